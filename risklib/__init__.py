@@ -1,0 +1,24 @@
+"""Russia's background-risk statistics. The names in `__all__` are the public API; the rest may change."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from risklib.errors import Problem, RisklibError, UsageError
+    from risklib.release.reader import Release, list_releases, open_release
+
+__version__ = "0.1.0"
+__all__ = ["Problem", "Release", "RisklibError", "UsageError", "list_releases", "open_release"]
+
+# Imported on first use, so that each command pays only for what it needs.
+_HOMES = {
+    "errors": ("Problem", "RisklibError", "UsageError"),
+    "release.reader": ("Release", "list_releases", "open_release"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"risklib.{module}"), name)
+    raise AttributeError(f"module 'risklib' has no attribute '{name}'")

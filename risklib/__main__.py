@@ -1,0 +1,3 @@
+from risklib.cli import main
+
+main()

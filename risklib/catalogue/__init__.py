@@ -1,0 +1,1 @@
+"""Sectors, territories, indicators, units, rates and the printed tables, all kept as data."""

@@ -1,0 +1,92 @@
+"""Reads the shipped catalogue and lays a workspace's own over it."""
+
+import tomllib
+from collections.abc import Iterable, Iterator
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from risklib import config, shipped
+from risklib.catalogue.lookup import Catalogue
+from risklib.catalogue.model import CatalogueFile
+from risklib.catalogue.rates import all_rates
+from risklib.errors import Problem, RisklibError, quote, suggest
+from risklib.text import fold
+
+OWN_FILE = "raw/catalogue.toml"
+
+
+@cache
+def _shipped() -> dict[str, Any]:
+    merged: dict[str, Any] = {}
+    for path in sorted(shipped.CATALOGUE.glob("*.toml")):
+        merged = _overlay(merged, tomllib.loads(path.read_text("utf-8")))
+    return merged
+
+
+def load_catalogue(workspace: Path | None = None) -> Catalogue:
+    data = _shipped()
+    if workspace and (workspace / OWN_FILE).is_file():
+        data = _overlay(data, config.read_toml(workspace / OWN_FILE, OWN_FILE))
+    parsed = config.build(CatalogueFile, data, OWN_FILE)
+    if problems := list(_broken_references(parsed)) or list(_broken_printed_rows(parsed)):
+        raise RisklibError(*problems)
+    return Catalogue(parsed)
+
+
+def _overlay(base: dict[str, Any], top: dict[str, Any]) -> dict[str, Any]:
+    """New entries are added. In a known entry the given keys replace ours, but spellings add up."""
+    merged = dict(base)
+    for section, entries in top.items():
+        if not isinstance(entries, dict):
+            merged[section] = entries
+            continue
+        merged[section] = dict(base.get(section, {}))
+        for id, entry in entries.items():
+            old = merged[section].get(id)
+            if isinstance(old, dict) and isinstance(entry, dict):
+                entry = old | entry
+                if isinstance(entry.get("spellings"), list):
+                    entry["spellings"] = list({str(s): s for s in old.get("spellings", []) + entry["spellings"]}.values())
+            merged[section][id] = entry
+    return merged
+
+
+def _unknown(field: str, names: Iterable[str], known: Iterable[str]) -> Iterator[Problem]:
+    for name in names:
+        if name not in known:
+            message = f"{quote(name)} is not in the catalogue"
+            yield Problem("unknown_id", message, suggest(name, known), OWN_FILE, field=field)
+
+
+def _broken_references(data: CatalogueFile) -> Iterator[Problem]:
+    for id, indicator in data.indicators.items():
+        yield from _unknown(f"indicators.{id}.unit", [indicator.unit], data.units)
+        yield from _unknown(f"indicators.{id}.part_of", filter(None, [indicator.part_of]), data.indicators)
+    for id, sector in data.sectors.items():
+        yield from _unknown(f"sectors.{id}.indicators", sector.indicators, data.indicators)
+    for id, territory in data.territories.items():
+        yield from _unknown(f"territories.{id}.part_of", filter(None, [territory.part_of]), data.territories)
+    counts = [id for id, indicator in data.indicators.items() if indicator.kind == "events"]
+    exposures = [id for id, indicator in data.indicators.items() if indicator.kind == "exposure"]
+    for id, cause in data.causes.items():
+        yield from _unknown(f"causes.{id}.deaths", cause.deaths, counts)
+        yield from _unknown(f"causes.{id}.among", [cause.among], exposures)
+    for id, rate in data.rates.items():
+        yield from _unknown(f"rates.{id}.sector", [rate.sector], data.sectors)
+        yield from _unknown(f"rates.{id}.events", rate.events, counts)
+        yield from _unknown(f"rates.{id}.exposure", rate.exposure, exposures)
+    for section in ("indicators", "sectors", "territories", "rates"):
+        seen = {fold("r_gl"): "r_gl"}
+        for id in getattr(data, section):
+            if fold(id) in seen:
+                message = f"'{id}' is too like '{seen[fold(id)]}' to be told apart"
+                yield Problem("duplicate_id", message, "Choose another id.", OWN_FILE, field=section)
+            seen[fold(id)] = id
+
+
+def _broken_printed_rows(data: CatalogueFile) -> Iterator[Problem]:
+    rates = all_rates(data)
+    for id, edition in data.editions.items():
+        for table in edition.tables:
+            yield from _unknown(f"editions.{id}", [row.rate for row in table.rows if row.rate], rates)

@@ -1,0 +1,81 @@
+"""A loaded catalogue: finds ids by their spellings and converts units."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+from functools import cached_property
+
+from risklib.catalogue.model import CatalogueFile, Named
+from risklib.catalogue.rates import all_rates
+from risklib.text import fold
+
+_COUNTED = ("persons", "count")
+
+
+class Catalogue:
+    def __init__(self, data: CatalogueFile) -> None:
+        self.data = data
+        self.indicators = data.indicators
+        self.sectors = data.sectors
+        self.territories = data.territories
+        self.rates = all_rates(data)
+
+    def indicator(self, text: str) -> str | None:
+        return self._spellings["indicators"].get(fold(text))
+
+    def sector(self, text: str) -> str | None:
+        return self._spellings["sectors"].get(fold(text))
+
+    def territory(self, text: str) -> str | None:
+        return self._spellings["territories"].get(fold(text))
+
+    def unit(self, text: str) -> tuple[str, Decimal] | None:
+        """The measure and size of a unit such as `тыс. человек` or `bn tonne-km`."""
+        return self._units.get(fold(text))
+
+    def factor(self, unit: str, indicator: str) -> Decimal | None:
+        """What turns a value in `unit` into the indicator's base unit; None if the unit does not fit."""
+        measure, size = self._units[fold(self.indicators[indicator].unit)]
+        given = self.unit(unit) if unit else (measure, size)
+        return given[1] / size if given and given[0] in (measure, "") else None
+
+    def is_counted(self, indicator: str) -> bool:
+        """Whether the indicator's values are whole numbers."""
+        measure, size = self._units[fold(self.indicators[indicator].unit)]
+        return measure in _COUNTED and size == 1
+
+    def sectors_of(self, indicator: str) -> list[str]:
+        """The sectors in which an indicator is kept; `[""]` for one that has none."""
+        if not self.indicators[indicator].by_sector:
+            return [""]
+        rated = {
+            term.sector for rate in self.rates.values() for term in rate.terms if term.indicator == indicator
+        }
+        return [id for id, sector in self.sectors.items() if indicator in sector.indicators or id in rated]
+
+    @cached_property
+    def _spellings(self) -> dict[str, dict[str, str]]:
+        return {kind: spellings(getattr(self.data, kind)) for kind in ("indicators", "sectors", "territories")}
+
+    @cached_property
+    def _units(self) -> dict[str, tuple[str, Decimal]]:
+        simple = {
+            key: (self.data.units[id].measure, Decimal(repr(self.data.units[id].size)))
+            for key, id in spellings(self.data.units).items()
+        }
+        # A bare multiplier ("тыс.") has no measure of its own and fits any.
+        multiples = {
+            fold(word) + key: (measure, size * Decimal(repr(times)))
+            for word, times in self.data.multipliers.items()
+            for key, (measure, size) in {**simple, "": ("", Decimal(1))}.items()
+        }
+        return multiples | simple
+
+
+def spellings(entries: Mapping[str, Named]) -> dict[str, str]:
+    """Folded spelling → id. An id always means itself; a name that two entries share means neither."""
+    owners: dict[str, set[str]] = {}
+    for id, entry in entries.items():
+        for name in (entry.name_ru, entry.name_en, *entry.spellings):
+            owners.setdefault(fold(name), set()).add(id)
+    unique = {key: ids.pop() for key, ids in owners.items() if key and len(ids) == 1}
+    return unique | {fold(id): id for id in entries}

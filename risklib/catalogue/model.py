@@ -1,0 +1,97 @@
+"""The shape of a catalogue file."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field, PositiveFloat, StringConstraints
+
+from risklib.config import Strict
+
+Id = Annotated[str, StringConstraints(pattern=r"^[A-Za-z][A-Za-z0-9_-]{0,63}$")]
+RateTable = Literal["r_gl", "r_ng", "accident_rates", "damage", "death_causes"]
+
+
+class Named(Strict):
+    name_ru: str = ""
+    name_en: str = ""
+    spellings: tuple[str, ...] = ()
+
+
+class Unit(Named):
+    measure: str
+    size: PositiveFloat = 1
+
+
+class Indicator(Named):
+    # events: a count of deaths or accidents. loss: money lost in them. exposure: a denominator.
+    kind: Literal["events", "loss", "exposure", "index"]
+    unit: str
+    by_sector: bool = False
+    # The year-on-year ratio past which a figure is surprising.
+    swing: Annotated[float, Field(gt=1)] = 1.5
+    minimum: float = 0
+    part_of: str = ""
+
+
+class Sector(Named):
+    indicators: tuple[str, ...] = ("deaths", "workers", "accidents", "damage")
+
+
+class Territory(Named):
+    okato: tuple[str, ...] = ()
+    part_of: str = ""
+
+
+class Cause(Named):
+    deaths: Annotated[tuple[str, ...], Field(min_length=1)]
+    among: str = "population"
+
+
+class AccidentRate(Named):
+    sector: str
+    events: Annotated[tuple[str, ...], Field(min_length=1)] = ("accidents",)
+    exposure: Annotated[dict[str, PositiveFloat], Field(min_length=1)]
+    per: PositiveFloat = 1
+    unit: str
+    unit_ru: str = ""
+    exposure_unit: str = ""
+
+
+class PrintedRow(Strict):
+    label_ru: str
+    label_en: str
+    # Our rate that is nearest to the printed row. `item` names the row where it is not that very rate.
+    rate: str = ""
+    item: str = ""
+    period: tuple[int, int] | None = None
+    # Text, so that the printed number of decimals is kept.
+    value: str = ""
+    dbr: str = ""
+    unit: str = ""
+    # The unit of the last digit that counts, where a trailing zero may be mere rounding.
+    resolution: PositiveFloat | None = None
+
+
+class PrintedTable(Strict):
+    name_ru: str
+    name_en: str
+    period: tuple[int, int]
+    unit: str = ""
+    # Turns a printed value into the unit of our table.
+    factor: PositiveFloat = 1
+    rows: tuple[PrintedRow, ...]
+
+
+class Edition(Named):
+    vintage: str
+    tables: tuple[PrintedTable, ...]
+
+
+class CatalogueFile(Strict):
+    multipliers: dict[str, PositiveFloat] = Field(default_factory=dict)
+    units: dict[str, Unit] = Field(default_factory=dict)
+    indicators: dict[Id, Indicator] = Field(default_factory=dict)
+    sectors: dict[Id, Sector] = Field(default_factory=dict)
+    territories: dict[Id, Territory] = Field(default_factory=dict)
+    causes: dict[Id, Cause] = Field(default_factory=dict)
+    rates: dict[Id, AccidentRate] = Field(default_factory=dict)
+    editions: dict[Id, Edition] = Field(default_factory=dict)

@@ -1,0 +1,151 @@
+"""Commands that make a workspace and bring files into it."""
+
+import csv
+import re
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from risklib.cli.options import Indicator, Json, Sector, Territory, Workspace, existing, folder
+from risklib.cli.output import print_grids, print_json, say
+from risklib.errors import misuse, quote
+from risklib.periods import vintage_option
+from risklib.text import defuse, plain
+from risklib.views.grid import Grid
+from risklib.workspace.folder import create_workspace, find_workspace, locked
+
+if TYPE_CHECKING:
+    from risklib.ingest.observation import Collector
+    from risklib.pipeline.add import Added
+
+app = typer.Typer()
+File = Annotated[Path, typer.Argument(help="The file to read.")]
+Unit = Annotated[str, typer.Option(help="The unit, where the file does not say.")]
+_MAX_LISTED = 30
+
+
+@app.command()
+def init(
+    directory: Annotated[Path, typer.Argument(help="The folder to make.")],
+    empty: Annotated[bool, typer.Option("--empty", help="Without the bundled figures and estimates.")] = False,
+    as_json: Json = False,
+) -> None:
+    """Make a new workspace."""
+    path = create_workspace(directory.expanduser(), empty)
+    if as_json:
+        print_json({"workspace": str(path)})
+    else:
+        print(f"Made the workspace {path}. In that folder, run `risklib {'add FILE' if empty else 'refresh'}`.")
+
+
+def _read(file: Path, workspace: Path, **options: str) -> "Collector":
+    existing(file)
+    from risklib.catalogue.load import load_catalogue
+    from risklib.pipeline.add import read_checked
+    from risklib.workspace.raw import Reading
+
+    read = read_checked(file, Reading(**options), load_catalogue(workspace))
+    for warning in read.warnings:
+        say(f"Warning: {warning}")
+    return read
+
+
+@app.command()
+def read(
+    context: typer.Context,
+    file: File,
+    indicator: Indicator = "",
+    sector: Sector = "",
+    territory: Territory = "",
+    unit: Unit = "",
+    workspace: Workspace = None,
+    as_json: Json = False,
+) -> None:
+    """Print a file's observations as tidy CSV. Stores nothing."""
+    from risklib.ingest.observation import TIDY_COLUMNS
+
+    found = _read(file, folder(context, workspace), indicator=indicator, sector=sector, territory=territory, unit=unit)
+    if as_json:
+        warnings = [str(warning) for warning in found.warnings]
+        print_json({"rows": [row._asdict() for row in found.observations], "warnings": warnings})
+        return
+    writer = csv.writer(sys.stdout, lineterminator="\n")
+    writer.writerow(TIDY_COLUMNS)
+    for row in found.observations:
+        cells = row[: len(TIDY_COLUMNS)]
+        writer.writerow(defuse(cell) if isinstance(cell, str) else plain(cell) for cell in cells)
+
+
+@app.command()
+def add(
+    context: typer.Context,
+    file: File,
+    indicator: Indicator = "",
+    sector: Sector = "",
+    territory: Territory = "",
+    unit: Unit = "",
+    vintage: Annotated[
+        str | None, typer.Option(help="When the figures were published: a year or a date.", show_default="today")
+    ] = None,
+    publisher: Annotated[str | None, typer.Option(help="Who published them; names the folder in raw/.")] = None,
+    origin: Annotated[str | None, typer.Option(help="Where the file came from: an address or a letter.")] = None,
+    workspace: Workspace = None,
+    as_json: Json = False,
+) -> None:
+    """Read a file, check it against the workspace and store it under raw/."""
+    root = find_workspace(folder(context, workspace))
+    vintage = vintage_option(vintage, "--vintage")
+    found = _read(file, root, indicator=indicator, sector=sector, territory=territory, unit=unit)
+    from risklib.pipeline.add import add_file
+
+    added = add_file(root, file, found, say, vintage=vintage, publisher=publisher, origin=origin)
+    if as_json:
+        revised = [row._asdict() | {"old_value": old.value} for row, old in added.revised]
+        print_json(vars(added) | {"new": [row._asdict() for row in added.new], "revised": revised})
+    else:
+        print_grids([_added_grid(added)])
+
+
+def _added_grid(added: "Added") -> Grid:
+    from risklib.validate.rows import figure_name
+
+    if not added.stored:
+        return Grid(f"Nothing changed: this file is already in the workspace as {added.file}.", [])
+    counts = f"{len(added.new)} new, {len(added.revised)} revised, {added.unchanged} unchanged"
+    grid = Grid(f"Stored as {added.file}: {counts}.", [])
+    lines = [f"revised: {figure_name(r)}: {plain(old.value)} → {plain(r.value)} {r.unit}" for r, old in added.revised]
+    lines += [f"new: {figure_name(row)} = {plain(row.value)} {row.unit}" for row in added.new]
+    grid.notes = lines[:_MAX_LISTED]
+    if len(lines) > _MAX_LISTED:
+        grid.notes.append(f"… and {len(lines) - _MAX_LISTED} more; --json lists them all.")
+    if added.outdated:
+        grid.notes.append(f"{added.outdated} differ from a newer vintage in the workspace, which stays in force.")
+    return grid
+
+
+@app.command()
+def accept(
+    context: typer.Context,
+    finding: Annotated[str, typer.Argument(help="The id that a warning or an error gives.")],
+    reason: Annotated[str, typer.Option(help="Why the figure is right. The release shows it.")],
+    workspace: Workspace = None,
+    as_json: Json = False,
+) -> None:
+    """Accept a finding of the dataset checks, with a reason."""
+    from risklib.validate.checks import CHECKS
+    from risklib.workspace import declarations
+
+    root = find_workspace(folder(context, workspace))
+    match = re.fullmatch(r"([a-z_]+)-[0-9a-f]{8}", finding)
+    if not match or match[1] not in {check.name for check in CHECKS if check.can_accept}:
+        raise misuse(f"{quote(finding)} is not the id of a finding that can be accepted", "Copy it from the message.")
+    if not reason.strip(" …."):
+        raise misuse("a reason is needed", "Say why the figure is right.", "--reason")
+    with locked(root, say):
+        declarations.accept(root, declarations.Acceptance(finding=finding, reason=reason))
+    if as_json:
+        print_json({"finding": finding, "reason": reason})
+    else:
+        print(f"Accepted {finding} in raw/accepted.toml. The next release will show the reason.")

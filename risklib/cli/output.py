@@ -1,0 +1,43 @@
+"""Results go to standard output, progress and warnings to standard error."""
+
+import shutil
+import sys
+import textwrap
+from collections.abc import Iterable
+from typing import Any
+
+from risklib.files import to_json
+from risklib.views.grid import Grid
+
+_CONTROLS = dict.fromkeys([*range(32), *range(127, 160)], " ")
+
+
+def say(message: str) -> None:
+    print(message.translate(_CONTROLS), file=sys.stderr, flush=True)
+
+
+def print_json(value: Any) -> None:
+    sys.stdout.write(to_json(value))
+
+
+def print_grids(grids: Iterable[Grid]) -> None:
+    print("\n\n".join("\n".join(_lines(grid)) for grid in grids))
+
+
+def _lines(grid: Grid) -> list[str]:
+    """Plain aligned text. A cell is never cut or folded: a number must be copied whole."""
+    lines = [grid.title.translate(_CONTROLS)]
+    if grid.rows:
+        rows = [[cell.translate(_CONTROLS) for cell in row] for row in [grid.headings, *grid.rows]]
+        widths = [max(len(cell) for cell in column) for column in zip(*rows, strict=True)]
+        rows.insert(1, ["-" * width for width in widths[:-1]] + ["-" * min(widths[-1], 30)])
+        for row in rows:
+            cells = (cell.rjust(widths[n]) if n in grid.numeric else cell.ljust(widths[n]) for n, cell in enumerate(row))
+            lines.append(f"  {'  '.join(cells)}".rstrip())
+    width = shutil.get_terminal_size().columns - 1 if sys.stdout.isatty() else 10_000
+    for note in grid.notes:
+        lines += textwrap.wrap(
+            note.translate(_CONTROLS), max(width, 40), initial_indent="  ", subsequent_indent="    ",
+            break_long_words=False, break_on_hyphens=False,
+        )  # fmt: skip
+    return lines

@@ -1,0 +1,176 @@
+"""Commands that publish a release and read one."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from risklib.cli.options import Json, ReleaseId, Sector, Territory, Workspace, folder, opened
+from risklib.cli.output import print_grids, print_json, say
+from risklib.errors import RisklibError
+from risklib.fields import RATE_TABLES
+from risklib.periods import parse_period, vintage_option
+from risklib.views.grid import Grid
+from risklib.workspace.folder import Say, find_workspace
+
+if TYPE_CHECKING:
+    from risklib.release.reader import Release
+    from risklib.workspace.inputs import Inputs
+
+app = typer.Typer()
+Table = Annotated[str, typer.Argument(help=f"{', '.join(RATE_TABLES)}, or another table of the release.")]
+PeriodOption = Annotated[str | None, typer.Option("--period", help="A window such as 2013-2022.")]
+Cause = Annotated[str, typer.Option(help="The cause of death.")]
+Rate = Annotated[str, typer.Option(help="The rate's id, where a sector has several.")]
+
+
+def _run_with_prefect(inputs: "Inputs", say: Say) -> "Release":
+    from risklib.flows.launch import run_with_prefect
+
+    release: Release = run_with_prefect(inputs, say)
+    return release
+
+
+@app.command()
+def refresh(
+    context: typer.Context,
+    direct: Annotated[bool, typer.Option("--direct", help="Run the same steps without Prefect.")] = False,
+    as_of: Annotated[str | None, typer.Option(help="Use what was known by this year's end, or this date.")] = None,
+    workspace: Workspace = None,
+    as_json: Json = False,
+) -> None:
+    """Validate raw/, recompute the tables and publish a release."""
+    from risklib.pipeline import refresh as job
+    from risklib.views.summary import summary_grids
+
+    root = find_workspace(folder(context, workspace))
+    runner = job.run_directly if direct else _run_with_prefect
+    outcome = job.refresh(root, vintage_option(as_of, "--as-of"), runner, say)
+    release = outcome.release
+    if as_json:
+        print_json({"release": release.id, "path": str(release.path), "changed": outcome.changed})
+        return
+    if not outcome.changed:
+        closing = Grid(f"Nothing changed: release {release.id} is up to date, in {release.path}", [])
+    else:
+        closing = Grid(f"Published release {release.id} in {release.path}", [])
+    if release.as_of:
+        closing.notes.append(f"It is as of {release.as_of}, so LATEST stays. Read it with --release {release.id}.")
+    print_grids([*summary_grids(release), closing])
+
+
+@app.command()
+def show(
+    context: typer.Context,
+    table: Table,
+    period: PeriodOption = None,
+    sector: Sector = "",
+    cause: Cause = "",
+    rate: Rate = "",
+    territory: Territory = "",
+    every: Annotated[bool, typer.Option("--all", help="Every window, as --json gives.")] = False,
+    release: ReleaseId = None,
+    workspace: Workspace = None,
+    as_json: Json = False,
+) -> None:
+    """Print a table. Where a row cannot be recomputed, the printed figure stands in, labelled."""
+    from risklib.views import show as view
+    from risklib.views.index import Index
+
+    index = Index(opened(context, workspace, release))
+    window = parse_period(period, "--period") if period else None
+    selection = view.select(index, window, sector=sector, cause=cause, rate=rate, territory=territory)
+    shown = view.show(index, table.lower(), selection)
+    if as_json:
+        print_json(shown)
+        return
+    total = len(shown["rows"])
+    if shown["table"] in RATE_TABLES and not (every or period):
+        shown["rows"] = view.headline(index, shown["table"], shown["rows"])
+    grid = view.show_grid(index, shown)
+    if len(shown["rows"]) < total:
+        grid.notes.append(f"These are the printed periods and the latest window. --all lists all {total} rows.")
+    print_grids([grid])
+
+
+@app.command()
+def explain(
+    context: typer.Context,
+    table: Table,
+    window: Annotated[str | None, typer.Argument(metavar="[PERIOD]", help="By default the latest window.")] = None,
+    period: PeriodOption = None,
+    sector: Sector = "",
+    cause: Cause = "",
+    rate: Rate = "",
+    territory: Territory = "",
+    release: ReleaseId = None,
+    workspace: Workspace = None,
+    as_json: Json = False,
+) -> None:
+    """Trace a row to its yearly inputs and their sources."""
+    from risklib.views import explain as view
+    from risklib.views.index import Index
+    from risklib.views.show import select
+
+    index = Index(opened(context, workspace, release))
+    years = parse_period(text) if (text := window or period) else None
+    told = view.explain(index, table.lower(), select(index, years, sector=sector, cause=cause, rate=rate, territory=territory))
+    if as_json:
+        print_json(told)
+    else:
+        print_grids(view.explanation_grids(index, told))
+
+
+@app.command()
+def gaps(context: typer.Context, release: ReleaseId = None, workspace: Workspace = None, as_json: Json = False) -> None:
+    """List the missing figures and what each blocks."""
+    from risklib.views.gaps import gaps_grid
+
+    found = opened(context, workspace, release)
+    if as_json:
+        print_json({"release": found.id, "rows": found.rows("gaps")})
+    else:
+        print_grids([gaps_grid(found)])
+
+
+@app.command()
+def releases(context: typer.Context, workspace: Workspace = None, as_json: Json = False) -> None:
+    """List the releases."""
+    from risklib.release.reader import latest_id, list_releases, open_release
+
+    root: Path = folder(context, workspace)
+    if not (root / "curated").is_dir():
+        find_workspace(root)
+    rows = []
+    for id in list_releases(root):
+        row = {"release": id, "latest": id == latest_id(root), "created": None, "as_of": None, "problem": None}
+        try:
+            release = open_release(root, id)
+            rows.append(row | {"created": release.manifest["created"], "as_of": release.as_of})
+        except RisklibError as error:
+            rows.append(row | {"problem": str(error)})
+    if as_json:
+        print_json({"latest": latest_id(root), "releases": rows})
+        return
+    grid = Grid("Releases" if rows else "No releases yet. Run `risklib refresh`.", ["release", "created", "as of", ""])
+    for row in rows:
+        remark = row["problem"] or ("LATEST" if row["latest"] else "")
+        grid.rows.append([str(cell or "") for cell in (row["release"], row["created"], row["as_of"], remark)])
+    print_grids([grid])
+
+
+@app.command()
+def verify(
+    context: typer.Context, release: ReleaseId = None, workspace: Workspace = None, as_json: Json = False
+) -> None:
+    """Check every hash of a release: its own files, and its inputs in raw/."""
+    from risklib.release.verify import verify_inputs
+
+    found = opened(context, workspace, release)
+    found.verify()
+    files, inputs = len(found.manifest["resources"]), verify_inputs(folder(context, workspace), found)
+    if as_json:
+        print_json({"release": found.id, "ok": True, "files": files, "inputs": inputs})
+    else:
+        checked = f" and {inputs} inputs" if inputs else " (raw/ is not here, so no inputs)"
+        print(f"Release {found.id} is intact: {files} files{checked} match their hashes.")

@@ -1,0 +1,101 @@
+"""An in-memory DuckDB that holds the tables which the queries start from."""
+
+import dataclasses
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import duckdb
+import numpy as np
+import pyarrow as pa
+
+from risklib.catalogue.lookup import Catalogue
+from risklib.catalogue.printed import printed_figures
+from risklib.compute import poisson
+from risklib.duck import connect
+from risklib.fields import tables
+from risklib.workspace.declarations import Declarations
+
+ARROW_TYPES = {"string": pa.string(), "integer": pa.int32(), "number": pa.float64(), "boolean": pa.bool_()}
+# Queries numbered below this prepare the yearly figures, which the dataset checks need too.
+_FIRST_WINDOW_QUERY = "30"
+
+
+class Database:
+    def __init__(self, sql: Path, as_of: str | None) -> None:
+        self.sql = sql
+        self.as_of = f"{as_of}-12-31" if as_of and len(as_of) == 4 else as_of or "9999-12-31"
+        self.connection = connect()
+        for name, limit in (("poisson_lower", poisson.lower_limit), ("poisson_upper", poisson.upper_limit)):
+            double = duckdb.sqltype("DOUBLE")
+            self.connection.create_function(name, _vectorised(limit), [double], double, type="arrow")  # type: ignore[call-overload]
+
+    def prepare(self, observations: Any, catalogue: Catalogue, declared: Declarations) -> None:
+        self.connection.from_arrow(pa.Table.from_pandas(observations, preserve_index=False)).create("ingested")
+        self._load_catalogue(catalogue)
+        texts = "method indicator sector territory edition reason reason_ru"
+        self._load("estimate_rules", _schema(texts), [rule.model_dump() for rule in declared.estimates])
+        breaks = {
+            (name, entry.sector, entry.territory, entry.year, entry.reason): entry.model_dump() | {"indicator": name}
+            for entry in declared.breaks
+            for name in entry.indicators
+        }
+        self.load_table("breaks", breaks.values())
+        self._run(path for path in self.sql.glob("*.sql") if path.name < _FIRST_WINDOW_QUERY)
+
+    def measure(self) -> None:
+        self._run(self.sql.glob("checks/*.sql"))
+
+    def compute(self) -> None:
+        self._run(path for path in self.sql.glob("*.sql") if path.name >= _FIRST_WINDOW_QUERY)
+
+    def frame(self, table: str) -> Any:
+        return self.connection.table(table).df()
+
+    def published(self, name: str) -> Any:
+        """A release table as Arrow: its columns in order and of their declared types, sorted by its key."""
+        table = tables()[name]
+        relation = self.connection.table(name).select(*(f'"{column}"' for column in table.columns))
+        data = relation.order(", ".join(f'"{column}"' for column in table.key)).to_arrow_table()
+        return data.cast(release_schema(name)).combine_chunks()
+
+    def load_table(self, name: str, rows: Iterable[Mapping[str, Any]]) -> None:
+        """Add a release table that is made outside SQL."""
+        self._load(name, release_schema(name), rows)
+
+    def _load(self, name: str, schema: Any, rows: Iterable[Mapping[str, Any]]) -> None:
+        self.connection.from_arrow(pa.Table.from_pylist(list(rows), schema)).create(name)
+
+    def _load_catalogue(self, catalogue: Catalogue) -> None:
+        rates = [dataclasses.asdict(rate) | {"rate": rate.id} for rate in catalogue.rates.values()]
+        self._load("rates", _schema("rate table sector cause unit exposure_unit", "per"), rates)
+        terms = [term | {"rate": rate["rate"]} for rate in rates for term in rate["terms"]]
+        self._load("terms", _schema("rate role indicator sector", "weight"), terms)
+        indicators = [entry.model_dump() | {"indicator": id} for id, entry in catalogue.indicators.items()]
+        self._load("indicators", _schema("indicator kind unit part_of", "swing"), indicators)
+        territories = [{"territory": id, "part_of": t.part_of} for id, t in catalogue.territories.items()]
+        self._load("territories", _schema("territory part_of"), territories)
+        schema = release_schema("printed").append(pa.field("vintage", pa.string()))
+        self._load("printed_figures", schema, printed_figures(catalogue))
+
+    def _run(self, queries: Iterable[Path]) -> None:
+        for path in sorted(queries):
+            query = path.read_text("utf-8")
+            parameters = {"as_of": self.as_of} if "$as_of" in query else {}
+            self.connection.execute(f'CREATE TABLE "{path.stem.partition("_")[2]}" AS\n{query}', parameters)
+
+
+def release_schema(name: str) -> Any:
+    return pa.schema([(field.name, ARROW_TYPES[field.type]) for field in tables()[name].fields])
+
+
+def _schema(texts: str, number: str = "") -> Any:
+    return pa.schema([(name, pa.string()) for name in texts.split()] + [(number, pa.float64())] * bool(number))
+
+
+def _vectorised(limit: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    def apply(counts: Any) -> Any:
+        distinct, positions = np.unique(counts.to_numpy(), return_inverse=True)
+        return pa.array(limit(distinct)[positions])
+
+    return apply

@@ -1,0 +1,91 @@
+"""TOML files that users write, read into strict models with errors that name the key."""
+
+import re
+import tomllib
+from pathlib import Path
+from typing import Any, TypeVar
+
+import pydantic
+
+from risklib.decoding import decode
+from risklib.errors import Problem, RisklibError, quote, refuse, suggest
+
+MAX_BYTES = 5_000_000
+MAX_DEPTH = 64
+Model = TypeVar("Model", bound=pydantic.BaseModel)
+
+
+class Strict(pydantic.BaseModel):
+    """A frozen record in which a mistyped key is an error."""
+
+    model_config = pydantic.ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+
+def read_toml(path: Path, name: str = "") -> dict[str, Any]:
+    name = name or str(path)
+    if path.stat().st_size > MAX_BYTES:
+        raise refuse("limit", f"a TOML file may have {MAX_BYTES // 10**6} MB at most", file=name)
+    return parse_toml(decode(path.read_bytes(), name), name)
+
+
+def parse_toml(text: str, name: str) -> dict[str, Any]:
+    too_deep = refuse("limit", f"the file nests deeper than {MAX_DEPTH} levels", file=name)
+    if re.search(rf"(?m)^\s*\[*(?:[\w-]+\.){{{MAX_DEPTH}}}", text):
+        raise too_deep
+    try:
+        data = tomllib.loads(text if "\n" in text else text.replace("\r", "\n"))
+    except RecursionError:
+        raise too_deep from None
+    except ValueError as error:
+        remedy = 'Put text in straight quotes, and numbers with a comma or a unit too: "5,2".'
+        raise refuse("syntax", f"this is not valid TOML: {error}", remedy, file=name) from None
+    level: list[Any] = [data]
+    for _ in range(MAX_DEPTH):
+        level = [
+            child
+            for node in level
+            for child in (node.values() if isinstance(node, dict) else node)
+            if isinstance(child, dict | list)
+        ]
+    if level:
+        raise too_deep
+    return data
+
+
+def build(model: type[Model], data: Any, file: str = "") -> Model:
+    try:
+        return model.model_validate(data)
+    except pydantic.ValidationError as error:
+        raise RisklibError(*(_problem(model, fault, file) for fault in error.errors())) from None
+
+
+def load(model: type[Model], path: Path, name: str = "") -> Model:
+    return build(model, read_toml(path, name), name or str(path))
+
+
+def _problem(model: type[pydantic.BaseModel], fault: Any, file: str) -> Problem:
+    parts = [f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in fault["loc"]]
+    field = quote("".join(parts).removeprefix("."))[1:-1]
+    if fault["type"] == "extra_forbidden":
+        remedy = suggest(str(fault["loc"][-1]), _keys(model, fault["loc"][:-1]))
+        return Problem("unknown_key", "there is no such key", remedy, file, field=field)
+    if fault["type"] == "missing":
+        return Problem("missing_key", "this key is required", file=file, field=field)
+    if fault["type"] == "value_error":
+        return Problem("bad_value", str(fault["ctx"]["error"]), file=file, field=field)
+    message = f"{quote(fault['input'])} does not fit: {fault['msg'][0].lower()}{fault['msg'][1:]}"
+    return Problem("bad_value", message, file=file, field=field)
+
+
+def _keys(model: type[pydantic.BaseModel], path: tuple[Any, ...]) -> list[str]:
+    """The keys that the table at `path` allows."""
+    for part in path:
+        if part in model.model_fields:
+            pending = [model.model_fields[part].annotation]
+            while pending:
+                kind = pending.pop()
+                if isinstance(kind, type) and issubclass(kind, pydantic.BaseModel):
+                    model = kind
+                    break
+                pending.extend(getattr(kind, "__args__", ()))
+    return [field.alias or name for name, field in model.model_fields.items()]

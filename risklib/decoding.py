@@ -1,0 +1,69 @@
+"""Bytes to text, for the encodings in which Russian files are saved."""
+
+import codecs
+import re
+
+from risklib.errors import refuse
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = ("cp1251", "cp866", "koi8-r")
+_COMMONEST_LETTERS = frozenset("оеаинтсрвлкмдпг")
+_PUNCTUATION = frozenset("\u00a0–—…«»№·°“”„’•")
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
+_SAMPLE = 1 << 18
+
+
+def detect_encoding(data: bytes, whole: bool = True) -> str:
+    """The encoding of a file, or of a file that starts with `data` if it is not `whole`."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:4096]
+    # In UTF-16 the high byte of a Latin character is 0, and of a Cyrillic one 4.
+    for encoding, high in (("utf-16-le", head[1::2]), ("utf-16-be", head[0::2])):
+        if high and high.count(0) + high.count(4) > 0.7 * len(high):
+            return encoding
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(data, final=whole)
+    except UnicodeDecodeError:
+        high = data.translate(None, bytes(range(128)))[:_SAMPLE]
+        return max(_CODE_PAGES, key=lambda page: _likeness(high.decode(page, "replace")))
+    return "utf-8"
+
+
+def _likeness(text: str) -> float:
+    """How Russian the text looks. General detectors guess wrong on a table with three words in it."""
+    score = 0.0
+    for char in text:
+        if char in _PUNCTUATION:
+            score += 2
+        elif "а" <= char.lower() <= "я":
+            score += (2 if char.lower() in _COMMONEST_LETTERS else 0.5) + 0.25 * char.islower()
+        elif char not in "ёЁ":
+            score -= 3
+    return score
+
+
+def decode(data: bytes, file: str) -> str:
+    encoding = detect_encoding(data)
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        message = f"byte {error.start} is not valid {encoding}"
+        raise refuse("encoding", message, "Save the file again as UTF-8.", file=file) from None
+    text = text.lstrip("\ufeff").rstrip("\x00\x1a")
+    if _CONTROL.search(text):
+        raise refuse("format", "this is neither text nor a known kind of document", file=file)
+    if encoding in _CODE_PAGES and _mostly_utf8(data):
+        raise refuse("encoding", f"the file mixes UTF-8 and {encoding}", "Save it in one encoding.", file=file)
+    return text
+
+
+def _mostly_utf8(data: bytes) -> bool:
+    return re.search(rb"(?:\xd0[\x90-\xbf]|\xd1[\x80-\x8f]){4}", data) is not None

@@ -1,0 +1,75 @@
+"""Errors that a user can act on. Each says where, what was found and what to do."""
+
+import difflib
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+MAX_LISTED = 40
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One fault. `type` is stable; the wording is not."""
+
+    type: str
+    message: str
+    remedy: str = ""
+    file: str = ""
+    sheet: str = ""
+    cell: str = ""
+    field: str = ""
+
+    def __str__(self) -> str:
+        where = ", ".join(filter(None, [place(self.file, self.sheet, self.cell), self.field]))
+        return " ".join(filter(None, [f"{where}:" if where else "", f"{self.message}.", self.remedy]))
+
+
+class RisklibError(Exception):
+    """Bad data. `problems` holds every fault that was found."""
+
+    exit_status = 1
+
+    def __init__(self, *problems: Problem) -> None:
+        super().__init__(*problems)
+        self.problems = problems
+
+    def __str__(self) -> str:
+        lines = [str(problem) for problem in self.problems[:MAX_LISTED]]
+        if len(self.problems) > MAX_LISTED:
+            lines.append(f"… and {len(self.problems) - MAX_LISTED} more.")
+        return "\n".join(lines)
+
+
+class UsageError(RisklibError):
+    """A request that makes no sense, whatever the data."""
+
+    exit_status = 2
+
+
+def refuse(type: str, message: str, remedy: str = "", **where: str) -> RisklibError:
+    return RisklibError(Problem(type, message, remedy, **where))
+
+
+def misuse(message: str, remedy: str = "", field: str = "") -> UsageError:
+    return UsageError(Problem("usage", message, remedy, field=field))
+
+
+def place(file: str, sheet: str = "", cell: str = "") -> str:
+    """`data.xlsx, sheet 2019, row 12 (cell E12)`."""
+    row = cell.lstrip("ABCDEFGHIJKLMNOPQRSTUVWXYZ")
+    spot = f"row {row} (cell {cell})" if row.isdigit() and row != cell else cell
+    return ", ".join(filter(None, [file, f"sheet {sheet}" if sheet else "", spot]))
+
+
+def quote(value: object, limit: int = 80) -> str:
+    """A user's text for a message: on one line, cut short, with no control characters."""
+    text = "".join(c if c.isprintable() else " " for c in str(value)[: limit + 1])
+    return f"'{text[:limit]}…'" if len(text) > limit else f"'{text}'"
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """A remedy for a word that is not among the choices."""
+    known = list(choices)
+    if close := difflib.get_close_matches(word[:100].lower(), known, n=1, cutoff=0.75):
+        return f"Did you mean '{close[0]}'?"
+    return f"Use one of: {', '.join(known[:30])}{', …' if len(known) > 30 else ''}." if known else ""

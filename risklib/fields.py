@@ -1,0 +1,61 @@
+"""The one dictionary of fields. pandera's contracts, the manifest, the workbook and the docs come from it."""
+
+import tomllib
+from dataclasses import dataclass
+from functools import cache
+
+from risklib import shipped
+
+QUALITIES = ("reported", "rounded", "preliminary", "inferred")
+FLAGS = ("estimated", "rounded", "preliminary", "inferred", "break", "few_events")
+RATE_TABLES = ("r_gl", "r_ng", "accident_rates", "damage", "death_causes")
+# The column that holds each table's result.
+VALUE_COLUMN = {
+    "r_gl": "ppm",
+    "r_ng": "ppm",
+    "accident_rates": "value",
+    "damage": "nominal_per_accident",
+    "death_causes": "ppm",
+}
+
+
+@dataclass(frozen=True)
+class Field:
+    name: str
+    type: str
+    title_ru: str
+    description: str
+    unit: str = ""
+    optional: bool = False
+    minimum: float | None = None
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    title_ru: str
+    row: str
+    key: tuple[str, ...]
+    fields: tuple[Field, ...]
+
+    @property
+    def columns(self) -> list[str]:
+        return [field.name for field in self.fields]
+
+
+@cache
+def tables() -> dict[str, Table]:
+    data = tomllib.loads((shipped.PACKAGE / "fields.toml").read_text("utf-8"))
+    return {
+        name: Table(
+            name,
+            table["title_ru"],
+            table["row"],
+            tuple(table["key"]),
+            tuple(
+                Field(column, **data["fields"][column] | table.get("fields", {}).get(column, {}))
+                for column in table["columns"].split()
+            ),
+        )
+        for name, table in data["tables"].items()
+    }

@@ -1,0 +1,1 @@
+"""Files to observations, in catalogue ids and base units."""

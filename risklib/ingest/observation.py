@@ -1,0 +1,105 @@
+"""An observation, and the collector through which every reader makes them."""
+
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import NamedTuple
+
+from risklib.catalogue.lookup import Catalogue
+from risklib.errors import Problem, quote
+from risklib.ingest.cells import CellError, Habits, Sign, parse_number
+from risklib.ingest.sheet import Cell
+from risklib.workspace.raw import Reading
+
+
+class Observation(NamedTuple):
+    indicator: str
+    sector: str
+    territory: str
+    year: int
+    value: float
+    unit: str
+    vintage: str = ""
+    quality: str = "reported"
+    source: str = ""
+    note: str = ""
+    file: str = ""
+    sheet: str = ""
+    cell: str = ""
+
+
+TIDY_COLUMNS = Observation._fields[:10]
+
+
+class Series(NamedTuple):
+    """What a figure is about, and the unit in which the file gives it."""
+
+    indicator: str
+    sector: str
+    territory: str
+    unit: str
+
+
+@dataclass
+class Collector:
+    """Gathers one file's observations and all of its faults. Unknown ids pass: the row contract names them."""
+
+    catalogue: Catalogue
+    file: str
+    reading: Reading
+    observations: list[Observation] = field(default_factory=list)
+    errors: list[Problem] = field(default_factory=list)
+    warnings: list[Problem] = field(default_factory=list)
+
+    def error(self, type: str, message: str, remedy: str = "", sheet: str = "", cell: str = "") -> None:
+        self.errors.append(Problem(type, message, remedy, self.file, sheet, cell))
+
+    def warn(self, type: str, message: str, remedy: str = "", sheet: str = "", cell: str = "") -> None:
+        problem = Problem(type, message, remedy, self.file, sheet, cell)
+        if problem not in self.warnings:
+            self.warnings.append(problem)
+
+    def series(self, indicator: str = "", sector: str = "", territory: str = "", unit: str = "") -> Series:
+        """Ids for what the file says. The command's options fill in what it leaves out."""
+        catalogue, reading = self.catalogue, self.reading
+        indicator = indicator or reading.indicator
+        indicator = catalogue.indicator(indicator) or indicator
+        known = catalogue.indicators.get(indicator)
+        sector = sector or (reading.sector if known is None or known.by_sector else "")
+        territory = territory or reading.territory or "RU"
+        return Series(
+            indicator,
+            catalogue.sector(sector) or sector,
+            catalogue.territory(territory) or territory,
+            unit or reading.unit,
+        )
+
+    def number(self, series: Series, value: Cell, habits: Habits, sheet: str, cell: str) -> Decimal | None:
+        """A cell's figure in the file's unit. None if it is missing, or faulty and reported."""
+        known = self.catalogue.indicators.get(series.indicator)
+        counted = (
+            known is not None
+            and self.catalogue.is_counted(series.indicator)
+            and self.catalogue.factor(series.unit, series.indicator) == 1
+        )
+        try:
+            number = parse_number(value, habits, counted)
+        except CellError as error:
+            self.error("bad_number", str(error), error.remedy, sheet, cell)
+            return None
+        if number is Sign.DASH and known and known.kind not in ("events", "loss"):
+            message = f"a dash ({quote(value)}) means zero, which {series.indicator} cannot be"
+            self.error("dash", message, "Write the figure, or … if it is missing.", sheet, cell)
+            return None
+        return Decimal(0) if number is Sign.DASH else None if isinstance(number, Sign) else number
+
+    def add(self, series: Series, year: int, number: Decimal, sheet: str, cell: str, **about: str) -> None:
+        indicator, sector, territory, unit = series
+        known = self.catalogue.indicators.get(indicator)
+        if known and (factor := self.catalogue.factor(unit, indicator)):
+            number, unit = number * factor, known.unit
+        value = float(number) + 0.0
+        self.observations.append(
+            Observation(
+                indicator, sector, territory, year, value, unit, file=self.file, sheet=sheet, cell=cell, **about
+            )
+        )

@@ -1,0 +1,125 @@
+"""Tidy tables: one figure a row."""
+
+import difflib
+import re
+
+from risklib.errors import quote
+from risklib.ingest.cells import Habits, habits_of, parse_year
+from risklib.ingest.observation import Collector
+from risklib.ingest.sheet import Sheet, address, as_text
+from risklib.periods import parse_vintage
+from risklib.text import fold, restore
+
+_HEADINGS = {
+    "indicator": "indicator;indicator id;показатель;код показателя;наименование показателя",
+    "sector": "sector;industry;отрасль;код отрасли;сектор",
+    "territory": "territory;region;территория;регион;субъект;субъект РФ;ОКАТО;okato",
+    "year": "year;years;год;годы",
+    "value": "value;значение;величина",
+    "unit": "unit;units;единица;единица измерения;единицы измерения;ед. изм.",
+    "vintage": "vintage;редакция;редакция данных;дата публикации",
+    "quality": "quality;качество",
+    "source": "source;источник",
+    "note": "note;notes;comment;примечание;комментарий",
+}
+COLUMN_OF = {fold(word): column for column, words in _HEADINGS.items() for word in words.split(";")}
+_QUALITY_OF = {
+    fold(word): quality
+    for quality, words in {
+        "reported": "reported отчётное официальное",
+        "rounded": "rounded округлено округлённое",
+        "preliminary": "preliminary предварительное предварительно",
+        "inferred": "inferred выведено восстановлено",
+    }.items()
+    for word in words.split()
+}
+_PART_YEAR_HEADINGS = {fold(word) for word in ("month", "quarter", "period", "месяц", "квартал", "период")}
+_TOTAL = re.compile(r"(?i)(?:grand |sub)?total|sum|итого|всего")
+_HEADER_WITHIN = 100
+
+
+def find_header(sheet: Sheet) -> int | None:
+    for index, row in enumerate(sheet.rows[:_HEADER_WITHIN]):
+        if {"year", "value"} <= {COLUMN_OF.get(fold(as_text(cell))) for cell in row}:
+            return index
+    return None
+
+
+def read_tidy(sheet: Sheet, header: int, into: Collector) -> None:
+    faults = len(into.errors)
+    columns = _columns(sheet, header, into)
+    if len(into.errors) > faults:
+        return
+    headings = sheet.rows[header]
+    width = max(index for index, cell in enumerate(headings) if cell != "") + 1
+    body = range(header + 1, len(sheet.rows))
+    habits = habits_of(sheet, (sheet.cell(row, columns["value"]) for row in body))
+    for row in body:
+        cells = sheet.rows[row]
+        filled = [as_text(cell) for cell in cells if cell != ""]
+        if not filled or cells == headings or _is_remark(filled, sheet.label(row, columns["year"])):
+            continue
+        if any(cell != "" for cell in cells[width:]):
+            message = f"the row has more cells than the header: {quote(' | '.join(filled))}"
+            remedy = "Put a number with a decimal comma, or text with a separator, in quotes."
+            into.error("ragged_row", message, remedy, sheet.name, address(row, width))
+        else:
+            _read_row(sheet, row, columns, habits, into)
+
+
+def _is_remark(filled: list[str], year: str) -> bool:
+    """A comment, a footer or a total: no figure of its own is lost by passing over it."""
+    if filled[0].startswith("#") and not filled[0].isupper():
+        return True
+    if parse_year(year):
+        return False
+    is_prose = len(filled) == 1 and not re.search(r"[,;\t] ?\d{4}[,;\t]", filled[0])
+    return is_prose or _TOTAL.fullmatch(filled[0].rstrip(":")) is not None
+
+
+def _columns(sheet: Sheet, header: int, into: Collector) -> dict[str, int]:
+    columns: dict[str, int] = {}
+    others = []
+    for index, cell in enumerate(sheet.rows[header]):
+        heading, where = as_text(cell), (sheet.name, address(header, index))
+        column = COLUMN_OF.get(fold(heading))
+        if column in columns:
+            into.error("duplicate_column", f"the column {quote(heading)} comes twice", "Keep one.", *where)
+        elif column:
+            columns[column] = index
+        elif heading:
+            others.append((heading, where))
+    absent = [key for key, column in COLUMN_OF.items() if column not in columns]
+    for heading, where in others:
+        if close := difflib.get_close_matches(fold(heading)[:50], absent, n=1, cutoff=0.75):
+            remedy = f"Did you mean '{COLUMN_OF[close[0]]}'?"
+            into.error("unknown_column", f"there is no column {quote(heading)}", remedy, *where)
+        elif fold(heading) in _PART_YEAR_HEADINGS:
+            message = f"the column {quote(heading)} suggests figures for parts of a year"
+            into.error("part_year", message, "Keep whole years only, and remove the column.", *where)
+        else:
+            into.warn("unknown_column", f"the column {quote(heading)} is not used", "", *where)
+    if "indicator" not in columns and not into.reading.indicator:
+        message = "the table has no `indicator` column"
+        into.error("missing_column", message, "Add one, or give --indicator.", sheet.name, address(header, 0))
+    return columns
+
+
+def _read_row(sheet: Sheet, row: int, columns: dict[str, int], habits: Habits, into: Collector) -> None:
+    text = dict.fromkeys(_HEADINGS, "") | {name: sheet.label(row, index) for name, index in columns.items()}
+    series = into.series(text["indicator"], text["sector"], text["territory"], text["unit"])
+    cell = address(row, columns["value"])
+    year = parse_year(text["year"])
+    if year is None:
+        message = f"{quote(text['year'])} is not a whole calendar year"
+        into.error("bad_year", message, "Write it as 2024.", sheet.name, address(row, columns["year"]))
+    try:
+        vintage = parse_vintage(text["vintage"]) if text["vintage"] else ""
+    except ValueError as error:
+        into.error("bad_vintage", f"the vintage {error}", "", sheet.name, address(row, columns["vintage"]))
+        return
+    number = into.number(series, sheet.cell(row, columns["value"]), habits, sheet.name, cell)
+    if year is not None and number is not None:
+        quality = _QUALITY_OF.get(fold(text["quality"]), text["quality"]) or "reported"
+        source, note = (" ".join(restore(text[name]).split()) for name in ("source", "note"))
+        into.add(series, year, number, sheet.name, cell, vintage=vintage, quality=quality, source=source, note=note)

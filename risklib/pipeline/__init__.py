@@ -1,0 +1,1 @@
+"""The jobs that change a workspace: adding a file, and the refresh."""

@@ -1,0 +1,105 @@
+"""Reading a file for a user, and taking it into `raw/`."""
+
+import dataclasses
+import datetime as dt
+from dataclasses import dataclass
+from pathlib import Path
+
+from risklib.catalogue.lookup import Catalogue
+from risklib.errors import RisklibError, misuse, quote, suggest
+from risklib.files import file_sha256
+from risklib.ingest.observation import Collector, Observation
+from risklib.ingest.read import read_file
+from risklib.validate.rows import check_rows, to_frame
+from risklib.workspace.folder import Say, locked
+from risklib.workspace.inputs import take_inputs
+from risklib.workspace.raw import Companion, RawFile, Reading, choose_place, store
+
+Figure = tuple[str, str, str, int]
+
+
+@dataclass(frozen=True)
+class Added:
+    file: str
+    stored: bool
+    new: list[Observation] = dataclasses.field(default_factory=list)
+    # Each revised figure beside the one that it displaces.
+    revised: list[tuple[Observation, Observation]] = dataclasses.field(default_factory=list)
+    unchanged: int = 0
+    # Figures that differ from a newer vintage which the workspace already has.
+    outdated: int = 0
+
+
+def resolve_options(reading: Reading, catalogue: Catalogue) -> Reading:
+    """The options as catalogue ids, so that two spellings of one command are the same command."""
+    ids = {}
+    for option, find, known in (
+        ("indicator", catalogue.indicator, catalogue.indicators),
+        ("sector", catalogue.sector, catalogue.sectors),
+        ("territory", catalogue.territory, catalogue.territories),
+    ):
+        if given := getattr(reading, option):
+            ids[option] = find(given)
+            if ids[option] is None:
+                raise misuse(f"unknown {option} {quote(given)}", suggest(given, known), f"--{option}")
+    if reading.unit and catalogue.unit(reading.unit) is None:
+        raise misuse(f"unknown unit {quote(reading.unit)}", suggest(reading.unit, catalogue.data.units), "--unit")
+    return reading.model_copy(update=ids)
+
+
+def read_checked(path: Path, reading: Reading, catalogue: Catalogue) -> Collector:
+    """A file's observations, sorted, once every row has passed its contract."""
+    read = read_file(path, path.name, resolve_options(reading, catalogue), catalogue)
+    if errors := read.errors + check_rows(to_frame(read.observations), catalogue):
+        raise RisklibError(*errors)
+    once = {(*row[:4], row.vintage): row for row in reversed(read.observations)}
+    read.observations = [once[key] for key in sorted(once)]
+    return read
+
+
+def add_file(workspace: Path, path: Path, read: Collector, say: Say, **given: str | None) -> Added:
+    """Store a file that has been read, if the workspace is valid with it. `given` may set vintage, publisher, origin."""
+    today = dt.date.today().isoformat()
+    about = Companion(
+        **read.reading.model_dump(),
+        sha256=file_sha256(path),
+        publisher=given.get("publisher") or "other",
+        origin=given.get("origin") or path.name,
+        added=today,
+        vintage=given.get("vintage") or today,
+    )
+    with locked(workspace, say):
+        inputs = take_inputs(workspace)
+        for file in inputs.files:
+            if file.about.sha256 == about.sha256 and _same_reading(file.about, about):
+                return Added(file.name, stored=False)
+        from risklib.pipeline.stages import Run, stamped, tell
+
+        target = choose_place(workspace, path.name, about)
+        file = RawFile(target, target.relative_to(workspace).as_posix(), about)
+        run = Run(inputs, say)
+        run.ingest()
+        before = _current([row for old, its in run.readings for row in stamped(old, its)])
+        run.readings.append((file, read))
+        run.validate()
+        store(path, target, about)
+    own = {row[:3] for row in read.observations}
+    findings = [f for f in run.judgement.findings if (f.indicator, f.sector, f.territory) in own]
+    tell([f.problem for f in findings if not f.accepted_because], say)
+    return _compare(file.name, before, _current(stamped(file, read)))
+
+
+def _same_reading(one: Reading, other: Reading) -> bool:
+    return all(getattr(one, name) == getattr(other, name) for name in Reading.model_fields if name != "layout")
+
+
+def _current(rows: list[Observation]) -> dict[Figure, Observation]:
+    return {row[:4]: row for row in sorted(rows, key=lambda row: row.vintage)}
+
+
+def _compare(name: str, before: dict[Figure, Observation], added: dict[Figure, Observation]) -> Added:
+    new = [added[key] for key in sorted(added) if key not in before]
+    pairs = [(added[key], before[key]) for key in sorted(added) if key in before]
+    differing = [(row, old) for row, old in pairs if row.value != old.value]
+    revised = [(row, old) for row, old in differing if row.vintage > old.vintage]
+    return Added(name, True, new, revised, len(pairs) - len(differing), len(differing) - len(revised))

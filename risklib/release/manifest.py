@@ -1,0 +1,78 @@
+"""`datapackage.json`: a Frictionless Data Package, with our own facts under the key `risklib`."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from risklib.errors import refuse
+from risklib.fields import Table, tables
+from risklib.files import digest, file_sha256
+
+FORMAT_VERSION = 1
+MANIFEST = "datapackage.json"
+_MEDIA_TYPES = {
+    "csv": "text/csv",
+    "parquet": "application/vnd.apache.parquet",
+    "json": "application/json",
+    "sql": "application/sql",
+    "toml": "application/toml",
+}
+
+
+def describe(folder: Path, release: str, created: str, facts: dict[str, Any]) -> dict[str, Any]:
+    """The manifest of every file in a folder."""
+    paths = sorted((path for path in folder.rglob("*") if path.is_file()), key=Path.as_posix)
+    manifest = {
+        "name": f"risklib-{release}",
+        "title": "Background risk in Russia's oil and gas industry",
+        "version": f"{release[1:]}.0.0",
+        "created": created,
+        "risklib": {"format_version": FORMAT_VERSION, "release": release, **facts},
+        "resources": [_resource(folder, path, number) for number, path in enumerate(paths)],
+    }
+    return manifest | {"risklib_seal": digest(manifest)}
+
+
+def _resource(folder: Path, path: Path, number: int) -> dict[str, Any]:
+    kind, is_top = path.suffix[1:], path.parent == folder
+    resource = {
+        "name": (path.stem if kind == "csv" else f"{path.stem}-{kind}") if is_top else f"method-{number}",
+        "type": "file",
+        "path": path.relative_to(folder).as_posix(),
+        "format": kind,
+        "mediatype": _MEDIA_TYPES[kind],
+        "bytes": path.stat().st_size,
+        "hash": f"sha256:{file_sha256(path)}",
+    }
+    if kind == "csv":
+        table = tables()[path.stem]
+        dialect = {"csv": {"delimiter": ","}}
+        description = f"One row is {table.row}."
+        resource |= {"type": "table", "encoding": "utf-8", "description": description, "dialect": dialect}
+        resource["schema"] = _schema(table)
+    return resource
+
+
+def _schema(table: Table) -> dict[str, Any]:
+    fields = [
+        {"name": f.name, "type": f.type, "title": f.title_ru, "description": f.description, "unit": f.unit}
+        for f in table.fields
+    ]
+    return {"fields": fields, "primaryKey": list(table.key)}
+
+
+def read_manifest(folder: Path) -> dict[str, Any]:
+    restore = "Restore the release from a copy, or run `risklib refresh` for a new one."
+    damaged = refuse("damaged_release", f"release {folder.name} is damaged: {MANIFEST} is missing or altered", restore)
+    try:
+        manifest: dict[str, Any] = json.loads((folder / MANIFEST).read_bytes())
+        version = manifest["risklib"]["format_version"]
+        is_newer = version > FORMAT_VERSION
+    except (FileNotFoundError, ValueError, KeyError, TypeError, RecursionError):
+        raise damaged from None
+    if is_newer:
+        message = f"release {folder.name} has format {version}, newer than the {FORMAT_VERSION} that this risklib reads"
+        raise refuse("newer_format", message, "Upgrade risklib.")
+    if manifest.pop("risklib_seal", None) != digest(manifest):
+        raise damaged
+    return manifest

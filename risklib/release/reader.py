@@ -1,0 +1,145 @@
+"""Opening releases. Every file is checked against its hash as it is read."""
+
+import csv
+import io
+import json
+import os
+import re
+from collections.abc import Callable
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from risklib.errors import Problem, RisklibError, misuse, quote, refuse, suggest
+from risklib.files import file_sha256, sha256
+from risklib.release.manifest import MANIFEST, read_manifest
+from risklib.text import restore
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Row = dict[str, Any]
+_ID = re.compile(r"v[1-9][0-9]{0,8}")
+_PARSERS: dict[str, Callable[[str], Any]] = {
+    "string": restore,
+    "integer": lambda text: int(text) if text else None,
+    "number": lambda text: float(text) if text else None,
+    "boolean": lambda text: text == "true",
+}
+_RESTORE = "Restore it from a copy, or run `risklib refresh` for a new release."
+
+
+class Release:
+    """A published release. Get one from `open_release`."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.manifest = read_manifest(path)
+        self.id: str = self.manifest["risklib"]["release"]
+        self.as_of: str | None = self.manifest["risklib"]["as_of"]
+        self._resources = {resource["path"]: resource for resource in self.manifest["resources"]}
+        self._rows: dict[str, list[Row]] = {}
+
+    def __repr__(self) -> str:
+        return f"<Release {self.id} at {self.path}>"
+
+    @property
+    def tables(self) -> list[str]:
+        """The names that `table` and `rows` take."""
+        return [resource["name"] for resource in self._resources.values() if resource["type"] == "table"]
+
+    def table(self, name: str) -> "pd.DataFrame":
+        """A table as a pandas DataFrame."""
+        import pyarrow as pa
+        import pyarrow.parquet as pq
+
+        return pq.ParquetFile(pa.BufferReader(self.read(f"{self._known(name)}.parquet"))).read().to_pandas()
+
+    def rows(self, name: str) -> list[Row]:
+        """A table as a list of dicts, without loading pandas. A missing number is None."""
+        if name not in self._rows:
+            file = f"{self._known(name)}.csv"
+            fields = self._resources[file]["schema"]["fields"]
+            parsers = [(field["name"], _PARSERS[field["type"]]) for field in fields]
+            records = csv.reader(io.StringIO(self.read(file).decode(), newline=""))
+            next(records)
+            self._rows[name] = [
+                {column: parse(text) for (column, parse), text in zip(parsers, record, strict=True)}
+                for record in records
+            ]
+        return [dict(row) for row in self._rows[name]]
+
+    def read(self, file: str) -> bytes:
+        """The bytes of one of the release's files."""
+        if file not in self._resources:
+            raise misuse(f"release {self.id} has no file {quote(file)}")
+        path = self.path / file
+        data = path.read_bytes() if path.is_file() else None
+        if problem := self._fault(file, None if data is None else sha256(data)):
+            raise RisklibError(problem)
+        return data or b""
+
+    def verify(self) -> None:
+        """Raise RisklibError unless every file is as it was published, and no other has been put in."""
+        paths = {path.relative_to(self.path).as_posix(): path for path in self.path.rglob("*") if path.is_file()}
+        faults = [self._fault(file, file_sha256(paths[file]) if file in paths else None) for file in self._resources]
+        faults += [
+            Problem("damaged_release", f"release {self.id} holds {file}, which is not in its manifest", "Remove it.")
+            for file in sorted(paths.keys() - self._resources.keys() - {MANIFEST})
+            if not re.fullmatch(r"(?i)[.~].*|thumbs\.db|desktop\.ini", paths[file].name)
+        ]
+        if any(faults):
+            raise RisklibError(*filter(None, faults))
+
+    @cached_property
+    def _catalogue(self) -> dict[str, Any]:
+        catalogue: dict[str, Any] = json.loads(self.read("catalogue.json"))
+        return catalogue
+
+    def _known(self, name: str) -> str:
+        if name not in self.tables:
+            raise misuse(f"there is no table {quote(name)}", suggest(name, self.tables), "table")
+        return name
+
+    def _fault(self, file: str, actual: str | None) -> Problem | None:
+        if f"sha256:{actual}" == self._resources[file]["hash"]:
+            return None
+        state = "is missing" if actual is None else "does not match its hash"
+        return Problem("damaged_release", f"release {self.id} is damaged: {file} {state}", _RESTORE)
+
+
+def catalogue_of(release: Release) -> dict[str, Any]:
+    """The catalogue with which the release was computed."""
+    return release._catalogue
+
+
+def list_releases(workspace: str | os.PathLike[str] = ".") -> list[str]:
+    """The ids of a workspace's releases, oldest first."""
+    folders = (Path(workspace) / "curated").glob("v*")
+    return sorted((f.name for f in folders if _ID.fullmatch(f.name) and f.is_dir()), key=lambda id: int(id[1:]))
+
+
+def latest_id(workspace: Path) -> str | None:
+    try:
+        return (workspace / "curated" / "LATEST").read_text("utf-8-sig", "replace").strip()
+    except FileNotFoundError:
+        return None
+
+
+def open_release(workspace: str | os.PathLike[str] = ".", release: str | None = None) -> Release:
+    """Open a release such as "v3"; by default the one that `curated/LATEST` names."""
+    root = Path(workspace).resolve()
+    if not (root / "curated").is_dir() and not (root / "raw").is_dir():
+        raise misuse(f"{root} is not a workspace", "Name one with --workspace, or make one with `risklib init DIR`.")
+    is_latest = release is None or release.lower() == "latest"
+    # LATEST moves last, so read it first: the folder that it names is then sure to be listed.
+    wanted = latest_id(root) if is_latest else f"v{str(release).strip().lower().removeprefix('v')}"
+    known = list_releases(root)
+    if wanted is None:
+        remedy = "Run `risklib refresh`" + (f", or name one with --release: {', '.join(known)}." if known else ".")
+        raise refuse("no_release", f"{root} has no {'latest ' if known else ''}release yet", remedy)
+    if wanted not in known:
+        named = "curated/LATEST names" if is_latest else "you asked for"
+        remedy = f"The releases are: {', '.join(known[-20:])}." if known else "Run `risklib refresh`."
+        raise refuse("no_release", f"{named} the release {quote(wanted)}, which does not exist", remedy)
+    return Release(root / "curated" / wanted)

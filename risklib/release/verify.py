@@ -1,0 +1,23 @@
+"""Checks a release's input files against the hashes that it recorded."""
+
+from pathlib import Path
+
+from risklib.errors import Problem, RisklibError
+from risklib.files import file_sha256
+from risklib.release.reader import Release
+
+
+def verify_inputs(workspace: Path, release: Release) -> int:
+    """How many were checked: none where the release was handed on without `raw/`."""
+    if not (workspace / "raw").is_dir():
+        return 0
+    recorded = release.manifest["risklib"]["hashes"]["inputs"]
+    problems = []
+    for name, expected in recorded.items():
+        path = workspace / name
+        if not path.is_file() or file_sha256(path) != expected:
+            state = "no longer has its recorded hash" if path.is_file() else "is missing"
+            problems.append(Problem("hash_changed", f"this input of {release.id} {state}", "Restore it.", name))
+    if problems:
+        raise RisklibError(*problems)
+    return len(recorded)

@@ -1,0 +1,43 @@
+"""Which release a set of inputs already has, and which one is the latest."""
+
+from pathlib import Path
+
+from risklib.errors import RisklibError
+from risklib.files import write_atomically
+from risklib.release.reader import Release, latest_id, list_releases
+from risklib.workspace.inputs import Inputs
+
+
+def newest_of_kind(workspace: Path, as_of: str | None) -> Release | None:
+    """The newest whole release with this as-of date. One of a newer format is an error: it must not be outrun."""
+    for id in reversed(list_releases(workspace)):
+        try:
+            release = Release(workspace / "curated" / id)
+            if release.as_of == as_of:
+                release.verify()
+                return release
+        except RisklibError as error:
+            if error.problems[0].type == "newer_format":
+                raise
+    return None
+
+
+def already_published(inputs: Inputs) -> Release | None:
+    release = newest_of_kind(inputs.workspace, inputs.as_of)
+    return release if release and release.manifest["risklib"]["fingerprint"] == inputs.fingerprint else None
+
+
+def is_announced(workspace: Path, release: Release) -> bool:
+    return release.as_of is not None or latest_id(workspace) == release.id
+
+
+def announce(workspace: Path, release: Release) -> None:
+    """Move LATEST, the last step of publishing. An as-of release leaves it alone."""
+    if not is_announced(workspace, release):
+        write_atomically(workspace / "curated" / "LATEST", f"{release.id}\n".encode())
+
+
+def next_id(workspace: Path) -> str:
+    """A number is never used twice, even if the folder that LATEST names has been deleted."""
+    ids = [*list_releases(workspace), latest_id(workspace) or ""]
+    return f"v{max((int(id[1:]) for id in ids if id[1:].isdecimal() and len(id) < 10), default=0) + 1}"

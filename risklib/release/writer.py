@@ -1,0 +1,86 @@
+"""Writes a release beside its final place, then renames it there."""
+
+import dataclasses
+import datetime as dt
+import shutil
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv as pa_csv
+import pyarrow.parquet as pq
+
+import risklib
+from risklib import shipped
+from risklib.catalogue.lookup import Catalogue
+from risklib.errors import refuse
+from risklib.files import file_sha256, move, sync, to_json
+from risklib.release.manifest import MANIFEST, describe
+from risklib.release.reader import Release
+from risklib.release.versions import next_id
+from risklib.text import FORMULA
+from risklib.workspace.inputs import Inputs
+
+
+def write_release(
+    inputs: Inputs, catalogue: Catalogue, tables: dict[str, Any], documents: dict[str, Any]
+) -> Release:
+    """The caller holds the workspace's lock. `documents` are kept as NAME.json."""
+    curated = inputs.workspace / "curated"
+    staging = curated / ".staging"
+    shutil.rmtree(staging, ignore_errors=True)
+    for leftover in curated.glob(".*.partial"):
+        leftover.unlink()
+    id = next_id(inputs.workspace)
+    try:
+        staging.mkdir(parents=True)
+        for name, table in tables.items():
+            write_table(table, staging, name)
+        for name, document in (documents | {"catalogue": _snapshot(catalogue)}).items():
+            (staging / f"{name}.json").write_bytes(to_json(document).encode())
+        _keep_method(inputs, staging / "method")
+        facts = {
+            "as_of": inputs.as_of,
+            "software": risklib.__version__,
+            "fingerprint": inputs.fingerprint,
+            "hashes": inputs.hashes,
+        }
+        created = dt.datetime.now(dt.UTC).isoformat(timespec="seconds")
+        (staging / MANIFEST).write_bytes(to_json(describe(staging, id, created, facts)).encode())
+        for path in [*staging.rglob("*"), staging]:
+            sync(path)
+        move(staging, curated / id)
+    finally:
+        shutil.rmtree(staging, ignore_errors=True)
+    return Release(curated / id)
+
+
+def write_table(table: Any, folder: Path, name: str) -> None:
+    with (folder / f"{name}.parquet").open("wb") as file:
+        pq.write_table(table, file, compression="zstd")
+    columns = [_for_csv(column) if pa.types.is_string(column.type) else column for column in table.columns]
+    with (folder / f"{name}.csv").open("wb") as file:
+        file.write((",".join(table.column_names) + "\n").encode())
+        pa_csv.write_csv(pa.table(columns, table.column_names), file, pa_csv.WriteOptions(include_header=False))
+
+
+def _for_csv(texts: Any) -> Any:
+    """`risklib.text.defuse` for a whole column; empty text becomes an empty cell."""
+    safe = pc.replace_substring_regex(texts, FORMULA, r"'\0", max_replacements=1)
+    return pc.if_else(pc.equal(safe, ""), None, safe)
+
+
+def _snapshot(catalogue: Catalogue) -> dict[str, Any]:
+    rates = {id: dataclasses.asdict(rate) for id, rate in catalogue.rates.items()}
+    return {"definitions": catalogue.data.model_dump(mode="json", exclude_defaults=True), "rates": rates}
+
+
+def _keep_method(inputs: Inputs, folder: Path) -> None:
+    """Copy the queries and declarations: unlike the data files, the originals may change later."""
+    for kind, root in (("sql", shipped.SQL.parent), ("declarations", inputs.workspace)):
+        for name, expected in inputs.hashes[kind].items():
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(root / name, folder / name)
+            if file_sha256(folder / name) != expected:
+                raise refuse("hash_changed", "the file changed during the refresh", "Run it again.", file=name)

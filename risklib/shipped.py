@@ -1,0 +1,11 @@
+"""Where the flows, the SQL and the bundled figures are: inside the wheel, or at the top of a checkout."""
+
+from pathlib import Path
+
+PACKAGE = Path(__file__).resolve().parent
+_ROOT = PACKAGE / "_shipped" if (PACKAGE / "_shipped").is_dir() else PACKAGE.parent
+
+FLOWS = _ROOT / "flows"
+SQL = _ROOT / "sql"
+RAW = _ROOT / "raw"
+CATALOGUE = PACKAGE / "catalogue" / "data"

@@ -1,0 +1,81 @@
+"""The dataset checks: which measure of `sql/checks/` each one bounds, and how it words a finding."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+
+@dataclass(frozen=True)
+class Check:
+    name: str
+    severity: Literal["error", "warning"]
+    table: str
+    measure: str
+    message: str
+    message_ru: str
+    remedy: str
+    at_most: float | None = None
+    at_least: float | None = None
+    can_accept: bool = True
+
+
+# A slip of a thousand can look like a few hundred, because the true figure moves too.
+CHECKS = (
+    Check(
+        "deaths_above_exposure", "error", "share_measures", "share_killed",
+        "{figure} is {value}, more than {whole_indicator} = {whole_value} in {whole_place}",
+        "{figure}: {value} — больше, чем {whole_indicator} = {whole_value}",
+        "Correct one of the two; the denominator may be in thousands.",
+        at_most=1, can_accept=False,
+    ),
+    Check(
+        "unit_slip", "error", "figure_measures", "times_usual",
+        "{figure} is {value} {unit}, where the series usually has {usual}: it looks like a thousandfold unit slip",
+        "{figure}: {value} при обычном для ряда значении {usual} — похоже на ошибку в единице измерения",
+        "Check the unit of both.",
+        at_most=200,
+    ),
+    Check(
+        "series_unit_slip", "error", "rate_measures", "times_printed",
+        "{figure} is {value} {unit}, and with this series {rate} comes to {rate_value} {rate_unit} against the "
+        "printed {printed_value}: it looks like a thousandfold unit slip in every year",
+        "{figure}: {value}; с этим рядом {rate} равен {rate_value} при напечатанном {printed_value} — похоже "
+        "на ошибку в единице измерения всего ряда",
+        "Check the units of the events and of the denominator.",
+        at_most=300,
+    ),
+    Check(
+        "jump", "warning", "figure_measures", "swings",
+        "{figure} is {value} {unit}, after {previous_value} the year before",
+        "{figure}: {value} после {previous_value} годом ранее",
+        "Check both against the source.",
+        at_most=1,
+    ),
+    Check(
+        "revision", "warning", "figure_measures", "revised_by",
+        "{figure} is revised by over a quarter, from {old_value} (vintage {old_vintage}) to {value} {unit}",
+        "{figure}: пересмотр более чем на четверть, с {old_value} (редакция {old_vintage}) до {value}",
+        "Check that both editions count the same thing.",
+        at_most=0.25,
+    ),
+    Check(
+        "early_vintage", "warning", "figure_measures", "years_to_publish",
+        "{figure} has the vintage {vintage}, before the year it describes",
+        "{figure}: редакция {vintage} раньше года, к которому относится значение",
+        "Check the year and the vintage.",
+        at_least=0,
+    ),
+    Check(
+        "part_above_whole", "warning", "share_measures", "excess",
+        "{figure} is {value}, more than its whole, {whole_indicator} = {whole_value} in {whole_place}",
+        "{figure}: {value} — больше целого, {whole_indicator} = {whole_value}",
+        "Check both against the source.",
+        at_most=0,
+    ),
+    Check(
+        "coverage", "warning", "series_measures", "holes",
+        "{figure} lacks {missing_years} inside its series, which blocks the windows over those years",
+        "{figure}: внутри ряда нет данных за {missing_years}",
+        "Add the figures if they can be found.",
+        at_most=0,
+    ),
+)  # fmt: skip

@@ -1,0 +1,55 @@
+"""The contract for tables coming out, built from the field dictionary."""
+
+from typing import Any
+
+import numpy as np
+import pandera.pandas as pa
+
+from risklib.errors import Problem
+from risklib.fields import FLAGS, Field, tables
+from risklib.periods import LONGEST, SHORTEST
+
+_TYPES = {"string": "str", "integer": "int32", "number": "float64", "boolean": "bool"}
+
+
+def _column(field: Field) -> Any:
+    checks = []
+    if field.type == "number":
+        checks.append(pa.Check(np.isfinite, name="finite"))
+    if field.minimum is not None:
+        checks.append(pa.Check.ge(field.minimum))
+    if field.name.endswith("flags"):
+        checks.append(pa.Check(lambda flags: set(";".join(flags.unique()).split(";")) <= {"", *FLAGS}, name="flags"))
+    return pa.Column(_TYPES[field.type], checks, nullable=field.optional)
+
+
+def check_table(name: str, frame: Any) -> list[Problem]:
+    table = tables()[name]
+    checks = []
+    if "first_year" in table.columns:
+        checks.append(
+            pa.Check(lambda f: (f.last_year - f.first_year + 1).between(SHORTEST, LONGEST), name="window length")
+        )
+    for column in table.columns:
+        if f"{column}_lower" in table.columns:
+            checks.append(
+                pa.Check(
+                    lambda f, c=column: ~((f[c] < f[f"{c}_lower"]) | (f[c] > f[f"{c}_upper"])),
+                    name="value inside its interval",
+                )
+            )
+    columns = {field.name: _column(field) for field in table.fields}
+    schema = pa.DataFrameSchema(columns, checks, unique=list(table.key), strict=True, ordered=True, coerce=False)
+    try:
+        schema.validate(frame, lazy=True, inplace=True)
+    except pa.errors.SchemaErrors as errors:
+        cases = errors.failure_cases.drop_duplicates("check")
+        return [
+            Problem(
+                "table_contract",
+                f"the computed table {name} breaks its contract: {case.check}, at {case.column} = {case.failure_case}",
+                "Nothing was published. Look for a recent change in sql/ or in the catalogue.",
+            )
+            for case in cases.itertuples()
+        ]
+    return []

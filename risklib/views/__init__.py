@@ -1,0 +1,1 @@
+"""What a release says, arranged for a reader."""

@@ -1,0 +1,129 @@
+"""A release indexed for look-ups: its rates, names, windows and yearly inputs."""
+
+from collections import defaultdict
+from functools import cached_property
+from typing import Any
+
+from risklib.errors import misuse, quote, suggest
+from risklib.fields import RATE_TABLES
+from risklib.periods import Period
+from risklib.release.reader import Release, Row, catalogue_of
+from risklib.text import fold, year_runs
+
+IN_FORCE = "order-331"
+FigureKey = tuple[str, str, str, int]
+
+
+def period_of(row: Row) -> Period:
+    return Period(row["first_year"], row["last_year"])
+
+
+def figure_key(row: Row) -> FigureKey:
+    return row["indicator"], row["sector"], row["territory"], row["year"]
+
+
+def rate_of(table: str, row: Row) -> str:
+    """The id of the rate that a row of a rate table belongs to."""
+    if table == "r_gl":
+        return table
+    return str(row.get("rate") or f"{table}.{row.get('sector') or row['cause']}")
+
+
+def has_flag(row: Row, flag: str, column: str = "flags") -> bool:
+    return flag in row[column].split(";")
+
+
+class Index:
+    def __init__(self, release: Release) -> None:
+        self.release = release
+        self.rates: dict[str, Row] = catalogue_of(release)["rates"]
+        self.definitions: dict[str, Any] = catalogue_of(release)["definitions"]
+        self._windows: dict[str, dict[tuple[str, str], dict[Period, Row]]] = {}
+
+    def name(self, section: str, id: str, language: str = "en") -> str:
+        entry = self.rates.get(id, {}) if section == "rates" else self.definitions[section].get(id, {})
+        return str(entry.get(f"name_{language}") or entry.get("name_en") or entry.get("name_ru") or id)
+
+    def resolve(self, section: str, text: str, field: str) -> str:
+        """The id for an id or a name that a user typed."""
+        entries = self.rates if section == "rates" else self.definitions[section]
+        if text in entries:
+            return text
+        for id, entry in entries.items():
+            names = [id, entry.get("name_ru"), entry.get("name_en"), *entry.get("spellings", ()), *entry.get("okato", ())]
+            if fold(text) in {fold(name) for name in names if name}:
+                return str(id)
+        raise misuse(f"{quote(text)} is not among the {section}", suggest(text, entries), field)
+
+    def rates_in(self, table: str) -> list[Row]:
+        return [rate for rate in self.rates.values() if rate["table"] == table]
+
+    def all_windows(self, table: str) -> dict[tuple[str, str], dict[Period, Row]]:
+        """(rate, territory) → its windows."""
+        if table not in self._windows:
+            found: dict[tuple[str, str], dict[Period, Row]] = defaultdict(dict)
+            for row in self.release.rows(table):
+                found[rate_of(table, row), row["territory"]][period_of(row)] = row
+            self._windows[table] = dict(found)
+        return self._windows[table]
+
+    def windows(self, rate: str, territory: str = "RU") -> dict[Period, Row]:
+        return self.all_windows(self.rates[rate]["table"]).get((rate, territory), {})
+
+    def latest(self, rate: str, territory: str = "RU") -> Row | None:
+        """The longest of the windows that end last."""
+        windows = self.windows(rate, territory)
+        return windows[max(windows, key=lambda p: (p.last_year, -p.first_year))] if windows else None
+
+    def territories(self) -> list[str]:
+        found = {territory for table in RATE_TABLES for _, territory in self.all_windows(table)}
+        return sorted(found, key=lambda id: (id != "RU", id))
+
+    @cached_property
+    def printed(self) -> list[Row]:
+        return self.release.rows("printed")
+
+    def printed_for(self, rate: str, edition: str = IN_FORCE) -> list[Row]:
+        return [row for row in self.printed if (row["rate"], row["edition"]) == (rate, edition)]
+
+    @cached_property
+    def vintages(self) -> dict[FigureKey, list[Row]]:
+        """Every vintage of each reported figure, the current one last."""
+        found = defaultdict(list)
+        for row in self.release.rows("observations"):
+            found[figure_key(row)].append(row)
+        return dict(found)
+
+    @cached_property
+    def estimates(self) -> dict[FigureKey, Row]:
+        return {figure_key(row): row for row in self.release.rows("estimates")}
+
+    @cached_property
+    def _breaks(self) -> list[Row]:
+        return self.release.rows("breaks")
+
+    def needs(self, rate: str, territory: str, period: Period) -> list[FigureKey]:
+        terms = self.rates[rate]["terms"]
+        return [(term["indicator"], term["sector"], territory, year) for term in terms for year in period.years]
+
+    def breaks(self, rate: str, territory: str, period: Period) -> list[Row]:
+        """The breaks inside a period, each reason once."""
+        inside = set(self.needs(rate, territory, Period(period.first_year + 1, period.last_year)))
+        found = {(row["year"], row["reason"]): row for row in self._breaks if figure_key(row) in inside}
+        return [found[key] for key in sorted(found)]
+
+    def missing(self, rate: str, territory: str, period: Period, with_estimates: bool = True) -> list[Row]:
+        """What a window lacks: an indicator and its years, for each incomplete term."""
+        years = defaultdict(list)
+        for key in self.needs(rate, territory, period):
+            if key not in self.vintages and not (with_estimates and key in self.estimates):
+                years[key[:2]].append(key[3])
+        return [{"indicator": key[0], "sector": key[1], "years": found} for key, found in years.items()]
+
+    def missing_text(self, missing: list[Row], language: str | None = None) -> str:
+        """With ids, or with names in a language."""
+        return "; ".join(
+            f"{self.name('indicators', gap['indicator'], language) if language else gap['indicator']} "
+            f"{year_runs(gap['years'])}"
+            for gap in missing
+        )

@@ -1,0 +1,1 @@
+"""A workspace: the folder with `raw/` and `curated/`."""

@@ -1,0 +1,127 @@
+"""What a workspace declares about its data: estimates, series breaks and accepted findings."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import Field, StringConstraints
+
+from risklib import config
+from risklib.catalogue.lookup import Catalogue
+from risklib.decoding import decode
+from risklib.errors import Problem, RisklibError, quote, suggest
+from risklib.files import write_atomically
+
+Reason = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
+
+
+class _Declared(config.Strict):
+    sector: str = ""
+    territory: str = "RU"
+    reason: Reason
+    reason_ru: str = ""
+
+
+class Estimate(_Declared):
+    # mean_of_neighbours: one missing year between two known years is their mean.
+    # implied_by_print: constant workers, as many as the edition's printed R_NG implies.
+    method: Literal["mean_of_neighbours", "implied_by_print"]
+    indicator: str
+    edition: str = "order-331"
+
+
+class Break(_Declared):
+    indicators: Annotated[tuple[str, ...], Field(min_length=1)]
+    year: Annotated[int, Field(ge=1900, le=2100)]
+
+
+class Acceptance(config.Strict):
+    finding: str
+    reason: Reason
+
+
+class _Estimates(config.Strict):
+    estimates: tuple[Estimate, ...] = ()
+
+
+class _Breaks(config.Strict):
+    breaks: tuple[Break, ...] = ()
+
+
+class _Accepted(config.Strict):
+    accepted: tuple[Acceptance, ...] = ()
+
+
+@dataclass(frozen=True)
+class Declarations:
+    estimates: tuple[Estimate, ...] = ()
+    breaks: tuple[Break, ...] = ()
+    accepted: tuple[Acceptance, ...] = ()
+
+
+def _read(workspace: Path, name: str, model: type[config.Model]) -> config.Model:
+    path = workspace / "raw" / f"{name}.toml"
+    return config.load(model, path, f"raw/{name}.toml") if path.is_file() else model()
+
+
+def load_declarations(workspace: Path, catalogue: Catalogue) -> Declarations:
+    declared = Declarations(
+        _read(workspace, "estimates", _Estimates).estimates,
+        _read(workspace, "breaks", _Breaks).breaks,
+        _read(workspace, "accepted", _Accepted).accepted,
+    )
+    if problems := list(_faults(declared, catalogue)):
+        raise RisklibError(*problems)
+    return declared
+
+
+def _faults(declared: Declarations, catalogue: Catalogue) -> Iterator[Problem]:
+    for number, entry in enumerate(declared.breaks, 1):
+        for indicator in entry.indicators:
+            yield from _unknown_ids(catalogue, indicator, entry, "breaks", number)
+    seen = set()
+    for number, estimate in enumerate(declared.estimates, 1):
+        yield from _unknown_ids(catalogue, estimate.indicator, estimate, "estimates", number)
+        where = {"file": "raw/estimates.toml", "field": f"estimates[{number}]"}
+        if (series := (estimate.indicator, estimate.sector, estimate.territory)) in seen:
+            yield Problem("bad_value", "this series has an estimate already", "Keep one.", **where)
+        seen.add(series)
+        if estimate.method == "implied_by_print" and not _is_printed(catalogue, estimate):
+            message = "implied_by_print needs `workers` in RU, of a sector whose R_NG that edition prints"
+            yield Problem("bad_value", message, **where)
+
+
+def _is_printed(catalogue: Catalogue, estimate: Estimate) -> bool:
+    edition = catalogue.data.editions.get(estimate.edition)
+    rows = [row for table in edition.tables for row in table.rows] if edition else []
+    printed = any(row.rate == f"r_ng.{estimate.sector}" and not row.item for row in rows)
+    return printed and (estimate.indicator, estimate.territory) == ("workers", "RU")
+
+
+def _unknown_ids(
+    catalogue: Catalogue, indicator: str, entry: _Declared, section: str, number: int
+) -> Iterator[Problem]:
+    sectors = catalogue.sectors_of(indicator) if indicator in catalogue.indicators else [entry.sector]
+    for kind, given, known in (
+        ("indicator", indicator, list(catalogue.indicators)),
+        ("sector", entry.sector, sectors),
+        ("territory", entry.territory, list(catalogue.territories)),
+    ):
+        if given not in known:
+            remedy = suggest(given, filter(None, known)) or "Leave it out."
+            message = f"{quote(given)} is not a known {kind} here"
+            yield Problem("unknown_id", message, remedy, f"raw/{section}.toml", field=f"{section}[{number}]")
+
+
+def accept(workspace: Path, acceptance: Acceptance) -> None:
+    """Append to `raw/accepted.toml`, keeping the user's comments. The last reason given counts."""
+    import tomli_w
+
+    if acceptance in _read(workspace, "accepted", _Accepted).accepted:
+        return
+    path = workspace / "raw" / "accepted.toml"
+    old = decode(path.read_bytes(), "raw/accepted.toml") if path.is_file() else ""
+    text = f"{old}\n[[accepted]]\n{tomli_w.dumps(acceptance.model_dump())}".lstrip()
+    config.parse_toml(text, "raw/accepted.toml")
+    write_atomically(path, text.encode())

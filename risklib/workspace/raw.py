@@ -1,0 +1,145 @@
+"""The store of input files: bytes untouched, each beside a .toml that says where it came from."""
+
+import re
+import shutil
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field
+
+from risklib import config
+from risklib.errors import Problem, RisklibError, refuse
+from risklib.files import file_sha256, move, sync, write_atomically
+from risklib.periods import parse_vintage
+
+DECLARATIONS = ("catalogue.toml", "estimates.toml", "breaks.toml", "accepted.toml")
+_RESERVED = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?")
+_CLUTTER = re.compile(r"(?i)[.~].*|thumbs\.db|desktop\.ini|readme(\..*)?")
+Vintage = Annotated[str, BeforeValidator(lambda value: parse_vintage(str(value)))]
+
+
+class Source(config.Strict):
+    found_in: str
+    how_obtained: str
+
+
+class Reading(config.Strict):
+    """How a file is read. `add` records it, so that every refresh reads the file the same way."""
+
+    layout: str = ""
+    indicator: str = ""
+    sector: str = ""
+    territory: str = ""
+    unit: str = ""
+
+
+class Companion(Reading):
+    sha256: str
+    publisher: str
+    origin: str
+    added: Vintage
+    vintage: Vintage
+    sources: dict[str, Source] = Field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class RawFile:
+    path: Path
+    name: str
+    about: Companion
+
+
+def companion_path(path: Path) -> Path:
+    return path.with_name(f"{path.name}.toml")
+
+
+def survey(workspace: Path) -> tuple[list[RawFile], list[str]]:
+    """The registered files, their hashes checked, and the names of files that nothing registers."""
+    raw = workspace / "raw"
+    found = {
+        path
+        for path in raw.rglob("*")
+        if path.is_file() and not any(_CLUTTER.fullmatch(part) for part in path.relative_to(raw).parts)
+    } - {raw / name for name in DECLARATIONS}
+    files: list[RawFile] = []
+    problems: list[Problem] = []
+    for companion in sorted((p for p in found if p.suffix == ".toml"), key=Path.as_posix):
+        try:
+            files.append(_registered(workspace, companion))
+        except RisklibError as error:
+            problems.extend(error.problems)
+    if problems:
+        raise RisklibError(*problems)
+    strays = {path for path in found if path.suffix != ".toml"} - {file.path for file in files}
+    return files, sorted(path.relative_to(workspace).as_posix() for path in strays)
+
+
+def _registered(workspace: Path, companion: Path) -> RawFile:
+    path = companion.with_suffix("")
+    name = path.relative_to(workspace).as_posix()
+    if not path.is_file():
+        remedy = f"Put the file back. Other TOML files in raw/ must be one of {', '.join(DECLARATIONS)}."
+        raise refuse("missing_file", f"it describes {name}, which is not there", remedy, file=f"{name}.toml")
+    about = config.load(Companion, companion, f"{name}.toml")
+    if (actual := file_sha256(path)) != about.sha256:
+        raise refuse(
+            "hash_changed",
+            f"the file has changed since it was added: its SHA-256 hash is {actual[:12]}…, "
+            f"not {about.sha256[:12]}…",
+            "Restore the original, and bring in corrections as a new file with `risklib add`.",
+            file=name,
+        )
+    return RawFile(path, name, about)
+
+
+def safe_name(text: str, fallback: str) -> str:
+    """A file name that is valid on any system and stays inside its folder."""
+    name = re.sub(r"[^\w.()-]+", "_", text).strip("._")
+    if len(name) > 80:
+        name = f"{name[:60]}{name[-12:]}"
+    if _RESERVED.fullmatch(name) or _CLUTTER.fullmatch(name):
+        name = f"_{name}"
+    return f"{name}.txt" if name.lower().endswith(".toml") else name or fallback
+
+
+def choose_place(workspace: Path, file_name: str, about: Companion) -> Path:
+    """Where a new file goes. A name that is taken, in any letter case, gets a number."""
+    folder = workspace / "raw" / safe_name(about.publisher.lower(), "other")
+    wanted = Path(safe_name(file_name, "file"))
+    taken = {path.name.casefold() for path in folder.iterdir()} if folder.is_dir() else set()
+    name, number = wanted.name, 1
+    while name.casefold() in taken:
+        # An `add` that was killed may have left these very bytes without their companion.
+        left = folder / name
+        if left.is_file() and not companion_path(left).exists() and file_sha256(left) == about.sha256:
+            break
+        number += 1
+        name = f"{wanted.stem}-{number}{wanted.suffix}"
+    return folder / name
+
+
+def store(source: Path, target: Path, about: Companion) -> None:
+    """The companion is written last: until then the file is not an input."""
+    is_new_folder = not target.parent.exists()
+    target.parent.mkdir(exist_ok=True)
+    partial = target.with_name(".incoming.partial")
+    try:
+        shutil.copyfile(source, partial)
+        if file_sha256(partial) != about.sha256:
+            raise refuse("hash_changed", "the file changed while it was read", "Try again.", file=source.name)
+        sync(partial)
+        move(partial, target)
+        write_toml(companion_path(target), about.model_dump(exclude_defaults=True))
+    except BaseException:
+        for path in (partial, target, companion_path(target)):
+            path.unlink(missing_ok=True)
+        if is_new_folder:
+            target.parent.rmdir()
+        raise
+
+
+def write_toml(path: Path, data: dict[str, Any]) -> None:
+    import tomli_w
+
+    write_atomically(path, tomli_w.dumps(data).encode())

@@ -1,0 +1,35 @@
+-- One row: a yearly figure that the tables use, reported or estimated.
+WITH usable AS (
+    SELECT
+        indicator,
+        sector,
+        territory,
+        year,
+        value,
+        quality
+    FROM reported
+    UNION ALL
+    SELECT
+        indicator,
+        sector,
+        territory,
+        year,
+        value,
+        'estimated' AS quality
+    FROM estimates
+),
+
+break_years AS (
+    SELECT DISTINCT
+        indicator,
+        sector,
+        territory,
+        year
+    FROM breaks
+)
+
+SELECT
+    usable.*,
+    break_years.year IS NOT NULL AS is_break
+FROM usable
+LEFT JOIN break_years USING (indicator, sector, territory, year)

@@ -1,0 +1,49 @@
+import os
+import shutil
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from tests import made_up
+from tests.support import ROOT, Workspace
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, max_examples=100, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of other people's files, which is read in place and never committed."""
+    folder = ROOT.parent / "shared"
+    if not (folder / "samples").is_dir() or not (folder / "answers").is_dir():
+        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("../shared/samples and answers are absent")
+    return folder
+
+
+@pytest.fixture
+def empty(tmp_path):
+    return Workspace.create(tmp_path / "рабочая папка", "--empty")
+
+
+@pytest.fixture(scope="session")
+def bundled(tmp_path_factory):
+    """The bundled figures, published as v1. Do not change it: take `workspace`."""
+    workspace = Workspace.create(tmp_path_factory.mktemp("bundled") / "w")
+    workspace.refresh()
+    return workspace
+
+
+@pytest.fixture
+def workspace(bundled, tmp_path):
+    return Workspace(shutil.copytree(bundled.path, tmp_path / "w"))
+
+
+@pytest.fixture(scope="session")
+def complete(tmp_path_factory):
+    """A made-up workspace in which nothing is missing, published as v1."""
+    workspace = Workspace.create(tmp_path_factory.mktemp("complete") / "w", "--empty")
+    workspace.add(made_up.as_lines(made_up.figures()), "--vintage", "2025").ok()
+    workspace.refresh()
+    return workspace

@@ -1,0 +1,121 @@
+"""Drives the command line as a user does."""
+
+import contextlib
+import csv
+import io
+import json
+import os
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+import risklib
+from risklib.cli import main
+
+ROOT = Path(__file__).resolve().parents[1]
+HEADER = "indicator,sector,year,value,unit,vintage,quality"
+
+
+@dataclass
+class Result:
+    status: int
+    out: str
+    err: str
+
+    def ok(self):
+        assert self.status == 0, self.err
+        assert "Traceback" not in self.err
+        return self
+
+    def fails(self, *words, status=1):
+        assert self.status == status, self.out + self.err
+        assert "Traceback" not in self.err
+        for word in words:
+            assert word in self.err, self.err
+        return self
+
+    @property
+    def json(self):
+        return json.loads(self.ok().out)
+
+    @property
+    def figures(self):
+        """What `read` printed: (indicator, sector, territory, year) → value."""
+        rows = csv.DictReader(io.StringIO(self.ok().out))
+        return {(r["indicator"], r["sector"], r["territory"], int(r["year"])): float(r["value"]) for r in rows}
+
+
+def cli(*arguments):
+    out, err, status = io.StringIO(), io.StringIO(), 0
+    with contextlib.redirect_stdout(out), contextlib.redirect_stderr(err):
+        try:
+            main([str(argument) for argument in arguments])
+        except SystemExit as exit:
+            status = exit.code or 0
+    return Result(status, out.getvalue(), err.getvalue())
+
+
+def clean_environment(**extra):
+    return {k: v for k, v in os.environ.items() if not k.startswith(("PREFECT", "PYTHONPATH"))} | extra
+
+
+def process(*arguments, cwd=None, program=(sys.executable, "-m", "risklib"), **environment):
+    command = [*map(str, program), *map(str, arguments)]
+    done = subprocess.run(
+        command, cwd=cwd, env=clean_environment(**environment), capture_output=True, encoding="utf-8", timeout=500
+    )
+    return Result(done.returncode, done.stdout, done.stderr)
+
+
+def snapshot(folder):
+    return {p.relative_to(folder).as_posix(): p.read_bytes() for p in folder.rglob("*") if p.is_file()}
+
+
+def table_bytes(folder):
+    return {name: data for name, data in snapshot(folder).items() if name.endswith((".csv", ".parquet"))}
+
+
+def one(rows, **wanted):
+    (row,) = (row for row in rows if all(row[key] == value for key, value in wanted.items()))
+    return row
+
+
+class Workspace:
+    def __init__(self, path):
+        self.path = Path(path)
+        self.files = 0
+
+    @classmethod
+    def create(cls, path, *options):
+        cli("init", path, *options).ok()
+        return cls(path)
+
+    def run(self, *arguments):
+        return cli("--workspace", self.path, *arguments)
+
+    def write(self, name, text):
+        (self.path / name).write_text(text, "utf-8")
+        return self.path / name
+
+    def add(self, lines, *options, header=HEADER):
+        self.files += 1
+        return self.run("add", self.write(f"input{self.files}.csv", "\n".join([header, *lines]) + "\n"), *options)
+
+    def refresh(self, *options):
+        return self.run("refresh", "--direct", "--json", *options).json
+
+    def release(self, id=None):
+        return risklib.open_release(self.path, id)
+
+    def rows(self, table, release=None):
+        return self.release(release).rows(table)
+
+    def window(self, table, first_year, last_year, release=None, **key):
+        return one(self.rows(table, release), first_year=first_year, last_year=last_year, **key)
+
+
+def series(indicator, sector, first_year, values, unit="", vintage="", quality=""):
+    return [
+        f"{indicator},{sector},{first_year + n},{value},{unit},{vintage},{quality}" for n, value in enumerate(values)
+    ]
