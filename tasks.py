@@ -35,7 +35,20 @@ def install(extra: str) -> None:
     if not any(SCRIPTS.glob("pip*")):
         venv.create(VENV, with_pip=True)
     target = f".[{extra}]" if extra else "."
-    run("python", "-m", "pip", "install", "--quiet", "--disable-pip-version-check", "-c", "constraints.txt", "-e", target)
+    run(
+        "python",
+        "-m",
+        "pip",
+        "install",
+        "--quiet",
+        "--disable-pip-version-check",
+        "-c",
+        "constraints.txt",
+        "-e",
+        target,
+    )
+    # pip compiles what it copies, but not an editable project.
+    run("python", "-m", "compileall", "-q", "risklib", "flows")
     (VENV / f"installed-{stamp}-{extra}").touch()
 
 

@@ -41,7 +41,6 @@ def run_with_prefect(inputs: Inputs, say: Say) -> Release:
         # These imports take about as long as the server's start, and run beside it.
         import httpx
         from prefect.exceptions import PrefectException
-
         from risklib.flows.refresh import run_flow
 
         if process is None:
@@ -49,7 +48,8 @@ def run_with_prefect(inputs: Inputs, say: Say) -> Release:
         else:
             _await_start(process, inputs.workspace)
         try:
-            return run_flow(inputs, say)
+            release: Release = run_flow(inputs, say)
+            return release
         except (httpx.HTTPError, PrefectException) as error:
             raise refuse("prefect", f"the Prefect server failed: {error}", _WITHOUT_PREFECT) from None
         finally:

@@ -32,7 +32,10 @@ def detect_encoding(data: bytes, whole: bool = True) -> str:
     try:
         codecs.getincrementaldecoder("utf-8")().decode(data, final=whole)
     except UnicodeDecodeError:
-        high = data.translate(None, bytes(range(128)))[:_SAMPLE]
+        high = _high_bytes(data)
+        # Lone letters inside Latin words are accents; Russian letters come in runs.
+        if not re.search(rb"[\x80-\xff]{3}", data) and re.search(rb"[A-Za-z]{2}[\xc0-\xff]", data):
+            return "cp1252"
         return max(_CODE_PAGES, key=lambda page: _likeness(high.decode(page, "replace")))
     return "utf-8"
 
@@ -60,10 +63,21 @@ def decode(data: bytes, file: str) -> str:
     text = text.lstrip("\ufeff").rstrip("\x00\x1a")
     if _CONTROL.search(text):
         raise refuse("format", "this is neither text nor a known kind of document", file=file)
-    if encoding in _CODE_PAGES and _mostly_utf8(data):
-        raise refuse("encoding", f"the file mixes UTF-8 and {encoding}", "Save it in one encoding.", file=file)
+    if encoding in (*_CODE_PAGES, "cp1252") and (doubt := _doubt(data, encoding)):
+        raise refuse("encoding", doubt, "Save the file again as UTF-8.", file=file)
     return text
 
 
-def _mostly_utf8(data: bytes) -> bool:
-    return re.search(rb"(?:\xd0[\x90-\xbf]|\xd1[\x80-\x8f]){4}", data) is not None
+def _doubt(data: bytes, page: str) -> str:
+    """Any bytes decode in a code page, so make sure that the result is text that someone wrote."""
+    as_utf8 = data[:_SAMPLE].decode("utf-8", "replace")
+    if re.search("[а-яА-Я]{4}", as_utf8) or len(re.findall("[\xa0-\u07ff]", as_utf8)) > 2 * as_utf8.count("\ufffd"):
+        return "the file is in UTF-8 but for some bytes in another encoding"
+    high = _high_bytes(data)
+    if page != "cp1252" and _likeness(high.decode(page, "replace")) < 0.5 * len(high):
+        return "the file's encoding is none of UTF-8, UTF-16, cp1251, cp866 and KOI8-R"
+    return ""
+
+
+def _high_bytes(data: bytes) -> bytes:
+    return data.translate(None, bytes(range(128)))[:_SAMPLE]

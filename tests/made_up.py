@@ -40,12 +40,18 @@ def figures(seed=331):
     rng = random.Random(seed)
     counts = {("road_deaths", ""): 20_000, ("fire_deaths", ""): 9_000, ("live_births", ""): 1_700_000}
     counts |= {("population", ""): 145_000_000, ("population_working_age", ""): 84_000_000}
-    counts |= {("population_working_age_men", ""): 43_000_000, ("population_working_age_women", ""): 41_000_000}
+    counts |= {
+        ("population_working_age_men", ""): 43_000_000,
+        ("population_working_age_women", ""): 41_000_000,
+    }
     counts |= {(f"deaths_{cause}", ""): size for cause, (size, _) in CAUSES.items()}
     counts |= {("workers", sector): 90_000 + 20_000 * n for n, sector in enumerate(DEATH_SECTORS)}
     amounts = {("oil_produced", "oil_gas_production"): 530, ("gas_produced", "oil_gas_production"): 640}
     amounts |= {("oil_refined", "refining_and_supply"): 280, ("gas_consumed", "gas_distribution"): 440}
-    amounts |= {("freight_turnover", "trunk_pipelines"): 2500, ("pipeline_length", "trunk_pipelines"): 260_000}
+    amounts |= {
+        ("freight_turnover", "trunk_pipelines"): 2500,
+        ("pipeline_length", "trunk_pipelines"): 260_000,
+    }
     amounts[("cpi", "")] = 107
     data = {}
     for year in YEARS:
@@ -87,5 +93,7 @@ def trend_and_dispersion(events, exposures):
     steps = range(len(events))
     middle = statistics.fmean(steps, exposures)
     pairs = list(zip(steps, events, exposures, strict=True))
-    slope = sum(e * (t - middle) * (y / e - rate) for t, y, e in pairs) / sum(e * (t - middle) ** 2 for t, _, e in pairs)
+    slope = sum(e * (t - middle) * (y / e - rate) for t, y, e in pairs) / sum(
+        e * (t - middle) ** 2 for t, _, e in pairs
+    )
     return 100 * slope / rate, sum((y - rate * e) ** 2 / (rate * e) for _, y, e in pairs) / (len(events) - 1)

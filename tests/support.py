@@ -57,13 +57,18 @@ def cli(*arguments):
 
 
 def clean_environment(**extra):
-    return {k: v for k, v in os.environ.items() if not k.startswith(("PREFECT", "PYTHONPATH"))} | extra
+    return {k: v for k, v in os.environ.items() if not k.startswith(("PREFECT", "PYTHON"))} | extra
 
 
 def process(*arguments, cwd=None, program=(sys.executable, "-m", "risklib"), **environment):
     command = [*map(str, program), *map(str, arguments)]
     done = subprocess.run(
-        command, cwd=cwd, env=clean_environment(**environment), capture_output=True, encoding="utf-8", timeout=500
+        command,
+        cwd=cwd,
+        env=clean_environment(**environment),
+        capture_output=True,
+        encoding="utf-8",
+        timeout=500,
     )
     return Result(done.returncode, done.stdout, done.stderr)
 

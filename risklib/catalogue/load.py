@@ -47,7 +47,9 @@ def _overlay(base: dict[str, Any], top: dict[str, Any]) -> dict[str, Any]:
             if isinstance(old, dict) and isinstance(entry, dict):
                 entry = old | entry
                 if isinstance(entry.get("spellings"), list):
-                    entry["spellings"] = list({str(s): s for s in old.get("spellings", []) + entry["spellings"]}.values())
+                    entry["spellings"] = list(
+                        {str(s): s for s in old.get("spellings", []) + entry["spellings"]}.values()
+                    )
             merged[section][id] = entry
     return merged
 

@@ -47,9 +47,7 @@ class Catalogue:
         """The sectors in which an indicator is kept; `[""]` for one that has none."""
         if not self.indicators[indicator].by_sector:
             return [""]
-        rated = {
-            term.sector for rate in self.rates.values() for term in rate.terms if term.indicator == indicator
-        }
+        rated = {term.sector for rate in self.rates.values() for term in rate.terms if term.indicator == indicator}
         return [id for id, sector in self.sectors.items() if indicator in sector.indicators or id in rated]
 
     @cached_property

@@ -87,7 +87,8 @@ def add(
     territory: Territory = "",
     unit: Unit = "",
     vintage: Annotated[
-        str | None, typer.Option(help="When the figures were published: a year or a date.", show_default="today")
+        str | None,
+        typer.Option(help="When the figures were published: a year or a date.", show_default="today"),
     ] = None,
     publisher: Annotated[str | None, typer.Option(help="Who published them; names the folder in raw/.")] = None,
     origin: Annotated[str | None, typer.Option(help="Where the file came from: an address or a letter.")] = None,

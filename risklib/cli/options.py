@@ -11,7 +11,8 @@ if TYPE_CHECKING:
     from risklib.release.reader import Release
 
 Workspace = Annotated[
-    Path | None, typer.Option("--workspace", "-w", help="The workspace folder.", show_default="the current one")
+    Path | None,
+    typer.Option("--workspace", "-w", help="The workspace folder.", show_default="the current one"),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 ReleaseId = Annotated[str | None, typer.Option("--release", help="A release such as v3.", show_default="the latest")]

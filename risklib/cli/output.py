@@ -32,7 +32,9 @@ def _lines(grid: Grid) -> list[str]:
         widths = [max(len(cell) for cell in column) for column in zip(*rows, strict=True)]
         rows.insert(1, ["-" * width for width in widths[:-1]] + ["-" * min(widths[-1], 30)])
         for row in rows:
-            cells = (cell.rjust(widths[n]) if n in grid.numeric else cell.ljust(widths[n]) for n, cell in enumerate(row))
+            cells = (
+                cell.rjust(widths[n]) if n in grid.numeric else cell.ljust(widths[n]) for n, cell in enumerate(row)
+            )
             lines.append(f"  {'  '.join(cells)}".rstrip())
     width = shutil.get_terminal_size().columns - 1 if sys.stdout.isatty() else 10_000
     for note in grid.notes:

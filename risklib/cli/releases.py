@@ -114,7 +114,9 @@ def explain(
 
     index = Index(opened(context, workspace, release))
     years = parse_period(text) if (text := window or period) else None
-    told = view.explain(index, table.lower(), select(index, years, sector=sector, cause=cause, rate=rate, territory=territory))
+    told = view.explain(
+        index, table.lower(), select(index, years, sector=sector, cause=cause, rate=rate, territory=territory)
+    )
     if as_json:
         print_json(told)
     else:
@@ -143,7 +145,13 @@ def releases(context: typer.Context, workspace: Workspace = None, as_json: Json 
         find_workspace(root)
     rows = []
     for id in list_releases(root):
-        row = {"release": id, "latest": id == latest_id(root), "created": None, "as_of": None, "problem": None}
+        row = {
+            "release": id,
+            "latest": id == latest_id(root),
+            "created": None,
+            "as_of": None,
+            "problem": None,
+        }
         try:
             release = open_release(root, id)
             rows.append(row | {"created": release.manifest["created"], "as_of": release.as_of})

@@ -1,6 +1,5 @@
 """An in-memory DuckDB that holds the tables which the queries start from."""
 
-import dataclasses
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -67,9 +66,9 @@ class Database:
         self.connection.from_arrow(pa.Table.from_pylist(list(rows), schema)).create(name)
 
     def _load_catalogue(self, catalogue: Catalogue) -> None:
-        rates = [dataclasses.asdict(rate) | {"rate": rate.id} for rate in catalogue.rates.values()]
+        rates = [vars(rate) | {"rate": rate.id} for rate in catalogue.rates.values()]
         self._load("rates", _schema("rate table sector cause unit exposure_unit", "per"), rates)
-        terms = [term | {"rate": rate["rate"]} for rate in rates for term in rate["terms"]]
+        terms = [vars(term) | {"rate": id} for id, rate in catalogue.rates.items() for term in rate.terms]
         self._load("terms", _schema("rate role indicator sector", "weight"), terms)
         indicators = [entry.model_dump() | {"indicator": id} for id, entry in catalogue.indicators.items()]
         self._load("indicators", _schema("indicator kind unit part_of", "swing"), indicators)

@@ -58,7 +58,10 @@ def read_checked(path: Path, reading: Reading, catalogue: Catalogue) -> Collecto
 
 
 def add_file(workspace: Path, path: Path, read: Collector, say: Say, **given: str | None) -> Added:
-    """Store a file that has been read, if the workspace is valid with it. `given` may set vintage, publisher, origin."""
+    """Store a file that has been read, if the workspace is valid with it.
+
+    `given` may set the vintage, publisher and origin.
+    """
     today = dt.date.today().isoformat()
     about = Companion(
         **read.reading.model_dump(),

@@ -86,7 +86,10 @@ class Run:
             raise RisklibError(*problems)
 
     def publish(self) -> None:
-        validation = {"great_expectations": self.judgement.results, "pandera": {"tables_passed": list(self.tables)}}
+        validation = {
+            "great_expectations": self.judgement.results,
+            "pandera": {"tables_passed": list(self.tables)},
+        }
         self.release = write_release(self.inputs, self.catalogue, self.tables, {"validation": validation})
         announce(self.inputs.workspace, self.release)
 
@@ -125,8 +128,8 @@ def tell(warnings: list[Problem], say: Say) -> None:
 def stamped(file: RawFile, read: Collector) -> list[Observation]:
     """A figure with no vintage or source of its own takes its file's."""
     return [
-        row if row.vintage and row.source else row._replace(
-            vintage=row.vintage or file.about.vintage, source=row.source or file.path.name
-        )
+        row
+        if row.vintage and row.source
+        else row._replace(vintage=row.vintage or file.about.vintage, source=row.source or file.path.name)
         for row in read.observations
     ]

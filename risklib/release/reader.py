@@ -84,7 +84,11 @@ class Release:
         paths = {path.relative_to(self.path).as_posix(): path for path in self.path.rglob("*") if path.is_file()}
         faults = [self._fault(file, file_sha256(paths[file]) if file in paths else None) for file in self._resources]
         faults += [
-            Problem("damaged_release", f"release {self.id} holds {file}, which is not in its manifest", "Remove it.")
+            Problem(
+                "damaged_release",
+                f"release {self.id} holds {file}, which is not in its manifest",
+                "Remove it.",
+            )
             for file in sorted(paths.keys() - self._resources.keys() - {MANIFEST})
             if not re.fullmatch(r"(?i)[.~].*|thumbs\.db|desktop\.ini", paths[file].name)
         ]

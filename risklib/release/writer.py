@@ -23,9 +23,7 @@ from risklib.text import FORMULA
 from risklib.workspace.inputs import Inputs
 
 
-def write_release(
-    inputs: Inputs, catalogue: Catalogue, tables: dict[str, Any], documents: dict[str, Any]
-) -> Release:
+def write_release(inputs: Inputs, catalogue: Catalogue, tables: dict[str, Any], documents: dict[str, Any]) -> Release:
     """The caller holds the workspace's lock. `documents` are kept as NAME.json."""
     curated = inputs.workspace / "curated"
     staging = curated / ".staging"

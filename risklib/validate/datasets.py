@@ -128,7 +128,7 @@ def _finding(check: Check, row: Any, reasons: dict[str, str]) -> Finding:
         check.message.format(**words),
         re.sub(r"(?<=\d)\.(?=\d)", ",", check.message_ru.format(**words)),
         reasons.get(id, "") if check.can_accept else "",
-        *(values.get(name, "") for name in ("file", "sheet", "cell")),
+        **{name: values.get(name, "") for name in ("file", "sheet", "cell")},
         remedy=remedy,
     )
 

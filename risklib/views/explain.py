@@ -62,7 +62,10 @@ def _input(index: Index, key: FigureKey) -> Row:
         return vintages[-1] | {"earlier": earlier}
     if estimate := index.estimates.get(key):
         return estimate | {"quality": "estimated"}
-    return dict(zip(("indicator", "sector", "territory", "year"), key, strict=True)) | {"value": None, "quality": "missing"}
+    return dict(zip(("indicator", "sector", "territory", "year"), key, strict=True)) | {
+        "value": None,
+        "quality": "missing",
+    }
 
 
 def _formula(rate: Row) -> str:
@@ -99,7 +102,9 @@ def explanation_grids(index: Index, told: Row) -> list[Grid]:
             [item["indicator"], str(item["year"]), amount(item["value"]), item.get("unit", ""), item["quality"],
              item.get("vintage", ""), source, where]
         )  # fmt: skip
-    remarks = [f"{i['indicator']}: {i.get('reason') or i['note']}" for i in told["inputs"] if i.get("reason") or i.get("note")]
+    remarks = [
+        f"{i['indicator']}: {i.get('reason') or i['note']}" for i in told["inputs"] if i.get("reason") or i.get("note")
+    ]
     inputs.notes = list(dict.fromkeys(remarks))
     sources = Grid("Sources", [])
     sources.notes = [f"{s['source']}: {s['publisher']}; {s['how_obtained']}; {s['found_in']}" for s in told["sources"]]
@@ -113,7 +118,10 @@ def _arithmetic(rate: Row, row: Row) -> list[str]:
         lines = [f"= {amount(row['nominal_total'])} / {amount(row['accidents'])} = {result}"]
         lines.append(f"In the roubles of {row['last_year']}: {figure(row['constant_per_accident'])}")
     else:
-        events, exposure = row.get("deaths", row.get("accidents")), row.get("person_years", row.get("exposure"))
+        events, exposure = (
+            row.get("deaths", row.get("accidents")),
+            row.get("person_years", row.get("exposure")),
+        )
         interval = f"{figure(row[f'{column}_lower'])}–{figure(row[f'{column}_upper'])}"
         lines = [f"= {amount(events)} / {amount(exposure)} × {amount(rate['per'])} = {result} (95%: {interval})"]
     if row.get("dbr") is not None:

@@ -50,7 +50,13 @@ class Index:
         if text in entries:
             return text
         for id, entry in entries.items():
-            names = [id, entry.get("name_ru"), entry.get("name_en"), *entry.get("spellings", ()), *entry.get("okato", ())]
+            names = [
+                id,
+                entry.get("name_ru"),
+                entry.get("name_en"),
+                *entry.get("spellings", ()),
+                *entry.get("okato", ()),
+            ]
             if fold(text) in {fold(name) for name in names if name}:
                 return str(id)
         raise misuse(f"{quote(text)} is not among the {section}", suggest(text, entries), field)

@@ -85,8 +85,7 @@ def _registered(workspace: Path, companion: Path) -> RawFile:
     if (actual := file_sha256(path)) != about.sha256:
         raise refuse(
             "hash_changed",
-            f"the file has changed since it was added: its SHA-256 hash is {actual[:12]}…, "
-            f"not {about.sha256[:12]}…",
+            f"the file has changed since it was added: its SHA-256 hash is {actual[:12]}…, not {about.sha256[:12]}…",
             "Restore the original, and bring in corrections as a new file with `risklib add`.",
             file=name,
         )

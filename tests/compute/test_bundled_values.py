@@ -7,7 +7,12 @@ from tests.support import one
 
 @pytest.mark.parametrize(
     ("first", "last", "ppm", "estimated"),
-    [(2013, 2022, 193.95, False), (2010, 2014, 270.71, False), (2009, 2013, 277.53, True), (2015, 2024, 172.43, True)],
+    [
+        (2013, 2022, 193.95, False),
+        (2010, 2014, 270.71, False),
+        (2009, 2013, 277.53, True),
+        (2015, 2024, 172.43, True),
+    ],
 )
 def test_r_gl(bundled, first, last, ppm, estimated):
     row = bundled.window("r_gl", first, last)
@@ -51,7 +56,9 @@ def test_only_single_missing_years_are_estimated(bundled):
 
 
 def test_a_reported_figure_displaces_the_estimate(workspace):
-    workspace.add(["fire_deaths,,2023,7800,,,"] + [f"workers,oil_gas_production,{y},200000,,," for y in range(2009, 2014)]).ok()
+    workspace.add(
+        ["fire_deaths,,2023,7800,,,"] + [f"workers,oil_gas_production,{y},200000,,," for y in range(2009, 2014)]
+    ).ok()
     workspace.refresh()
     assert "estimated" not in workspace.window("r_gl", 2015, 2024)["flags"]
     row = workspace.window("r_ng", 2009, 2013)
@@ -67,7 +74,12 @@ def test_estimates_are_off_unless_declared(workspace):
 
 def test_a_break_flags_the_windows_that_span_it(bundled):
     flagged = {(row["first_year"], row["last_year"]): "break" in row["flags"] for row in bundled.rows("r_gl")}
-    assert [flagged[p] for p in ((2008, 2012), (2009, 2013), (2015, 2019), (2019, 2023))] == [True, False, True, False]
+    assert [flagged[p] for p in ((2008, 2012), (2009, 2013), (2015, 2019), (2019, 2023))] == [
+        True,
+        False,
+        True,
+        False,
+    ]
 
 
 def test_every_seed_figure_is_in_the_release(bundled, shared):

@@ -107,8 +107,14 @@ def computed(observations, as_of=None):
 @settings(max_examples=12)
 @given(st.sets(st.integers(2000, 2019), max_size=4), st.sets(st.integers(2000, 2019), max_size=2), st.randoms())
 def test_windows_are_exactly_the_complete_runs_in_any_row_order(no_deaths, no_workers, rng):
-    rows = [Observation("deaths", "refining", "RU", y, y % 7, "", "2020") for y in range(2000, 2020) if y not in no_deaths]
-    rows += [Observation("workers", "refining", "RU", y, y / 0.03, "", "2020") for y in range(2000, 2020) if y not in no_workers]
+    rows = [
+        Observation("deaths", "refining", "RU", y, y % 7, "", "2020") for y in range(2000, 2020) if y not in no_deaths
+    ]
+    rows += [
+        Observation("workers", "refining", "RU", y, y / 0.03, "", "2020")
+        for y in range(2000, 2020)
+        if y not in no_workers
+    ]
     table = computed(rows)
     whole = set(range(2000, 2020)) - no_deaths - no_workers
     expected = {(a, a + n - 1) for a in whole for n in range(5, 11) if set(range(a, a + n)) <= whole}
@@ -117,9 +123,17 @@ def test_windows_are_exactly_the_complete_runs_in_any_row_order(no_deaths, no_wo
 
 
 @pytest.mark.parametrize(
-    ("as_of", "deaths"), [(None, 9), ("2021", 7), ("2021-03-01", 7), ("2021-02-28", 5), ("2022-06-30", 7), ("2022", 9)]
+    ("as_of", "deaths"),
+    [(None, 9), ("2021", 7), ("2021-03-01", 7), ("2021-02-28", 5), ("2022-06-30", 7), ("2022", 9)],
 )
 def test_the_newest_known_vintage_wins(as_of, deaths):
-    rows = [Observation(name, "refining", "RU", y, 1, "", "2020") for name in ("deaths", "workers") for y in range(2015, 2020)]
-    rows += [Observation("deaths", "refining", "RU", 2019, n, "", v) for n, v in ((2, "2021"), (3, "2021-03-01"), (5, "2022"))]
+    rows = [
+        Observation(name, "refining", "RU", y, 1, "", "2020")
+        for name in ("deaths", "workers")
+        for y in range(2015, 2020)
+    ]
+    rows += [
+        Observation("deaths", "refining", "RU", 2019, n, "", v)
+        for n, v in ((2, "2021"), (3, "2021-03-01"), (5, "2022"))
+    ]
     assert computed(rows, as_of)["deaths"].to_pylist() == [deaths]

@@ -31,7 +31,7 @@ def test_the_first_run_and_a_failing_one(bundled, tmp_path):
     with contextlib.closing(sqlite3.connect(workspace.path / ".prefect/prefect.db")) as database:
         flows = database.execute("SELECT state_type FROM flow_run ORDER BY created").fetchall()
         tasks = database.execute("SELECT name FROM task_run WHERE state_type = 'COMPLETED'").fetchall()
-        (artifact,) = database.execute("SELECT data FROM artifact").fetchall()
+        (artifact,) = database.execute("SELECT data FROM artifact WHERE key = 'risklib-refresh'").fetchall()
     assert flows == [("COMPLETED",), ("FAILED",)]
     assert {name.split("-")[0] for (name,) in tasks} == {"ingest", "validate", "compute", "check", "publish"}
     assert "193.95" in artifact[0]

@@ -22,7 +22,9 @@ def test_numbers(text, value):
     assert parse_number(text, RUSSIAN) == Decimal(value)
 
 
-@pytest.mark.parametrize("text", ["535 2", "12 34", "1)", "4069110)", "5-7", "<5", "1,2,3", "12 чел", "1_000", "inf", "٣"])
+@pytest.mark.parametrize(
+    "text", ["535 2", "12 34", "1)", "4069110)", "5-7", "<5", "1,2,3", "12 чел", "1_000", "inf", "٣"]
+)
 def test_unclear_cells_are_refused(text):
     with pytest.raises(CellError):
         parse_number(text, RUSSIAN)
@@ -49,22 +51,53 @@ def test_a_glued_mark_is_unclear_where_the_sheet_has_a_two_digit_note():
         parse_number("4069111)", habits_of(Sheet("", [["11) A note"]]), []))
 
 
-@given(st.integers(0, 10**12), st.integers(1, 99), st.sampled_from(" \u00a0"), st.sampled_from(["", "3)", " 2)", "¹", "*"]))
+@given(
+    st.integers(0, 10**12),
+    st.integers(1, 99),
+    st.sampled_from(" \u00a0"),
+    st.sampled_from(["", "3)", " 2)", "¹", "*"]),
+)
 def test_any_number_as_rosstat_writes_it(whole, cents, space, mark):
     text = f"{whole:,}".replace(",", space) + f",{cents:02}{mark}"
     assert parse_number(text, RUSSIAN) == Decimal(f"{whole}.{cents:02}")
 
 
 def test_years():
-    spellings = {"20143)": 2014, "20052),3)": 2005, "2019 г.": 2019, "2019г": 2019, "2022 2": 2022, "2020¹⁾": 2020}
+    spellings = {
+        "20143)": 2014,
+        "20052),3)": 2005,
+        "2019 г.": 2019,
+        "2019г": 2019,
+        "2022 2": 2022,
+        "2020¹⁾": 2020,
+    }
     assert {text: parse_year(text) for text in spellings} == spellings
     assert parse_year(2019.0) == 2019
-    for text in ("20143", "2019-2020", "январь-июнь 2019", "9 мес. 2019", "2019 I кв.", "2019.5", "1234", "2019/20"):
+    for text in (
+        "20143",
+        "2019-2020",
+        "январь-июнь 2019",
+        "9 мес. 2019",
+        "2019 I кв.",
+        "2019.5",
+        "1234",
+        "2019/20",
+    ):
         assert parse_year(text) is None
 
 
 @pytest.mark.parametrize(
-    "text", ["2025-03-31", "31.03.2025", "3/31/2025", "31/03/2025", "2025/3/31", "2025-03-31 00:00:00", "31 марта 2025 г.", "March 31, 2025"]
+    "text",
+    [
+        "2025-03-31",
+        "31.03.2025",
+        "3/31/2025",
+        "31/03/2025",
+        "2025/3/31",
+        "2025-03-31 00:00:00",
+        "31 марта 2025 г.",
+        "March 31, 2025",
+    ],
 )
 def test_vintages(text):
     assert parse_vintage(text) == "2025-03-31"

@@ -44,7 +44,9 @@ def test_what_read_prints_is_sorted_and_reads_back_the_same(tmp_path):
 
 
 def test_options_fill_in_what_the_file_leaves_out(tmp_path):
-    result = read(tmp_path, "year,value\n2020,9\n", "--indicator", "workers", "--sector", "Нефтехимия", "--unit", "тыс.")
+    result = read(
+        tmp_path, "year,value\n2020,9\n", "--indicator", "workers", "--sector", "Нефтехимия", "--unit", "тыс."
+    )
     assert result.figures == {("workers", "petrochemical", "RU", 2020): 9000}
     read(tmp_path, "year,value\n2020,9\n", "--indicator", "wrokers").fails("Did you mean 'workers'", status=2)
 
@@ -60,6 +62,8 @@ def test_options_fill_in_what_the_file_leaves_out(tmp_path):
         ("indicator,year,value\ncpi,2020,105\ncpi;2021;106\n", ["row 3"]),
         (b"\x00\x01\x02\xff" * 50, ["f.csv"]),
         (b"", ["f.csv"]),
+        ("indicator,year,value,note\ncpi,2020,105,оценка".encode() + b"\xff", ["another encoding"]),
+        ("indicator,year,value,note\ncpi,2020,105,借跡表".encode("cp932"), ["encoding"]),
     ],
 )
 def test_refusals(tmp_path, data, words):

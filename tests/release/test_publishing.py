@@ -43,7 +43,9 @@ def test_any_change_gives_a_new_version_and_keeps_the_old(workspace, what, monke
         workspace.write("raw/catalogue.toml", "[sectors.coal]")
     else:
         monkeypatch.setattr(shipped, "SQL", shutil.copytree(shipped.SQL, tmp_path / "sql"))
-        (shipped.SQL / "40_r_gl.sql").write_text((shipped.SQL / "40_r_gl.sql").read_text("utf-8") + "AND span = 5", "utf-8")
+        (shipped.SQL / "40_r_gl.sql").write_text(
+            (shipped.SQL / "40_r_gl.sql").read_text("utf-8") + "AND span = 5", "utf-8"
+        )
     result = workspace.refresh()
     assert (result["release"], result["changed"], workspace.release().id) == ("v2", True, "v2")
     assert table_bytes(workspace.path / "curated/v2") != table_bytes(workspace.path / "curated/v1")
@@ -61,7 +63,9 @@ def test_a_failed_write_leaves_no_release(workspace, monkeypatch):
     assert snapshot(workspace.path / "curated") == before
 
 
-@pytest.mark.parametrize("file", ["r_gl.csv", "r_ng.parquet", "validation.json", "method/sql/40_r_gl.sql", "datapackage.json"])
+@pytest.mark.parametrize(
+    "file", ["r_gl.csv", "r_ng.parquet", "validation.json", "method/sql/40_r_gl.sql", "datapackage.json"]
+)
 @pytest.mark.parametrize("damage", ["change", "delete"])
 def test_verify_names_the_damaged_file(workspace, file, damage):
     assert workspace.run("verify", "--json").json["ok"]
@@ -90,7 +94,7 @@ def test_a_users_text_stays_text(empty):
     note = "=HYPERLINK(1)'); DROP TABLE ingested; --"
     empty.add([f"cpi,2020,105,{note}"], header="indicator,year,value,note").ok()
     empty.refresh()
-    assert f"\"'{note}\"" in empty.release().read("observations.csv").decode()
+    assert f'"\'{note}"' in empty.release().read("observations.csv").decode()
     assert one(empty.rows("observations"))["note"] == empty.release().table("observations").note[0] == note
 
 

@@ -45,7 +45,9 @@ def test_an_error_names_file_row_value_and_remedy(empty, line, words):
 
 
 def test_all_of_a_files_errors_come_at_once(empty):
-    empty.add(["deaths,refining,2020,-3,,,", "deaths,refining,2021,x1,,,", "nope,,2020,1,,,"]).fails("row 2", "row 3", "row 4")
+    empty.add(["deaths,refining,2020,-3,,,", "deaths,refining,2021,x1,,,", "nope,,2020,1,,,"]).fails(
+        "row 2", "row 3", "row 4"
+    )
 
 
 def test_deaths_above_workers_names_both_files_and_cannot_be_accepted(empty):
@@ -90,12 +92,16 @@ def test_a_surprise_is_a_warning_that_the_release_keeps(empty, check):
     assert "Warning" in empty.run("refresh", "--direct").ok().err
     assert [row["check"] for row in empty.rows("findings")] == [check]
     suites = json.loads(empty.release().read("validation.json"))["great_expectations"]
-    failed = [r["expectation_config"]["meta"]["check"] for suite in suites for r in suite["results"] if not r["success"]]
+    failed = [
+        r["expectation_config"]["meta"]["check"] for suite in suites for r in suite["results"] if not r["success"]
+    ]
     assert failed == [check]
 
 
 def test_ordinary_swings_are_no_finding(empty):
-    lines = series("deaths", "refining", 2015, [3, 13, 0, 9, 1]) + series("damage", "trunk_pipelines", 2015, [2100, 56, 600, 0, 9])
+    lines = series("deaths", "refining", 2015, [3, 13, 0, 9, 1]) + series(
+        "damage", "trunk_pipelines", 2015, [2100, 56, 600, 0, 9]
+    )
     assert empty.add(lines).ok().err == ""
 
 
@@ -116,7 +122,14 @@ def test_an_acceptance_that_matches_nothing_is_pointed_out(workspace):
 
 @pytest.mark.parametrize(
     ("column", "value"),
-    [("ppm", -1.0), ("ppm", float("inf")), ("ppm", float("nan")), ("ppm_upper", 0.0), ("last_year", 2030), ("flags", "odd")],
+    [
+        ("ppm", -1.0),
+        ("ppm", float("inf")),
+        ("ppm", float("nan")),
+        ("ppm_upper", 0.0),
+        ("last_year", 2030),
+        ("flags", "odd"),
+    ],
 )
 def test_the_table_contract_can_fail(bundled, column, value):
     frame = bundled.release().table("r_gl")

@@ -55,7 +55,14 @@ def test_every_table_can_be_shown(bundled):
 
 @pytest.mark.parametrize(
     "arguments",
-    ["show nope", "show r_gl --period 2020-2022", "show r_ng --sector coal", "explain r_ng", "refresh --as-of soon", "read nofile"],
+    [
+        "show nope",
+        "show r_gl --period 2020-2022",
+        "show r_ng --sector coal",
+        "explain r_ng",
+        "refresh --as-of soon",
+        "read nofile",
+    ],
 )
 def test_bad_usage_is_status_2(bundled, arguments):
     bundled.run(*arguments.split()).fails("Error", status=2)

@@ -9,7 +9,9 @@ from tests.support import cli, series, snapshot
 def test_add_keeps_the_bytes_and_records_their_origin(empty):
     source = empty.path / "данные.csv"
     source.write_bytes("показатель;год;значение\r\nнаселение;2020;5\r\n".encode("cp1251"))
-    added = empty.run("add", source, "--publisher", "Rosstat", "--origin", "letter 5", "--vintage", "31.03.2021", "--json").json
+    added = empty.run(
+        "add", source, "--publisher", "Rosstat", "--origin", "letter 5", "--vintage", "31.03.2021", "--json"
+    ).json
     assert added["file"] == "raw/rosstat/данные.csv"
     assert (empty.path / added["file"]).read_bytes() == source.read_bytes()
     about = tomllib.loads((empty.path / f"{added['file']}.toml").read_text("utf-8"))
@@ -17,7 +19,11 @@ def test_add_keeps_the_bytes_and_records_their_origin(empty):
 
 
 def test_add_says_what_is_new_and_what_is_revised(workspace):
-    out = workspace.add(["road_deaths,,2017,19088,,,", "road_deaths,,2018,18214,,,", "fire_deaths,,2025,7000,,,"]).ok().out
+    out = (
+        workspace.add(["road_deaths,,2017,19088,,,", "road_deaths,,2018,18214,,,", "fire_deaths,,2025,7000,,,"])
+        .ok()
+        .out
+    )
     assert "1 new, 1 revised, 1 unchanged" in out
     assert "road_deaths 2017: 19000 → 19088" in out
 
@@ -29,7 +35,12 @@ def test_the_same_file_twice_changes_nothing_and_new_bytes_keep_both(empty):
     assert "Nothing changed" in empty.run("add", path).ok().out
     assert snapshot(empty.path / "raw") == before
     empty.run("add", empty.write("a.csv", "indicator,year,value\ncpi,2021,106\n")).ok()
-    assert sorted(snapshot(empty.path / "raw")) == ["other/a-2.csv", "other/a-2.csv.toml", "other/a.csv", "other/a.csv.toml"]
+    assert sorted(snapshot(empty.path / "raw")) == [
+        "other/a-2.csv",
+        "other/a-2.csv.toml",
+        "other/a.csv",
+        "other/a.csv.toml",
+    ]
 
 
 def test_a_file_dropped_into_raw_is_pointed_out(workspace):
@@ -41,7 +52,9 @@ def test_init_never_overwrites(workspace):
     cli("init", workspace.path, "--empty").fails("already", status=2)
 
 
-@pytest.mark.parametrize(("name", "safe"), [("../../x", "x"), ("CON.csv", "_CON.csv"), ("a:b?.csv", "a_b_.csv"), ("..", "f")])
+@pytest.mark.parametrize(
+    ("name", "safe"), [("../../x", "x"), ("CON.csv", "_CON.csv"), ("a:b?.csv", "a_b_.csv"), ("..", "f")]
+)
 def test_names_stay_inside_raw(name, safe):
     assert safe_name(name, "f") == safe
 
@@ -56,7 +69,9 @@ def test_a_workspace_adds_a_sector_an_indicator_and_a_rate(empty):
         """,
     )
     values = {"deaths": 20, "workers": 100_000, "accidents": 8, "coal_mined": 400}
-    empty.add([line for name, v in values.items() for line in series(name, "Угольная промышленность", 2015, [v] * 5)]).ok()
+    empty.add(
+        [line for name, v in values.items() for line in series(name, "Угольная промышленность", 2015, [v] * 5)]
+    ).ok()
     empty.refresh()
     assert empty.window("r_ng", 2015, 2019, sector="coal")["ppm"] == pytest.approx(200)
     assert empty.window("accident_rates", 2015, 2019, sector="coal")["value"] == pytest.approx(2)
@@ -66,10 +81,22 @@ def test_a_workspace_adds_a_sector_an_indicator_and_a_rate(empty):
     ("file", "text", "words"),
     [
         ("catalogue", "[sectors.coal]\nname_rus = 'x'", ["sectors.coal.name_rus", "Did you mean 'name_ru'"]),
-        ("catalogue", "[rates.x]\nsector = 'coal'\nexposure = {workers = 1}\nunit = 'u'", ["'coal' is not in"]),
+        (
+            "catalogue",
+            "[rates.x]\nsector = 'coal'\nexposure = {workers = 1}\nunit = 'u'",
+            ["'coal' is not in"],
+        ),
         ("catalogue", "sectors = 5", ["sectors"]),
-        ("estimates", "[[estimates]]\nmethod = 'mean_of_neighbours'\nindicator = 'cpi'", ["reason", "required"]),
-        ("estimates", "[[estimates]]\nmethod = 'implied_by_print'\nindicator = 'cpi'\nreason = 'r'", ["workers"]),
+        (
+            "estimates",
+            "[[estimates]]\nmethod = 'mean_of_neighbours'\nindicator = 'cpi'",
+            ["reason", "required"],
+        ),
+        (
+            "estimates",
+            "[[estimates]]\nmethod = 'implied_by_print'\nindicator = 'cpi'\nreason = 'r'",
+            ["workers"],
+        ),
         ("breaks", "[[breaks]]\nindicators = ['deaths']\nyear = 2020\nreason = 'r'", ["sector"]),
         ("accepted", "accepted = [", ["not valid TOML"]),
         ("accepted", "a = " + "[" * 5000, ["nests deeper"]),
