@@ -1,7 +1,7 @@
 """Errors that a user can act on. Each says where, what was found and what to do."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 MAX_LISTED = 40
@@ -73,3 +73,10 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     if close := difflib.get_close_matches(word[:100].lower(), known, n=1, cutoff=0.75):
         return f"Did you mean '{close[0]}'?"
     return f"Use one of: {', '.join(known[:30])}{', …' if len(known) > 30 else ''}." if known else ""
+
+
+def tell(warnings: list[Problem], say: Callable[[str], None], most: int = 20) -> None:
+    for warning in warnings[:most]:
+        say(f"Warning: {warning}")
+    if len(warnings) > most:
+        say(f"Warning: … and {len(warnings) - most} more. After a refresh, see `risklib show findings`.")

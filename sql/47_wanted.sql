@@ -1,5 +1,5 @@
 -- One row: a rate, territory and year that a user would expect to find. Within the years that the
--- territory has data for (at least five), these are the last ten, and the periods that the editions print.
+-- territory has data for (at least five), these are the last ten, and all since the rate's first printed period.
 -- Russia is expected to have every rate; another territory, those for which it has events.
 WITH extents AS (
     SELECT
@@ -47,5 +47,6 @@ WHERE
         WHERE
             printed_figures.rate = candidates.rate
             AND candidates.territory = 'RU'
-            AND candidates.year BETWEEN printed_figures.first_year AND printed_figures.last_year
+            AND printed_figures.like_for_like
+            AND candidates.year >= printed_figures.first_year
     )

@@ -1,11 +1,12 @@
 import os
 import shutil
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 from tests import made_up
-from tests.support import ROOT, Workspace
+from tests.support import ROOT, Workspace, cli
 
 settings.register_profile(
     "seeded",
@@ -18,12 +19,16 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def lacking(reason):
+    (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(reason)
+
+
 @pytest.fixture(scope="session")
 def shared():
     """The folder of other people's files, which is read in place and never committed."""
     folder = ROOT.parent / "shared"
     if not (folder / "samples").is_dir() or not (folder / "answers").is_dir():
-        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("../shared/samples and answers are absent")
+        lacking("../shared/samples and answers are absent")
     return folder
 
 
@@ -52,3 +57,22 @@ def complete(tmp_path_factory):
     workspace.add(made_up.as_lines(made_up.figures()), "--vintage", "2025").ok()
     workspace.refresh()
     return workspace
+
+
+@pytest.fixture(scope="session")
+def font():
+    """Any font with Cyrillic letters, for making PDFs."""
+    folders = (Path("/usr/share/fonts"), Path("C:/Windows/Fonts"), Path("/System/Library/Fonts"))
+    found = (path for folder in folders for name in ("DejaVuSans.ttf", "[Aa]rial.ttf") for path in folder.rglob(name))
+    return next(found, None) or lacking("no font with Cyrillic letters is installed")
+
+
+@pytest.fixture
+def read(tmp_path):
+    """Runs `risklib read` on text or bytes, under a name that says nothing of the format."""
+
+    def run(data, *options):
+        (tmp_path / "f.csv").write_bytes(data if isinstance(data, bytes) else data.encode())
+        return cli("read", tmp_path / "f.csv", *options)
+
+    return run

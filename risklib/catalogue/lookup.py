@@ -6,6 +6,7 @@ from functools import cached_property
 
 from risklib.catalogue.model import CatalogueFile, Named
 from risklib.catalogue.rates import all_rates
+from risklib.catalogue.territories import Gazetteer
 from risklib.text import fold
 
 _COUNTED = ("persons", "count")
@@ -26,7 +27,7 @@ class Catalogue:
         return self._spellings["sectors"].get(fold(text))
 
     def territory(self, text: str) -> str | None:
-        return self._spellings["territories"].get(fold(text))
+        return self._gazetteer.find(text)
 
     def unit(self, text: str) -> tuple[str, Decimal] | None:
         """The measure and size of a unit such as `тыс. человек` or `bn tonne-km`."""
@@ -36,7 +37,15 @@ class Catalogue:
         """What turns a value in `unit` into the indicator's base unit; None if the unit does not fit."""
         measure, size = self._units[fold(self.indicators[indicator].unit)]
         given = self.unit(unit) if unit else (measure, size)
-        return given[1] / size if given and given[0] in (measure, "") else None
+        fits = given and (given[0] == measure or (given[0] == "" and measure in _COUNTED))
+        return given[1] / size if given and fits else None
+
+    def is_multiplier(self, word: str) -> bool:
+        return self._units.get(fold(word), ("-",))[0] == ""
+
+    def sectors_named_in(self, text: str) -> list[str]:
+        folded = fold(text[:2000])
+        return [id for id, sector in self.sectors.items() if any(fold(word) in folded for word in sector.keywords)]
 
     def is_counted(self, indicator: str) -> bool:
         """Whether the indicator's values are whole numbers."""
@@ -51,8 +60,12 @@ class Catalogue:
         return [id for id, sector in self.sectors.items() if indicator in sector.indicators or id in rated]
 
     @cached_property
+    def _gazetteer(self) -> Gazetteer:
+        return Gazetteer(self.territories)
+
+    @cached_property
     def _spellings(self) -> dict[str, dict[str, str]]:
-        return {kind: spellings(getattr(self.data, kind)) for kind in ("indicators", "sectors", "territories")}
+        return {kind: spellings(getattr(self.data, kind)) for kind in ("indicators", "sectors")}
 
     @cached_property
     def _units(self) -> dict[str, tuple[str, Decimal]]:
@@ -60,7 +73,7 @@ class Catalogue:
             key: (self.data.units[id].measure, Decimal(repr(self.data.units[id].size)))
             for key, id in spellings(self.data.units).items()
         }
-        # A bare multiplier ("тыс.") has no measure of its own and fits any.
+        # A bare multiplier ("тыс.") has no measure of its own and fits any count.
         multiples = {
             fold(word) + key: (measure, size * Decimal(repr(times)))
             for word, times in self.data.multipliers.items()

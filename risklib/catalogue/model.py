@@ -26,6 +26,8 @@ class Indicator(Named):
     kind: Literal["events", "loss", "exposure", "index"]
     unit: str
     by_sector: bool = False
+    # A total for the year; or a stock, counted on 1 January or on any day.
+    counted_on: Literal["year", "1 January", "any day"] = "year"
     # The year-on-year ratio past which a figure is surprising.
     swing: Annotated[float, Field(gt=1)] = 1.5
     minimum: float = 0
@@ -34,10 +36,13 @@ class Indicator(Named):
 
 class Sector(Named):
     indicators: tuple[str, ...] = ("deaths", "workers", "accidents", "damage")
+    # Parts of words by which a caption or a file's name speaks of the sector.
+    keywords: tuple[str, ...] = ()
 
 
 class Territory(Named):
     okato: tuple[str, ...] = ()
+    redrawn: tuple[int, ...] = ()
     part_of: str = ""
 
 

@@ -10,7 +10,7 @@ import typer
 
 from risklib.cli.options import Indicator, Json, Sector, Territory, Workspace, existing, folder
 from risklib.cli.output import print_grids, print_json, say
-from risklib.errors import misuse, quote
+from risklib.errors import misuse, quote, tell
 from risklib.periods import vintage_option
 from risklib.text import defuse, plain
 from risklib.views.grid import Grid
@@ -23,6 +23,10 @@ if TYPE_CHECKING:
 app = typer.Typer()
 File = Annotated[Path, typer.Argument(help="The file to read.")]
 Unit = Annotated[str, typer.Option(help="The unit, where the file does not say.")]
+Layout = Annotated[str, typer.Option(help="A layout's name or file, where the file is not recognised.")]
+SheetName = Annotated[str, typer.Option(help="Read only this sheet or table.")]
+Select = Annotated[list[str] | None, typer.Option(help="The label to read, where a table has several.")]
+Covers = Annotated[str, typer.Option(help="The years in which a register misses no event: 2012-2021.")]
 _MAX_LISTED = 30
 
 
@@ -40,15 +44,16 @@ def init(
         print(f"Made the workspace {path}. In that folder, run `risklib {'add FILE' if empty else 'refresh'}`.")
 
 
-def _read(file: Path, workspace: Path, **options: str) -> "Collector":
+def _read(file: Path, workspace: Path, context: typer.Context) -> "Collector":
+    """Reads with those of the command's options that say how."""
     existing(file)
     from risklib.catalogue.load import load_catalogue
     from risklib.pipeline.add import read_checked
     from risklib.workspace.raw import Reading
 
-    read = read_checked(file, Reading(**options), load_catalogue(workspace))
-    for warning in read.warnings:
-        say(f"Warning: {warning}")
+    options = {name: value for name, value in context.params.items() if name in Reading.model_fields and value}
+    read = read_checked(file, Reading(**options), load_catalogue(workspace), workspace)
+    tell(read.warnings, say)
     return read
 
 
@@ -60,15 +65,23 @@ def read(
     sector: Sector = "",
     territory: Territory = "",
     unit: Unit = "",
+    layout: Layout = "",
+    sheet: SheetName = "",
+    select: Select = None,
+    covers: Covers = "",
     workspace: Workspace = None,
     as_json: Json = False,
 ) -> None:
     """Print a file's observations as tidy CSV. Stores nothing."""
     from risklib.ingest.observation import TIDY_COLUMNS
 
-    found = _read(file, folder(context, workspace), indicator=indicator, sector=sector, territory=territory, unit=unit)
+    found = _read(file, folder(context, workspace), context)
+    from risklib.pipeline.add import parts_against_totals
+
+    misfits = parts_against_totals(found)
+    tell(misfits, say)
     if as_json:
-        warnings = [str(warning) for warning in found.warnings]
+        warnings = [str(warning) for warning in found.warnings + misfits]
         print_json({"rows": [row._asdict() for row in found.observations], "warnings": warnings})
         return
     writer = csv.writer(sys.stdout, lineterminator="\n")
@@ -86,6 +99,10 @@ def add(
     sector: Sector = "",
     territory: Territory = "",
     unit: Unit = "",
+    layout: Layout = "",
+    sheet: SheetName = "",
+    select: Select = None,
+    covers: Covers = "",
     vintage: Annotated[
         str | None,
         typer.Option(help="When the figures were published: a year or a date.", show_default="today"),
@@ -98,7 +115,7 @@ def add(
     """Read a file, check it against the workspace and store it under raw/."""
     root = find_workspace(folder(context, workspace))
     vintage = vintage_option(vintage, "--vintage")
-    found = _read(file, root, indicator=indicator, sector=sector, territory=territory, unit=unit)
+    found = _read(file, root, context)
     from risklib.pipeline.add import add_file
 
     added = add_file(root, file, found, say, vintage=vintage, publisher=publisher, origin=origin)
@@ -149,4 +166,50 @@ def accept(
     if as_json:
         print_json({"finding": finding, "reason": reason})
     else:
-        print(f"Accepted {finding} in raw/accepted.toml. The next release will show the reason.")
+        print(f"Noted in raw/accepted.toml. A release shows the reason; a refresh warns if it finds no {finding}.")
+
+
+@app.command()
+def withdraw(
+    context: typer.Context,
+    file: Annotated[str, typer.Argument(help="The file's name under raw/, or the file that was added.")],
+    reason: Annotated[str, typer.Option(help="Why it is wrong.")] = "",
+    workspace: Workspace = None,
+    as_json: Json = False,
+) -> None:
+    """Stop using a file. It stays in raw/, because earlier releases rest on it."""
+    from risklib.workspace import withdrawal
+
+    root = find_workspace(folder(context, workspace))
+    with locked(root, say):
+        name = withdrawal.withdraw(root, file, reason).name
+    if as_json:
+        print_json({"withdrawn": name})
+    else:
+        print(f"Withdrew {name}. The next refresh leaves it out.")
+
+
+@app.command()
+def draft(context: typer.Context, file: File, workspace: Workspace = None, as_json: Json = False) -> None:
+    """Print a draft layout for an unknown file, to save and correct."""
+    from risklib.catalogue.load import load_catalogue
+    from risklib.ingest.layouts.draft import draft_layout
+    from risklib.ingest.read import read_beginning
+
+    text = draft_layout(read_beginning(existing(file)), load_catalogue(folder(context, workspace)), file.name)
+    if as_json:
+        print_json({"layout": text})
+    else:
+        sys.stdout.write(text)
+
+
+@app.command()
+def layouts(context: typer.Context, workspace: Workspace = None, as_json: Json = False) -> None:
+    """List the known layouts."""
+    from risklib.ingest.layouts.library import known_layouts
+
+    known = {name: found.layout.description for name, found in known_layouts(folder(context, workspace)).items()}
+    if as_json:
+        print_json({"layouts": known})
+    else:
+        print_grids([Grid("Layouts", ["name", "reads"], [list(pair) for pair in known.items()])])

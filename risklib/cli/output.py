@@ -4,9 +4,10 @@ import shutil
 import sys
 import textwrap
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
 
-from risklib.files import to_json
+from risklib.files import to_json, write_atomically
 from risklib.views.grid import Grid
 
 _CONTROLS = dict.fromkeys([*range(32), *range(127, 160)], " ")
@@ -14,6 +15,11 @@ _CONTROLS = dict.fromkeys([*range(32), *range(127, 160)], " ")
 
 def say(message: str) -> None:
     print(message.translate(_CONTROLS), file=sys.stderr, flush=True)
+
+
+def save(path: Path, data: bytes) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    write_atomically(path, data)
 
 
 def print_json(value: Any) -> None:

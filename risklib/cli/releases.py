@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from risklib.cli.options import Json, ReleaseId, Sector, Territory, Workspace, folder, opened
-from risklib.cli.output import print_grids, print_json, say
-from risklib.errors import RisklibError
+from risklib.cli.output import print_grids, print_json, save, say
+from risklib.errors import RisklibError, misuse
 from risklib.fields import RATE_TABLES
 from risklib.periods import parse_period, vintage_option
 from risklib.views.grid import Grid
@@ -124,13 +124,29 @@ def explain(
 
 
 @app.command()
-def gaps(context: typer.Context, release: ReleaseId = None, workspace: Workspace = None, as_json: Json = False) -> None:
+def gaps(
+    context: typer.Context,
+    form: Annotated[Path | None, typer.Option(help="Write a Russian form to fill in and `add`: FILE.xlsx.")] = None,
+    release: ReleaseId = None,
+    workspace: Workspace = None,
+    as_json: Json = False,
+) -> None:
     """List the missing figures and what each blocks."""
     from risklib.views.gaps import gaps_grid
 
     found = opened(context, workspace, release)
+    if form:
+        from risklib.views.form import gaps_form
+        from risklib.views.index import Index
+
+        if form.exists() or form.suffix.lower() != ".xlsx":
+            fault = "exists, and may hold figures that you typed" if form.exists() else "does not end in .xlsx"
+            raise misuse(f"{form} {fault}", "Choose another name.", "--form")
+        save(form, gaps_form(Index(found)))
     if as_json:
-        print_json({"release": found.id, "rows": found.rows("gaps")})
+        print_json({"release": found.id, "rows": found.rows("gaps"), "form": form})
+    elif form:
+        print(f"Wrote {form} with {len(found.rows('gaps'))} missing figures. Fill it in, then `risklib add` it.")
     else:
         print_grids([gaps_grid(found)])
 

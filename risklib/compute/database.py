@@ -10,6 +10,7 @@ import pyarrow as pa
 
 from risklib.catalogue.lookup import Catalogue
 from risklib.catalogue.printed import printed_figures
+from risklib.catalogue.territories import territory_parts
 from risklib.compute import poisson
 from risklib.duck import connect
 from risklib.fields import tables
@@ -39,7 +40,7 @@ class Database:
             for entry in declared.breaks
             for name in entry.indicators
         }
-        self.load_table("breaks", breaks.values())
+        self.load_table("breaks", [*breaks.values(), *self._redrawn(catalogue)])
         self._run(path for path in self.sql.glob("*.sql") if path.name < _FIRST_WINDOW_QUERY)
 
     def measure(self) -> None:
@@ -62,6 +63,16 @@ class Database:
         """Add a release table that is made outside SQL."""
         self._load(name, release_schema(name), rows)
 
+    def _redrawn(self, catalogue: Catalogue) -> list[dict[str, Any]]:
+        """A district's series break where its borders do."""
+        series = self.connection.table("ingested").select("indicator", "sector", "territory").distinct().fetchall()
+        why = {"reason": "The district's borders changed.", "reason_ru": "Изменились границы федерального округа."}
+        return [
+            {"indicator": indicator, "sector": sector, "territory": territory, "year": year, **why}
+            for indicator, sector, territory in series
+            for year in catalogue.territories[territory].redrawn
+        ]
+
     def _load(self, name: str, schema: Any, rows: Iterable[Mapping[str, Any]]) -> None:
         self.connection.from_arrow(pa.Table.from_pylist(list(rows), schema)).create(name)
 
@@ -72,8 +83,9 @@ class Database:
         self._load("terms", _schema("rate role indicator sector", "weight"), terms)
         indicators = [entry.model_dump() | {"indicator": id} for id, entry in catalogue.indicators.items()]
         self._load("indicators", _schema("indicator kind unit part_of", "swing"), indicators)
-        territories = [{"territory": id, "part_of": t.part_of} for id, t in catalogue.territories.items()]
-        self._load("territories", _schema("territory part_of"), territories)
+        self.connection.from_arrow(pa.Table.from_pylist(list(territory_parts(catalogue.territories)))).create(
+            "territory_parts"
+        )
         schema = release_schema("printed").append(pa.field("vintage", pa.string()))
         self._load("printed_figures", schema, printed_figures(catalogue))
 

@@ -1,6 +1,7 @@
 """One cell's text to a number or a year. Where two readings are possible, neither is taken."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
@@ -8,18 +9,18 @@ from enum import Enum
 
 from risklib.errors import quote
 from risklib.ingest.sheet import Cell, Sheet, as_text
-from risklib.periods import FIRST_YEAR, LAST_YEAR
+from risklib.periods import FIRST_YEAR, LAST_YEAR, parse_vintage
 
 _LONGEST = 60
 _SPACES = re.compile(r"[\s'’]+")
-_RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
-_RAISED_MARK = re.compile(rf"(?:\s*(?:⁽?[{_RAISED}]+[⁾)]?|\*+[⁾)]?)[,˒]?)+$")
+RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+_RAISED_MARK = re.compile(rf"(?:\s*(?:⁽?[{RAISED}]+[⁾)]?|\*+[⁾)]?)[,˒]?)+$")
 _LATER_MARKS = r"(?:\s*[,;]?\s*\d{1,2}\))*"
 _SPACED_MARK = re.compile(rf"\s+\d{{1,2}}\){_LATER_MARKS}$")
 _GLUED_MARK = re.compile(rf"(.*?)(\d)\){_LATER_MARKS}")
-_NOTE = re.compile(r"(?m)^\s*(\d\d)\)")
 _DASH = re.compile(r"[-‐‑‒–—―−]{1,3}")
 _MISSING = re.compile(r"(?i)|\.{2,}|…\.*|н/д|н\.д\.?|нет данных|n/?a|#n/a|#н/д|nan|null|none|[xх]")
+_FIGURE = re.compile(rf"[-+\d\s.,)*‐‑‒–—―−…{RAISED}⁾]+|[\d.,]+[eE][-+]\d+")
 _PLAIN = re.compile(r"[0-9]+(?:\.[0-9]*)?|\.[0-9]+")
 _EXPONENT = re.compile(r"[0-9]+(?:[.,][0-9]+)?[eEеЕ][-+]?[0-9]{1,2}")
 _ONE_GROUP = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}")
@@ -72,8 +73,7 @@ def habits_of(sheet: Sheet, values: Iterable[Cell]) -> Habits:
                 break
         if match := re.fullmatch(r"[0-9]+([.,])[0-9]+", text):
             decimals.add(match[1])
-    firsts = [next((cell for cell in row if cell != ""), "") for row in sheet.rows[-200:]]
-    notes = {number for cell in firsts for number in _NOTE.findall(as_text(cell))}
+    notes = {mark for mark in sheet.footnotes if len(mark) == 2}
     head = sheet.caption + " ".join(as_text(cell) for row in sheet.rows[:30] for cell in row[:30])
     russian = sheet.separator != "," and re.search("[а-яА-Я]", head) is not None
     return Habits(frozenset(decimals), frozenset(groups), sheet.separator == ";" or russian, frozenset(notes))
@@ -144,6 +144,34 @@ def parse_year(cell: Cell) -> int | None:
         return None
     if len(text) != 4:
         text = _RAISED_MARK.sub("", _SPACES.sub(" ", text.lower()).strip())
-        text = re.sub(rf"[{_RAISED}]+[⁾)]?", "", text)
+        text = re.sub(rf"[{RAISED}]+[⁾)]?", "", text)
     match = _YEAR.fullmatch(text)
     return int(match[1]) if match and FIRST_YEAR <= int(match[1]) <= LAST_YEAR else None
+
+
+def is_figure(cell: Cell) -> bool:
+    """Whether a cell looks like a figure, or a sign for one, and not like a label."""
+    return not isinstance(cell, str) or (
+        cell != "" and (_FIGURE.fullmatch(cell) or _MISSING.fullmatch(cell)) is not None
+    )
+
+
+def marks_of(text: str) -> list[str]:
+    """The footnote marks at the end of a figure or a year."""
+    text = text[-_LONGEST:]
+    if found := _RAISED_MARK.search(text):
+        return re.findall(r"\d+|\*+", unicodedata.normalize("NFKC", found[0]))
+    spaced = re.fullmatch(r"\d{4}(?: г\.)? (\d)", text)
+    return [spaced[1]] if spaced else re.findall(r"((?<=[ ,])\d\d|\d)\)", text)[:9]
+
+
+def year_of_date(text: str) -> int | None:
+    """Only the year is wanted, so 01/02/2020 is no riddle. A year of two digits would be a guess."""
+    if year := parse_year(text):
+        return year
+    for attempt in (text, re.sub(r"^(\d\d?)[-/](\d\d?)[-/]", r"\1.\2.", text)):
+        try:
+            return int(parse_vintage(attempt)[:4])
+        except ValueError:
+            continue
+    return None

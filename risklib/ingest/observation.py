@@ -2,13 +2,16 @@
 
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from risklib.catalogue.lookup import Catalogue
 from risklib.errors import Problem, quote
 from risklib.ingest.cells import CellError, Habits, Sign, parse_number
 from risklib.ingest.sheet import Cell
 from risklib.workspace.raw import Reading
+
+if TYPE_CHECKING:
+    from risklib.ingest.registers.ids import EventIds
 
 
 class Observation(NamedTuple):
@@ -46,9 +49,16 @@ class Collector:
     catalogue: Catalogue
     file: str
     reading: Reading
+    # The day on which the file was added, once it has been.
+    added: str = ""
+    # What the layout and the file say of where the figures come from, and when.
+    publisher: str = ""
+    updated: str = ""
     observations: list[Observation] = field(default_factory=list)
     errors: list[Problem] = field(default_factory=list)
     warnings: list[Problem] = field(default_factory=list)
+    event_ids: list["EventIds"] = field(default_factory=list)
+    _left_out: dict[tuple[str, str], dict[str, None]] = field(default_factory=dict)
 
     def error(self, type: str, message: str, remedy: str = "", sheet: str = "", cell: str = "") -> None:
         self.errors.append(Problem(type, message, remedy, self.file, sheet, cell))
@@ -57,6 +67,23 @@ class Collector:
         problem = Problem(type, message, remedy, self.file, sheet, cell)
         if problem not in self.warnings:
             self.warnings.append(problem)
+
+    def leave_out(self, reason: str, what: str, sheet: str = "") -> None:
+        """Note something that is not read. `finish` makes one warning of each reason."""
+        self._left_out.setdefault((reason, sheet), {})[what] = None
+
+    def finish(self) -> None:
+        self.errors = list(dict.fromkeys(self.errors))
+        for (reason, sheet), found in self._left_out.items():
+            listed = ", ".join(map(quote, list(found)[:20])) + f" and {len(found) - 20} more" * (len(found) > 20)
+            self.warn("left_out", f"left out ({reason}): {listed}", "", sheet)
+        if not self.observations and not self.errors:
+            self.errors = [*self.warnings]
+            self.error("no_data", "the file has no data: not one yearly figure was found")
+
+    def wants(self, sector: str, territory: str) -> bool:
+        """In a table of several sectors or territories, --sector and --territory pick one."""
+        return self.reading.sector in ("", sector or self.reading.sector) and self.reading.territory in ("", territory)
 
     def series(self, indicator: str = "", sector: str = "", territory: str = "", unit: str = "") -> Series:
         """Ids for what the file says. The command's options fill in what it leaves out."""

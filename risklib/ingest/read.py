@@ -1,30 +1,153 @@
 """Reads one file, whatever it is."""
 
+import re
 from pathlib import Path
 
 from risklib.catalogue.lookup import Catalogue
-from risklib.decoding import decode
-from risklib.errors import RisklibError, refuse
-from risklib.ingest import tidy
-from risklib.ingest.delimited import read_delimited
-from risklib.ingest.limits import MAX_FILE_BYTES, past_limit
+from risklib.decoding import detect_encoding
+from risklib.errors import RisklibError, misuse, quote, refuse, suggest
+from risklib.ingest.formats import detect
+from risklib.ingest.formats.delimited import read_delimited
+from risklib.ingest.layouts import library
+from risklib.ingest.layouts.apply import apply_layout
+from risklib.ingest.layouts.model import RegisterLayout, TableLayout
 from risklib.ingest.observation import Collector
+from risklib.ingest.registers.header import find_columns, guess_layout
+from risklib.ingest.sheet import Sheet
+from risklib.ingest.tables import tidy
+from risklib.ingest.tables.shape import find_tables
+from risklib.ingest.tables.wide import WideReader
+from risklib.limits import MAX_REGISTER_BYTES, past_limit
+from risklib.text import fold
 from risklib.workspace.raw import Reading
 
+# A CSV register larger than this is scanned in place. Below it, it is read as forgivingly as any table.
+SCAN_FROM_BYTES = 5_000_000
+_HEAD_BYTES, _HEAD_ROWS = 1 << 18, 2000
+_UPDATED = re.compile(
+    r"(?i)(?:обновлено|последнее обновление данных)\W*(\d\d\.\d\d\.\d{4}|\d{4}-\d\d-\d\d|\d\d? \w+ \d{4})"
+)
 
-def read_file(path: Path, name: str, reading: Reading, catalogue: Catalogue) -> Collector:
-    """The file's observations and faults. `name` is how messages and releases call the file."""
-    into = Collector(catalogue, name, reading)
+
+def read_file(
+    path: Path, name: str, reading: Reading, catalogue: Catalogue, workspace: Path | None = None, added: str = ""
+) -> Collector:
+    """The file's observations and faults. `name` is how messages call it; `added` is the day it was taken in."""
+    into = Collector(catalogue, name, reading, added)
+    layout = None
+    if reading.layout_text:
+        layout = library.parse_layout(reading.layout_text, reading.layout)
+    elif reading.layout and reading.layout not in library.NO_LAYOUT:
+        layout = library.find_layout(reading.layout, workspace)
     try:
-        if path.stat().st_size > MAX_FILE_BYTES:
-            raise past_limit("the file's size", f"{MAX_FILE_BYTES // 10**6} MB", name)
-        sheet = read_delimited(decode(path.read_bytes(), name), name)
-        header = tidy.find_header(sheet)
-        if header is None:
-            raise refuse("no_header", "no row names the columns indicator, year and value", file=name)
-        tidy.read_tidy(sheet, header, into)
+        head = _head_of_large(path, name)
+        if not (head and _read_register([head], _layout_for([head], layout, workspace, into), into, path)):
+            sheets = _chosen(detect.read_sheets(path, name), reading.sheet)
+            _read_sheets(sheets, _layout_for(sheets, layout, workspace, into), into)
     except RisklibError as error:
+        if error.exit_status != 1:
+            raise
         into.errors.extend(error.problems)
-    if not into.observations and not into.errors:
-        into.error("no_data", "the file has no data: not one figure was found", "Check that it was saved whole.")
+    into.finish()
     return into
+
+
+def read_beginning(path: Path) -> list[Sheet]:
+    """A file's sheets, or enough of a large one to see its shape."""
+    head = _head_of_large(path, path.name)
+    return [head] if head else detect.read_sheets(path, path.name)
+
+
+def _head_of_large(path: Path, name: str) -> Sheet | None:
+    """The first rows of a file that DuckDB could scan."""
+    size = path.stat().st_size
+    if size > MAX_REGISTER_BYTES:
+        raise past_limit("the file's size", MAX_REGISTER_BYTES, "bytes", name)
+    with path.open("rb") as stream:
+        head = stream.read(_HEAD_BYTES)
+    if head.startswith(detect.PARQUET):
+        return detect.read_parquet(path, name, _HEAD_ROWS)
+    if size < SCAN_FROM_BYTES or not detect.is_plain_text(head):
+        return None
+    text = head.decode(detect_encoding(head, whole=False), "ignore").rpartition("\n")[0]
+    # Do not stop inside a quoted cell.
+    while text.count('"') % 2:
+        text = text[: text.rfind('"')].rpartition("\n")[0]
+    return read_delimited(text, name) if text else None
+
+
+def _chosen(sheets: list[Sheet], wanted: str) -> list[Sheet]:
+    chosen = [sheet for sheet in sheets if not wanted or fold(sheet.name) == fold(wanted)]
+    if wanted and not chosen:
+        raise misuse(f"the file has no sheet {quote(wanted)}", suggest(wanted, [s.name for s in sheets]), "--sheet")
+    return chosen
+
+
+def _layout_for(
+    sheets: list[Sheet], given: library.LayoutFile | None, workspace: Path | None, into: Collector
+) -> library.LayoutFile | None:
+    """The layout to use, which is noted in the reading so that `add` keeps it with the file."""
+    found = given
+    if found is None and into.reading.layout not in library.NO_LAYOUT:
+        # A tidy table may quote any title in its notes.
+        others = [sheet for sheet in sheets if tidy.find_header(sheet) is None]
+        known = library.known_layouts(workspace).values()
+        found = next((one for one in known if any(library.recognises(one.layout, sheet) for sheet in others)), None)
+    if found:
+        into.reading = into.reading.model_copy(update={"layout": found.name, "layout_text": found.text})
+        into.publisher = found.layout.publisher
+    return found
+
+
+def _read_register(
+    sheets: list[Sheet], found: library.LayoutFile | None, into: Collector, path: Path | None = None
+) -> bool:
+    given = found.layout if found else None
+    if isinstance(given, TableLayout):
+        return False
+    registers = [
+        (sheet, layout, columns)
+        for sheet in sheets
+        if (layout := given or (tidy.find_header(sheet) is None and guess_layout(sheet, into.catalogue)))
+        if (columns := find_columns(sheet, layout))
+    ]
+    if isinstance(given, RegisterLayout) and found and not registers:
+        raise refuse(
+            "layout", f"no row has each of the columns that the layout {found.name} names, once", file=into.file
+        )
+    for sheet, layout, columns in registers:
+        from risklib.ingest.registers.rollup import roll_up
+        from risklib.ingest.registers.source import Source
+
+        roll_up(Source(into.file, sheet, *columns, path), layout, into)
+    return bool(registers)
+
+
+def _read_sheets(sheets: list[Sheet], found: library.LayoutFile | None, into: Collector) -> None:
+    ends = (" ".join(sheet.texts(row)) for sheet in sheets[:3] for row in range(min(len(sheet.rows), 40)))
+    if updated := _UPDATED.search(" ".join([*ends, *(note for sheet in sheets for note in sheet.notes)])):
+        into.updated = updated[1]
+    if found and isinstance(found.layout, TableLayout):
+        apply_layout(found.layout, found.name, sheets, into)
+        return
+    unread, is_read = [], False
+    for sheet in [] if found and _read_register(sheets, found, into) else sheets:
+        if (header := tidy.find_header(sheet)) is not None:
+            tidy.read_tidy(sheet, header, into)
+            is_read = True
+        elif _read_register([sheet], None, into):
+            is_read = True
+        else:
+            for reader in (WideReader(table, into) for table in find_tables(sheet)):
+                if reader.is_readable():
+                    reader.read()
+                    is_read = True
+                elif reader.cells:
+                    unread.append(sheet.name or "a table")
+    for name in unread if is_read else ():
+        into.leave_out("names no known indicator", name)
+    if not is_read and not found:
+        what = "its table names no known indicator" if unread else "it is no tidy table, wide table or register"
+        remedy = "Give --indicator, or" if unread else "A tidy table has the columns indicator, year and value. Or"
+        remedy += f" draft a layout to correct: risklib draft {quote(into.file)}"
+        raise refuse("unknown_layout", f"no layout knows this file, and {what}", remedy, file=into.file)

@@ -1,23 +1,32 @@
 """A grid of cells, whatever file it came from."""
 
+import re
+import unicodedata
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from risklib.text import plain
 
 # Text is stripped. A number is one that the file itself stores as a number.
 Cell = str | float
+_NOTE_START = re.compile(r"(?m)^\s*(?:(\d{1,2})(?:\)| (?=[^\W\d]))|(\*+)\)?|(\d)(?=[А-Я]))")
+_NOTES_WITHIN = 200
 
 
 @dataclass
 class Sheet:
     name: str
     rows: list[list[Cell]]
-    # Text that a document prints above the table.
+    # The text that a document prints since the table before, and its first lines after this one.
     caption: str = ""
+    notes: list[str] = field(default_factory=list)
     # The separator of a text file; "" for other formats.
     separator: str = ""
+    is_emiss: bool = False
     # Each covered cell of a merged range → the range's first cell.
     merged: dict[tuple[int, int], tuple[int, int]] = field(default_factory=dict)
+    # Where a cell is in a file that has no grid of its own.
+    places: dict[tuple[int, int], str] = field(default_factory=dict)
 
     def cell(self, row: int, column: int) -> Cell:
         cells = self.rows[row] if row < len(self.rows) else []
@@ -26,6 +35,30 @@ class Sheet:
     def label(self, row: int, column: int) -> str:
         """A cell's text. A merged cell lends its text to all that it covers."""
         return as_text(self.cell(*self.merged.get((row, column), (row, column))))
+
+    def slice(self, row: int, start: int) -> list[Cell]:
+        return self.rows[row][start:] if row < len(self.rows) else []
+
+    def texts(self, row: int) -> list[str]:
+        """The row's cells that are not blank."""
+        return [as_text(cell) for cell in self.slice(row, 0) if cell != ""]
+
+    def place(self, row: int, column: int) -> str:
+        return self.places.get((row, column)) or address(row, column)
+
+    def follow_with(self, line: str) -> None:
+        if line and len(self.notes) < 10:
+            self.notes.append(line)
+
+    @cached_property
+    def footnotes(self) -> dict[str, str]:
+        """Mark (`2`, `*`) → the first line of its note."""
+        last = (self.texts(row) for row in range(max(len(self.rows) - _NOTES_WITHIN, 0), len(self.rows)))
+        text = unicodedata.normalize("NFKC", "\n".join([*(t[0] for t in last if len(t) == 1), *self.notes]))
+        return {
+            match[1] or match[2] or match[3]: text[match.end() : match.end() + 500].partition("\n")[0].strip()
+            for match in _NOTE_START.finditer(text)
+        }
 
 
 def as_text(cell: Cell) -> str:

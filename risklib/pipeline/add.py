@@ -5,12 +5,14 @@ import datetime as dt
 from dataclasses import dataclass
 from pathlib import Path
 
+from risklib import shipped
 from risklib.catalogue.lookup import Catalogue
-from risklib.errors import RisklibError, misuse, quote, suggest
+from risklib.errors import Problem, RisklibError, misuse, quote, suggest, tell
 from risklib.files import file_sha256
 from risklib.ingest.observation import Collector, Observation
 from risklib.ingest.read import read_file
 from risklib.validate.rows import check_rows, to_frame
+from risklib.workspace.declarations import Declarations
 from risklib.workspace.folder import Say, locked
 from risklib.workspace.inputs import take_inputs
 from risklib.workspace.raw import Companion, RawFile, Reading, choose_place, store
@@ -47,14 +49,28 @@ def resolve_options(reading: Reading, catalogue: Catalogue) -> Reading:
     return reading.model_copy(update=ids)
 
 
-def read_checked(path: Path, reading: Reading, catalogue: Catalogue) -> Collector:
+def read_checked(path: Path, reading: Reading, catalogue: Catalogue, workspace: Path | None) -> Collector:
     """A file's observations, sorted, once every row has passed its contract."""
-    read = read_file(path, path.name, resolve_options(reading, catalogue), catalogue)
+    read = read_file(path, path.name, resolve_options(reading, catalogue), catalogue, workspace)
     if errors := read.errors + check_rows(to_frame(read.observations), catalogue):
         raise RisklibError(*errors)
     once = {(*row[:4], row.vintage): row for row in reversed(read.observations)}
     read.observations = [once[key] for key in sorted(once)]
     return read
+
+
+def parts_against_totals(read: Collector) -> list[Problem]:
+    """The one dataset check that a file can fail by itself, for `read`, which has no workspace to judge."""
+    if len({row.territory for row in read.observations}) < 2:
+        return []
+    from risklib.compute.database import Database
+    from risklib.validate.datasets import judge
+
+    database = Database(shipped.SQL, None)
+    rows = (row._replace(vintage=row.vintage or "9999") for row in read.observations)
+    database.prepare(to_frame(rows), read.catalogue, Declarations())
+    database.measure()
+    return [finding.problem for finding in judge(database.frame, ()).findings if finding.check == "parts"]
 
 
 def add_file(workspace: Path, path: Path, read: Collector, say: Say, **given: str | None) -> Added:
@@ -64,9 +80,9 @@ def add_file(workspace: Path, path: Path, read: Collector, say: Say, **given: st
     """
     today = dt.date.today().isoformat()
     about = Companion(
-        **read.reading.model_dump(),
+        **read.reading.model_dump() | {"layout": read.reading.layout or "plain"},
         sha256=file_sha256(path),
-        publisher=given.get("publisher") or "other",
+        publisher=given.get("publisher") or read.publisher or "other",
         origin=given.get("origin") or path.name,
         added=today,
         vintage=given.get("vintage") or today,
@@ -75,8 +91,10 @@ def add_file(workspace: Path, path: Path, read: Collector, say: Say, **given: st
         inputs = take_inputs(workspace)
         for file in inputs.files:
             if file.about.sha256 == about.sha256 and _same_reading(file.about, about):
+                if given.get("vintage") not in (None, file.about.vintage):
+                    say(f"Warning: it keeps its vintage {file.about.vintage}. To change that, withdraw it first.")
                 return Added(file.name, stored=False)
-        from risklib.pipeline.stages import Run, stamped, tell
+        from risklib.pipeline.stages import Run, stamped
 
         target = choose_place(workspace, path.name, about)
         file = RawFile(target, target.relative_to(workspace).as_posix(), about)
@@ -86,6 +104,13 @@ def add_file(workspace: Path, path: Path, read: Collector, say: Say, **given: st
         run.readings.append((file, read))
         run.validate()
         store(path, target, about)
+    if read.updated and not given.get("vintage"):
+        say(
+            f"Note: the file was updated on {read.updated}, but its vintage is today, so it displaces any newer "
+            "figure. If that is wrong, withdraw it and add it again with --vintage."
+        )
+    if (newest := max(row.vintage for row in stamped(file, read))) > today:
+        say(f"Warning: the vintage {newest} is in the future, so it will outrank corrections made before then.")
     own = {row[:3] for row in read.observations}
     findings = [f for f in run.judgement.findings if (f.indicator, f.sector, f.territory) in own]
     tell([f.problem for f in findings if not f.accepted_because], say)
@@ -93,7 +118,7 @@ def add_file(workspace: Path, path: Path, read: Collector, say: Say, **given: st
 
 
 def _same_reading(one: Reading, other: Reading) -> bool:
-    return all(getattr(one, name) == getattr(other, name) for name in Reading.model_fields if name != "layout")
+    return all(getattr(one, name) == getattr(other, name) for name in Reading.model_fields.keys() - {"layout"})
 
 
 def _current(rows: list[Observation]) -> dict[Figure, Observation]:

@@ -7,10 +7,11 @@ from typing import Any
 from risklib import shipped
 from risklib.catalogue.load import load_catalogue
 from risklib.compute.database import Database
-from risklib.errors import Problem, RisklibError, refuse
+from risklib.errors import Problem, RisklibError, refuse, tell
 from risklib.fields import tables
 from risklib.ingest.observation import Collector, Observation
 from risklib.ingest.read import read_file
+from risklib.ingest.registers.ids import check_across
 from risklib.release.reader import Release
 from risklib.release.versions import announce
 from risklib.release.writer import write_release
@@ -29,7 +30,6 @@ STAGES = {
     "check": "Checking the tables (pandera)",
     "publish": "Publishing the release",
 }
-_MAX_WARNINGS = 20
 
 
 class Run:
@@ -55,12 +55,14 @@ class Run:
 
     def ingest(self) -> None:
         self.readings = [
-            (file, read_file(file.path, file.name, file.about, self.catalogue)) for file in self.inputs.files
+            (file, read_file(file.path, file.name, file.about, self.catalogue, added=file.about.added))
+            for file in self.inputs.files
         ]
 
     def validate(self) -> None:
         frame = to_frame(row for file, read in self.readings for row in stamped(file, read))
         errors = [error for _, read in self.readings for error in read.errors] + check_rows(frame, self.catalogue)
+        errors += check_across([(file.about.vintage, ids) for file, read in self.readings for ids in read.event_ids])
         if errors:
             raise RisklibError(*errors)
         self.database.prepare(frame, self.catalogue, self.declared)
@@ -116,13 +118,6 @@ class Run:
                 if entry.finding not in found
             ]
         tell(warnings, self.say)
-
-
-def tell(warnings: list[Problem], say: Say) -> None:
-    for warning in warnings[:_MAX_WARNINGS]:
-        say(f"Warning: {warning}")
-    if len(warnings) > _MAX_WARNINGS:
-        say(f"Warning: … and {len(warnings) - _MAX_WARNINGS} more. After a refresh, see `risklib show findings`.")
 
 
 def stamped(file: RawFile, read: Collector) -> list[Observation]:

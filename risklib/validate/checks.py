@@ -28,8 +28,8 @@ CHECKS = (
         at_most=1, can_accept=False,
     ),
     Check(
-        "unit_slip", "error", "figure_measures", "times_usual",
-        "{figure} is {value} {unit}, where the series usually has {usual}: it looks like a thousandfold unit slip",
+        "unit_slip", "error", "scale_measures", "times_usual",
+        "{figure} is {value} {unit}, against {usual} ({usual_place}): it looks like a thousandfold unit slip",
         "{figure}: {value} при обычном для ряда значении {usual} — похоже на ошибку в единице измерения",
         "Check the unit of both.",
         at_most=200,
@@ -42,6 +42,14 @@ CHECKS = (
         "на ошибку в единице измерения всего ряда",
         "Check the units of the events and of the denominator.",
         at_most=300,
+    ),
+    Check(
+        "off_scale", "warning", "rate_measures", "times_beyond_chance",
+        "{figure} is {value} {unit}, and with this series {rate} comes to {rate_value} {rate_unit}, far from the "
+        "printed {printed_value}",
+        "{figure}: {value}; с этим рядом {rate} равен {rate_value} при напечатанном {printed_value}",
+        "Check the units of the events and of the denominator.",
+        at_most=30,
     ),
     Check(
         "jump", "warning", "figure_measures", "swings",
@@ -70,6 +78,13 @@ CHECKS = (
         "{figure}: {value} — больше целого, {whole_indicator} = {whole_value}",
         "Check both against the source.",
         at_most=0,
+    ),
+    Check(
+        "parts", "warning", "territory_measures", "misfit",
+        "{figure} is {value} {unit}, but its {division} add up to {parts_sum}, not to that total",
+        "{figure}: итог {value}, а сумма частей {parts_sum}",
+        "Check the source.",
+        at_most=0.001,
     ),
     Check(
         "coverage", "warning", "series_measures", "holes",

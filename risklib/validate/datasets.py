@@ -18,6 +18,8 @@ os.environ["GX_ANALYTICS_ENABLED"] = "false"
 import great_expectations as gx
 from great_expectations.data_context.types import base as gx_config
 
+_RATES = ("rate_value", "printed_value")
+
 
 @dataclass(frozen=True)
 class Finding:
@@ -103,7 +105,7 @@ def _suite(table: str, checks: Iterable[Check]) -> Any:
 def _finding(check: Check, row: Any, reasons: dict[str, str]) -> Finding:
     values = row._asdict()
     words = {
-        name: plain(float(f"{value:.{4 if name == 'rate_value' else 12}g}")) if isinstance(value, float) else value
+        name: plain(float(f"{value:.{4 if name in _RATES else 12}g}")) if isinstance(value, float) else value
         for name, value in values.items()
     }
     words["figure"] = figure_name(row)
@@ -112,7 +114,12 @@ def _finding(check: Check, row: Any, reasons: dict[str, str]) -> Finding:
     if "holes" in values:
         missing = sorted(set(row.years_spanned.tolist()) - set(row.years_held.tolist()))
         words["missing_years"], values["year"] = year_runs(missing), missing[0]
-    subject = [check.name, words["figure"], words.get("rate"), words.get("value", words.get("missing_years"))]
+    subject = [
+        check.name,
+        words["figure"],
+        words.get("rate", words.get("division")),
+        words.get("value", words.get("missing_years")),
+    ]
     id = f"{check.name}-{digest(subject)[:8]}"
     remedy = check.remedy
     if check.can_accept:

@@ -131,7 +131,7 @@ def _value_rules(catalogue: Catalogue) -> dict[str, _Rule]:
         "negative": _Rule(lambda frame: frame.value >= 0, says("which is negative", "Correct it from the source.")),
         "fractional": _Rule(
             lambda frame: ~frame.indicator.isin(counted) | (frame.value % 1 == 0),
-            says("but a count is a whole number", "If it is in thousands, say so in the unit."),
+            says("but a count is a whole number", "Check the value and its unit."),
         ),
         "zero_denominator": _Rule(
             lambda frame: ~(frame.indicator.isin(denominators) & (frame.value >= 0) & (frame.value < _SMALLEST)),
@@ -155,7 +155,7 @@ def _conflict_rule(frame: Any) -> _Rule:
         return (
             f"{figure_name(row)} has two values in {vintage}: {plain(row.value)} here, and "
             f"{plain(other.value)} in {place(other.file, other.sheet, other.cell)}",
-            "Remove the wrong one, or give the newer one a later vintage (--vintage).",
+            "Give the newer one a later --vintage, or remove the wrong one (`risklib withdraw`, if it is in raw/).",
         )
 
     return _Rule(lambda rows: rows.value == rows.value.to_numpy()[first.to_numpy()], explain)

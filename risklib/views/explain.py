@@ -5,7 +5,7 @@ from risklib.fields import RATE_TABLES, VALUE_COLUMN
 from risklib.periods import Period
 from risklib.release.reader import Row
 from risklib.views.grid import Grid, amount, figure, level
-from risklib.views.index import FigureKey, Index, period_of
+from risklib.views.index import FigureKey, Index, figure_key, period_of
 from risklib.views.show import Selection
 
 
@@ -46,14 +46,26 @@ def explain(index: Index, table: str, selection: Selection) -> Row:
 
 
 def inputs_of(index: Index, rate: str, territory: str, period: Period) -> list[FigureKey]:
-    """Every yearly figure behind a row: its own terms, the prices for damage, and R_GL's terms for dBR."""
+    """Every yearly figure behind a row: its terms, the prices for damage, R_GL's terms, and what estimates rest on."""
     keys = index.needs(rate, territory, period)
     table = index.rates[rate]["table"]
     if table == "damage":
         keys += [("cpi", "", "RU", year) for year in period.years[1:]]
     elif table in ("r_ng", "death_causes"):
         keys += index.needs("r_gl", territory, period)
+    for estimate in filter(None, map(index.estimates.get, keys[:])):
+        keys += _behind(index, estimate)
     return list(dict.fromkeys(keys))
+
+
+def _behind(index: Index, estimate: Row) -> list[FigureKey]:
+    """The reported figures from which an estimate is made."""
+    indicator, sector, territory, year = figure_key(estimate)
+    if estimate["method"] == "mean_of_neighbours":
+        return [(indicator, sector, territory, year + step) for step in (-1, 1)]
+    printed = [row for row in index.printed if row["rate"] == f"r_ng.{sector}" and row["like_for_like"]]
+    keys = [("deaths", sector, territory, year) for row in printed for year in period_of(row).years]
+    return [key for key in keys if key in index.vintages]
 
 
 def _input(index: Index, key: FigureKey) -> Row:
@@ -89,7 +101,7 @@ def explanation_grids(index: Index, told: Row) -> list[Grid]:
         head.notes += _arithmetic(rate, row)
     head.notes += [
         f"Printed in {index.name('editions', p['edition'])}, {p['printed_in']}: {p['label']}, "
-        f"{amount(p['printed_value'])} {p['printed_unit']}"
+        f"{amount(p['printed_value'])} {p['printed_unit']}{'' if p['like_for_like'] else ' (not like for like)'}"
         for p in told["printed"]
     ]
     head.notes += [f"Break in {entry['year']}: {entry['reason']}" for entry in told["breaks"]]

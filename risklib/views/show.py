@@ -49,7 +49,11 @@ def show(index: Index, table: str, selection: Selection) -> Row:
     """`rows` are recomputed. `printed` are the edition's figures for what could not be, with what is `missing`."""
     result: Row = {"release": index.release.id, "table": table}
     if table not in RATE_TABLES:
-        return result | {"rows": [row for row in index.release.rows(table) if selection.admits(row)]}
+        rows = index.release.rows(table)
+        for key in ("sector", "cause", "rate", "territory"):
+            if rows and getattr(selection, key) and key not in rows[0]:
+                raise misuse(f"the table {table} has no column {key}", field=f"--{key}")
+        return result | {"rows": [row for row in rows if selection.admits(row)]}
     rates = [rate for rate in index.rates_in(table) if selection.admits(rate)]
     if not rates:
         known = ", ".join(dict.fromkeys(r["sector"] or r["cause"] for r in index.rates_in(table)))
@@ -72,7 +76,11 @@ def _stand_ins(index: Index, rate: Row, selection: Selection) -> list[Row]:
     territory = selection.territory or "RU"
     candidates = [row for row in index.printed if row["rate"] == rate["id"] and row["like_for_like"]]
     of_period = [row for row in candidates if period_of(row) == selection.period]
-    figures = (of_period or [row for row in candidates if row["edition"] == IN_FORCE]) if territory == "RU" else []
+    figures = (
+        (of_period or [row for row in candidates if row["edition"] == IN_FORCE] or candidates)
+        if territory == "RU"
+        else []
+    )
     period = selection.period or (period_of(figures[0]) if figures else None)
     if period is None or period in index.windows(rate["id"], territory):
         return []
@@ -111,8 +119,8 @@ def headline(index: Index, table: str, rows: list[Row]) -> list[Row]:
 def show_grid(index: Index, shown: Row) -> Grid:
     table, rows = shown["table"], shown["rows"]
     if table not in RATE_TABLES:
-        columns = list(rows[0]) if rows else ["no rows"]
-        return Grid(f"{table}, release {index.release.id}", columns, [[_text(v) for v in r.values()] for r in rows])
+        cells = [[_text(value) for value in row.values()] for row in rows]
+        return Grid(f"{table}, release {index.release.id}: {len(rows)} rows", list(rows[0]) if rows else [], cells)
     lines = [_recomputed_line(index, table, row) for row in rows]
     lines += [_printed_line(index, row) for row in shown["printed"]]
     order = {rate: position for position, rate in enumerate(index.rates)}
@@ -120,7 +128,7 @@ def show_grid(index: Index, shown: Row) -> Grid:
     headings = ["", "territory", "period", "value", "95% interval", "constant RUB", "dBR", "trend, %/y"]
     headings += ["dispersion", "basis and flags"]
     headings = [heading for heading in headings if any(line.get(heading) for line in lines)]
-    grid = Grid(f"{TITLES[table]} (release {index.release.id})", headings or ["no rows"])
+    grid = Grid(f"{TITLES[table]} (release {index.release.id})", headings, notes=[] if lines else ["No rows."])
     grid.rows = [[line.get(heading, "") for heading in headings] for line in lines]
     grid.numeric = tuple(n for n, h in enumerate(headings) if h not in ("", "territory", "period", "basis and flags"))
     for row in shown["printed"]:

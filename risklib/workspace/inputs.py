@@ -24,9 +24,10 @@ class Inputs:
 
 
 def take_inputs(workspace: Path, as_of: str | None = None) -> Inputs:
-    files, strays = survey(workspace)
+    registered, strays = survey(workspace)
+    files = [file for file in registered if not file.about.withdrawn]
     declarations = [workspace / "raw" / name for name in DECLARATIONS]
-    declarations += [companion_path(file.path) for file in files]
+    declarations += [companion_path(file.path) for file in registered]
     hashes = {
         "inputs": {file.name: file.about.sha256 for file in files},
         "declarations": _hashes(workspace, [path for path in declarations if path.is_file()]),

@@ -32,6 +32,11 @@ class Reading(config.Strict):
     sector: str = ""
     territory: str = ""
     unit: str = ""
+    sheet: str = ""
+    select: tuple[str, ...] = ()
+    covers: str = ""
+    # A copy of the layout, which may change or be lost later.
+    layout_text: str = ""
 
 
 class Companion(Reading):
@@ -41,6 +46,8 @@ class Companion(Reading):
     added: Vintage
     vintage: Vintage
     sources: dict[str, Source] = Field(default_factory=dict)
+    withdrawn: str = ""
+    withdrawn_because: str = ""
 
 
 @dataclass(frozen=True)
@@ -54,8 +61,8 @@ def companion_path(path: Path) -> Path:
     return path.with_name(f"{path.name}.toml")
 
 
-def survey(workspace: Path) -> tuple[list[RawFile], list[str]]:
-    """The registered files, their hashes checked, and the names of files that nothing registers."""
+def survey(workspace: Path, check_hashes: bool = True) -> tuple[list[RawFile], list[str]]:
+    """The registered files, withdrawn ones too, and the names of files that nothing registers."""
     raw = workspace / "raw"
     found = {
         path
@@ -66,7 +73,7 @@ def survey(workspace: Path) -> tuple[list[RawFile], list[str]]:
     problems: list[Problem] = []
     for companion in sorted((p for p in found if p.suffix == ".toml"), key=Path.as_posix):
         try:
-            files.append(_registered(workspace, companion))
+            files.append(_registered(workspace, companion, check_hashes))
         except RisklibError as error:
             problems.extend(error.problems)
     if problems:
@@ -75,13 +82,18 @@ def survey(workspace: Path) -> tuple[list[RawFile], list[str]]:
     return files, sorted(path.relative_to(workspace).as_posix() for path in strays)
 
 
-def _registered(workspace: Path, companion: Path) -> RawFile:
+def _registered(workspace: Path, companion: Path, check_hash: bool) -> RawFile:
     path = companion.with_suffix("")
     name = path.relative_to(workspace).as_posix()
+    stated = config.read_toml(companion, f"{name}.toml")
+    if "sha256" not in stated and not path.is_file():
+        remedy = f"A TOML file in raw/ describes a data file, or is one of {', '.join(DECLARATIONS)}."
+        raise refuse("unknown_file", "this file has no use here", remedy, file=f"{name}.toml")
+    about = config.build(Companion, stated, f"{name}.toml")
+    if about.withdrawn or not check_hash:
+        return RawFile(path, name, about)
     if not path.is_file():
-        remedy = f"Put the file back. Other TOML files in raw/ must be one of {', '.join(DECLARATIONS)}."
-        raise refuse("missing_file", f"it describes {name}, which is not there", remedy, file=f"{name}.toml")
-    about = config.load(Companion, companion, f"{name}.toml")
+        raise refuse("missing_file", "the file is missing", "Put it back, or `risklib withdraw` it.", file=name)
     if (actual := file_sha256(path)) != about.sha256:
         raise refuse(
             "hash_changed",
@@ -141,4 +153,4 @@ def store(source: Path, target: Path, about: Companion) -> None:
 def write_toml(path: Path, data: dict[str, Any]) -> None:
     import tomli_w
 
-    write_atomically(path, tomli_w.dumps(data).encode())
+    write_atomically(path, tomli_w.dumps(data, multiline_strings=True).encode())

@@ -60,6 +60,27 @@ def test_a_slip_through_a_whole_series(empty):
     empty.add(GOOD[:5] + series("workers", "refining", 2015, [90] * 5)).fails("every year", "printed 52")
 
 
+@pytest.mark.parametrize(
+    "lines",
+    [
+        series("damage", "gas_distribution", 2018, [160_000, 210_000, 95_000]) + series("accidents", "gas_distribution", 2018, [12, 15, 10]),
+        series("workers", "trunk_pipelines", 2020, [250] * 5) + series("deaths", "trunk_pipelines", 2020, [1, 0, 2]),
+        series("deaths_working_age_men", "", 2018, [330, 320]) + series("population_working_age_men", "", 2018, [43_000_000] * 2),
+        series("deaths_homicide", "", 2019, [7, 7, 6, 5]),
+        ["damage,oil_gas_production,2025,200000,,,"],
+        ["damage,oil_gas_production,2022,56108.941,,,"],
+        ["workers,oil_gas_production,2024,400,,,"],
+    ],
+)  # fmt: skip
+def test_slips_beside_the_bundled_figures_name_the_users_file(workspace, lines):
+    workspace.add(lines).fails("thousandfold", "input1.csv")
+
+
+def test_only_the_slipped_row_is_blamed(empty):
+    assert empty.add(series("workers", "refining", 2015, [90_000, 91, 92_000])).fails("row 3").err.count("Error") == 1
+    empty.add(series("damage", "trunk_pipelines", 2015, [0.2, 85])).ok()
+
+
 def test_no_data_at_all(empty):
     empty.run("refresh", "--direct").fails("no data")
     empty.add([]).fails("no data")
@@ -74,6 +95,8 @@ def test_a_changed_raw_file_stops_the_run(workspace):
 
 
 WARNINGS = {
+    "off_scale": series("deaths", "petrochemical", 2015, [3] * 5)
+    + series("workers", "petrochemical", 2015, [1000] * 5),
     "jump": ["deaths,refining,2020,60,,,"],
     "revision": ["workers,refining,2019,120000,,2099,"],
     "early_vintage": ["deaths,refining,2020,4,,2019,"],
@@ -83,7 +106,8 @@ WARNINGS = {
 
 
 def test_every_warning_has_a_case():
-    assert set(WARNINGS) == {check.name for check in CHECKS if check.severity == "warning"}
+    """`parts` has its own, among the tests of territories."""
+    assert set(WARNINGS) == {check.name for check in CHECKS if check.severity == "warning"} - {"parts"}
 
 
 @pytest.mark.parametrize("check", WARNINGS)

@@ -46,6 +46,17 @@ def test_explain_takes_any_table_recomputed_or_not(bundled, complete, arguments)
     assert "Yearly inputs" in bundled.run("explain", *arguments.split()).ok().out
 
 
+def test_explain_follows_an_estimate_to_what_it_rests_on(bundled):
+    told = bundled.run("explain", "r_ng", "2009-2013", "--sector", "oil_gas_production", "--json").json
+    assert {item["year"] for item in told["inputs"] if item["indicator"] == "deaths"} == set(range(2009, 2023))
+    assert one(told["inputs"], indicator="fire_deaths", year=2008)["value"] == 15165
+
+
+def test_a_cause_that_only_the_draft_prints(bundled):
+    row = one(bundled.run("show", "death_causes", "--json").json["printed"], cause="tuberculosis")
+    assert (row["edition"], row["dbr"]) == ("draft-2015", -3.0)
+
+
 def test_every_table_can_be_shown(bundled):
     for table in bundled.release().tables:
         assert "v1" in bundled.run("show", table).ok().out

@@ -106,3 +106,14 @@ def test_a_workspace_adds_a_sector_an_indicator_and_a_rate(empty):
 def test_a_faulty_declaration_is_named(workspace, file, text, words):
     workspace.write(f"raw/{file}.toml", text)
     workspace.run("refresh", "--direct").fails(f"raw/{file}.toml", *words)
+
+
+def test_a_wrong_file_can_be_withdrawn_and_old_releases_still_verify(workspace):
+    workspace.add(["road_deaths,,2018,19000,,,"]).ok()
+    workspace.refresh()
+    workspace.run("withdraw", "input1.csv", "--reason", "mistyped").ok()
+    workspace.run("withdraw", "input1.csv").fails("not among", status=2)
+    assert workspace.refresh()["release"] == "v3"
+    assert workspace.rows("r_gl") == workspace.rows("r_gl", "v1") != workspace.rows("r_gl", "v2")
+    workspace.run("verify", "--release", "v2").ok()
+    assert "1 revised" in workspace.run("add", workspace.path / "input1.csv").ok().out

@@ -5,6 +5,7 @@ import re
 
 from risklib.errors import quote
 from risklib.ingest.cells import Habits, habits_of, parse_year
+from risklib.ingest.labels import unit_in_title
 from risklib.ingest.observation import Collector
 from risklib.ingest.sheet import Sheet, address, as_text
 from risklib.periods import parse_vintage
@@ -21,6 +22,7 @@ _HEADINGS = {
     "quality": "quality;качество",
     "source": "source;источник",
     "note": "note;notes;comment;примечание;комментарий",
+    "ignored": "код;№;№ п/п",
 }
 COLUMN_OF = {fold(word): column for column, words in _HEADINGS.items() for word in words.split(";")}
 _QUALITY_OF = {
@@ -40,7 +42,7 @@ _HEADER_WITHIN = 100
 
 def find_header(sheet: Sheet) -> int | None:
     for index, row in enumerate(sheet.rows[:_HEADER_WITHIN]):
-        if {"year", "value"} <= {COLUMN_OF.get(fold(as_text(cell))) for cell in row}:
+        if {"year", "value"} <= {COLUMN_OF.get(fold(as_text(cell)[:100])) for cell in row}:
             return index
     return None
 
@@ -54,24 +56,33 @@ def read_tidy(sheet: Sheet, header: int, into: Collector) -> None:
     width = max(index for index, cell in enumerate(headings) if cell != "") + 1
     body = range(header + 1, len(sheet.rows))
     habits = habits_of(sheet, (sheet.cell(row, columns["value"]) for row in body))
+    titles = [*(text for row in range(header) for text in sheet.texts(row)), *sheet.caption.splitlines()[-1:]]
+    units = [unit for title in reversed(titles) if (unit := unit_in_title(title, into.catalogue))]
     for row in body:
         cells = sheet.rows[row]
-        filled = [as_text(cell) for cell in cells if cell != ""]
-        if not filled or cells == headings or _is_remark(filled, sheet.label(row, columns["year"])):
+        filled = sheet.texts(row)
+        if not filled or cells == headings or is_remark(filled, parse_year(sheet.label(row, columns["year"]))):
             continue
-        if any(cell != "" for cell in cells[width:]):
-            message = f"the row has more cells than the header: {quote(' | '.join(filled))}"
+        if any(cell != "" for cell in cells[width:]) or _spills(sheet, row, columns):
+            message = f"the row seems to have more cells than the header: {quote(' | '.join(filled))}"
             remedy = "Put a number with a decimal comma, or text with a separator, in quotes."
             into.error("ragged_row", message, remedy, sheet.name, address(row, width))
         else:
-            _read_row(sheet, row, columns, habits, into)
+            _read_row(sheet, row, columns, habits, units, into)
 
 
-def _is_remark(filled: list[str], year: str) -> bool:
+def _spills(sheet: Sheet, row: int, columns: dict[str, int]) -> bool:
+    """Whether an unquoted `91,5` has left its decimals in the text column after the value."""
+    value = columns["value"]
+    is_text_next = value + 1 in (columns.get("note"), columns.get("source"))
+    return sheet.separator == "," and is_text_next and all(sheet.label(row, value + n).isdigit() for n in (0, 1))
+
+
+def is_remark(filled: list[str], year: int | None) -> bool:
     """A comment, a footer or a total: no figure of its own is lost by passing over it."""
     if filled[0].startswith("#") and not filled[0].isupper():
         return True
-    if parse_year(year):
+    if year:
         return False
     is_prose = len(filled) == 1 and not re.search(r"[,;\t] ?\d{4}[,;\t]", filled[0])
     return is_prose or _TOTAL.fullmatch(filled[0].rstrip(":")) is not None
@@ -83,13 +94,15 @@ def _columns(sheet: Sheet, header: int, into: Collector) -> dict[str, int]:
     for index, cell in enumerate(sheet.rows[header]):
         heading, where = as_text(cell), (sheet.name, address(header, index))
         column = COLUMN_OF.get(fold(heading))
+        if column == "ignored":
+            continue
         if column in columns:
             into.error("duplicate_column", f"the column {quote(heading)} comes twice", "Keep one.", *where)
         elif column:
             columns[column] = index
         elif heading:
             others.append((heading, where))
-    absent = [key for key, column in COLUMN_OF.items() if column not in columns]
+    absent = [key for key, column in COLUMN_OF.items() if column not in (*columns, "ignored")]
     for heading, where in others:
         if close := difflib.get_close_matches(fold(heading)[:50], absent, n=1, cutoff=0.75):
             remedy = f"Did you mean '{COLUMN_OF[close[0]]}'?"
@@ -105,9 +118,14 @@ def _columns(sheet: Sheet, header: int, into: Collector) -> dict[str, int]:
     return columns
 
 
-def _read_row(sheet: Sheet, row: int, columns: dict[str, int], habits: Habits, into: Collector) -> None:
+def _read_row(
+    sheet: Sheet, row: int, columns: dict[str, int], habits: Habits, units: list[str], into: Collector
+) -> None:
     text = dict.fromkeys(_HEADINGS, "") | {name: sheet.label(row, index) for name, index in columns.items()}
     series = into.series(text["indicator"], text["sector"], text["territory"], text["unit"])
+    if not text["unit"] and series.indicator in into.catalogue.indicators:
+        titled = (unit for unit in units if into.catalogue.factor(unit, series.indicator))
+        series = series._replace(unit=series.unit or next(titled, ""))
     cell = address(row, columns["value"])
     year = parse_year(text["year"])
     if year is None:

@@ -7,14 +7,14 @@ import re
 from collections.abc import Iterator
 
 from risklib.errors import refuse
-from risklib.ingest.limits import MAX_CELL_CHARACTERS, check_cells, past_limit
+from risklib.ingest.formats.builder import tidy_text
 from risklib.ingest.sheet import Cell, Sheet
+from risklib.limits import MAX_CELL_CHARACTERS, check_cells, past_limit
 
 _SEPARATORS = "\t;|,"
 _HINT = re.compile(r'"?sep=(.)"?[\r\n]', re.IGNORECASE)
 _NUMBER = re.compile(r"\s*-?\d[\d\s]*(?:[.,]\d+)?\s*")
 _SAMPLE = 50_000
-_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\ufeff\u2060"))
 
 
 def find_separator(text: str) -> str:
@@ -33,10 +33,6 @@ def find_separator(text: str) -> str:
 def _reader(text: str, separator: str, strict: bool) -> Iterator[list[str]]:
     lines = io.StringIO(text, newline="")
     return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
-
-
-def tidy_text(text: str) -> str:
-    return text.strip() if text.isascii() else text.translate(_INVISIBLE).strip()
 
 
 def read_delimited(text: str, file: str) -> Sheet:
@@ -64,5 +60,5 @@ def _rows(text: str, separator: str, file: str, strict: bool) -> list[list[Cell]
     except csv.Error:
         if strict:
             raise
-        raise past_limit(f"a cell in row {len(rows) + 1}", f"{MAX_CELL_CHARACTERS} characters", file) from None
+        raise past_limit(f"a cell in row {len(rows) + 1}", MAX_CELL_CHARACTERS, "characters", file) from None
     return rows

@@ -1,0 +1,53 @@
+"""Lays cells with row and column spans out on a grid, as HTML, Word and OpenDocument describe them."""
+
+from risklib.ingest.sheet import Cell, Sheet
+from risklib.limits import check_cells
+
+_RAISE = str.maketrans("0123456789()", "⁰¹²³⁴⁵⁶⁷⁸⁹⁽⁾")
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\ufeff\u2060"))
+
+
+def raised(text: str) -> str:
+    """Superscript text in superscript characters, so that a footnote mark never joins the number before it."""
+    return text.translate(_RAISE)
+
+
+def tidy_text(text: str) -> str:
+    return text.strip() if text.isascii() else text.translate(_INVISIBLE).strip()
+
+
+def span(text: str | None) -> int:
+    text = (text or "").strip()
+    return max(int(text[:12]), 1) if text.isascii() and text.isdigit() else 1
+
+
+class Budget:
+    """Counts the cells of all a file's tables against the limit."""
+
+    def __init__(self, file: str) -> None:
+        self.file = file
+        self.cells = 0
+
+    def spend(self, cells: int) -> None:
+        self.cells += cells
+        check_cells(self.cells, self.file)
+
+
+def put(sheet: Sheet, budget: Budget, row: int, column: int, cell: Cell) -> None:
+    cell = tidy_text(cell) if isinstance(cell, str) else cell
+    if cell == "":
+        return
+    budget.spend(max(row + 1 - len(sheet.rows), 0))
+    sheet.rows.extend([] for _ in range(row + 1 - len(sheet.rows)))
+    cells = sheet.rows[row]
+    budget.spend(max(column + 1 - len(cells), 0))
+    cells.extend([""] * (column + 1 - len(cells)))
+    cells[column] = cell
+
+
+def merge(sheet: Sheet, budget: Budget, row: int, column: int, height: int, width: int) -> None:
+    if height * width > 1:
+        # A merged cell costs about ten times the memory of a plain one.
+        budget.spend(10 * height * width)
+        covered = ((r, c) for r in range(row, row + height) for c in range(column, column + width))
+        sheet.merged.update(dict.fromkeys(covered, (row, column)))

@@ -1,0 +1,115 @@
+"""Tells what a file is by its content, and reads it into sheets."""
+
+import re
+from pathlib import Path
+
+from risklib.decoding import decode
+from risklib.errors import quote, refuse
+from risklib.ingest.formats.archive import unpack
+from risklib.ingest.formats.delimited import read_delimited
+from risklib.ingest.sheet import Sheet
+from risklib.limits import MAX_FILE_BYTES, check_cells, past_limit
+
+PARQUET = b"PAR1"
+_ZIP, _OLE, _PDF = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"%PDF-"
+_PICTURES = (b"\x89PNG", b"\xff\xd8\xff", b"II*\x00", b"MM\x00*", b"GIF8", b"RIFF", b"AT&TFORM")
+_OTHERS = {
+    (b"Rar!", b"7z\xbc\xaf", b"\x1f\x8b"): ("an archive", "Unpack it, and add the file inside."),
+    (b"{\\rtf",): ("an RTF document", "Save it as .docx."),
+    (b"MIME-Version", b"From: <Saved"): ("a web archive", "Save the page as plain HTML."),
+}
+_ERROR_WORDS = re.compile(r"(?i)\b(?:40[0-9]|429|50[0-9]|error|forbidden|denied|not found|ошибка|запрещ[её]н)\b")
+
+
+def is_plain_text(head: bytes) -> bool:
+    return not head.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith((_ZIP, _OLE, _PDF, PARQUET, b"<", *_PICTURES))
+
+
+def read_sheets(path: Path, file: str) -> list[Sheet]:
+    """Readers are imported as they are needed: most files want only one."""
+    if path.stat().st_size > MAX_FILE_BYTES:
+        raise past_limit("the file's size", MAX_FILE_BYTES, "bytes", file)
+    data = path.read_bytes()
+    if data.startswith(_ZIP):
+        return _read_archive(unpack(data, file), file)
+    if data.startswith(_OLE):
+        from risklib.ingest.formats.xls import read_xls
+
+        return read_xls(data, file)
+    if data.startswith(PARQUET):
+        return [read_parquet(path, file)]
+    if _PDF in data[:1024] or data.startswith(_PICTURES):
+        from risklib.ingest.formats.pdf import read_pdf, scan
+
+        if data.startswith(_PICTURES):
+            raise scan("this is a picture or a scan (an image), not a table", file)
+        return read_pdf(data, file)
+    for signs, (what, remedy) in _OTHERS.items():
+        if data.startswith(signs):
+            raise refuse("format", f"this is {what}", remedy, file=file)
+    return _read_text(decode(data, file), file)
+
+
+def _read_archive(parts: dict[str, bytes], file: str) -> list[Sheet]:
+    from risklib.ingest.formats import open_sheets, pdf, word, xlsx
+    from risklib.safe_xml import parse_xml
+
+    if "xl/workbook.xml" in parts:
+        sheets = xlsx.read_xlsx(parts, file)
+    elif b"opendocument.spreadsheet" in parts.get("mimetype", b"") and "content.xml" in parts:
+        sheets = open_sheets.read_ods(parse_xml(parts["content.xml"], file), file)
+    elif document := next((name for name in parts if re.fullmatch(r"word/document\d?\.xml", name)), None):
+        sheets = word.read_docx(parts, document, file)
+    else:
+        remedy = "Unpack it, or save the table as .xlsx or .docx."
+        raise refuse("format", "this is a zip archive, but not an .xlsx, .ods or .docx file", remedy, file=file)
+    if not any(sheet.rows for sheet in sheets) and any(re.search("/media/|^Pictures/", name) for name in parts):
+        raise pdf.scan("the document holds pictures or scans, but no table", file)
+    return sheets
+
+
+def _read_text(text: str, file: str) -> list[Sheet]:
+    head = text.lstrip()[:4000]
+    if not head:
+        raise refuse("no_data", "the file is empty: it has no data", "Download or save it again.", file=file)
+    if head.startswith("<"):
+        return _read_markup(text, head, file)
+    if head.startswith(("{", "[{")) or (len(text) < 300 and _ERROR_WORDS.search(text) and "\n" not in head.strip()):
+        message = f"this is not a table, but looks like a server's answer or error page: {quote(head)}"
+        raise refuse("error_page", message, "Download the file again in a browser.", file=file)
+    return [read_delimited(text, file)]
+
+
+def _read_markup(text: str, head: str, file: str) -> list[Sheet]:
+    from risklib.ingest.formats import open_sheets, sdmx, web_page
+    from risklib.safe_xml import parse_xml
+
+    is_xml = head.startswith("<?xml") or re.search(r"<(?:\w+:)?(?:GenericData|Workbook)\b|<!ENTITY", head)
+    if not is_xml or re.search(r"(?i)<html\b", head):
+        return web_page.read_html(text, file)
+    root = parse_xml(text, file)
+    readers = {"GenericData": sdmx.read_sdmx, "Workbook": open_sheets.read_excel_xml, "document": open_sheets.read_ods}
+    if root.tag not in readers:
+        message = f"this XML ({quote(root.tag)}) is neither an EMISS export nor a spreadsheet; it may be an error page"
+        raise refuse("format", message, "Export the table again.", file=file)
+    return readers[root.tag](root, file)
+
+
+def read_parquet(path: Path, file: str, head: int | None = None) -> Sheet:
+    """The whole table, or its first `head` rows."""
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    from risklib.ingest.formats.xlsx import as_cell
+
+    try:
+        with path.open("rb") as stream:
+            source = pq.ParquetFile(stream)
+            if head is None:
+                check_cells(source.metadata.num_rows * source.metadata.num_columns, file)
+            table = source.read() if head is None else next(source.iter_batches(head), None)
+            columns = [] if table is None else [column.to_pylist() for column in table.columns]
+    except (pa.ArrowException, OSError, ValueError, OverflowError):
+        raise refuse("damaged_file", "the Parquet file is damaged or cut short", "Get it again.", file=file) from None
+    rows = [[as_cell(value) for value in row] for row in zip(*columns, strict=True)]
+    return Sheet("", [list(source.schema_arrow.names), *rows])

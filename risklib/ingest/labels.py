@@ -1,0 +1,139 @@
+"""What the words around a figure say: its period, its unit, and whether they match a layout's label."""
+
+import re
+from typing import Literal
+
+from risklib.catalogue.lookup import Catalogue
+from risklib.ingest.cells import RAISED, parse_year
+from risklib.text import fold
+
+Coverage = Literal["year", "1 January", "part"]
+
+_MONTH = (
+    r"(?:январ[ьяе]|феврал[ьяе]|март[ае]?|апрел[ьяе]|ма[йяе]|июн[ьяе]|июл[ьяе]|август[ае]?|сентябр[ьяе]|октябр[ьяе]"
+    r"|ноябр[ьяе]|декабр[ьяе]|янв|фев|мар|апр|июн|июл|авг|сент?|окт|нояб?|дек|jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?"
+    r"|apr(?:il)?|may|june?|july?|aug(?:ust)?|sep(?:t|tember)?|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?)\b\.?"
+)
+_WHOLE_YEAR = re.compile(
+    r"(?:январ[ья]|jan(?:uary)?)\s*(?:[-–—]|по|to)\s*(?:декабрь|dec(?:ember)?)|12 мес\w*\.?|12 months"
+    r"|(?:значение показателя )?за год|декабрь к декабрю(?: предыдущего года)?|december on december|^год$"
+)
+_NEW_YEAR = re.compile(
+    r"(?:по состоянию )?(?:на |on |as of )?(?:\b0?1 (?:января|january)|january 1\b|\b0?1\.01\.(?=\d{4})|начало года)"
+    r"|(?<=\d{4})-01-01|^январь(?! ?[-–—])"
+)
+_SPAN = (
+    r"полугоди|квартал|\bкв\b|\d+\s*(?:-?\w\w?\s)?мес|\bq[1-4]\b|\bh[12]\b|quarter|half|\bmonths\b|\bytd\b|нарастающ"
+)
+_PART = re.compile(rf"{_SPAN}|\b{_MONTH}")
+# In running text a month may be just a date, so only a range of months, or a month of a year, counts.
+_PART_IN_PROSE = re.compile(rf"{_SPAN}|\b{_MONTH}\s*(?:[-–—]|по|to)\s*{_MONTH}|(?:^|\bза )\s*{_MONTH} \d{{4}}")
+_RELATIVE = re.compile(
+    r"\b(?:на|per) (?:1[ 0]*\d\b|1 (?:тыс|млн)|душу|тыс|млн|million|thousand|capita)|%|процент|percent"
+)
+_MARK = re.compile(rf"(?<![мm])[{RAISED}]+[⁾)]?|(?<=[^\W\d])\d{{1,2}}\)(?:,\d\))*|\s\d\)|\*+\)?")
+_WORD = re.compile(r"[^\W\d]+[3³]?|%|\d+")
+_TOTALS = {
+    fold(word)
+    for word in ("всего", "итого", "все население", "оба пола", "total", "all", "всего по отраслям", "оба пола всего",
+                 "городское и сельское население", "городское население и сельское население", "все товары и услуги")
+}  # fmt: skip
+_LONGEST = 1000
+
+
+def _plain(text: str) -> str:
+    return " ".join(text[:_LONGEST].lower().split())
+
+
+def without_marks(label: str) -> str:
+    """A label without footnote marks, and whole again where a line break split a word."""
+    text = re.sub(r"(?<=\w)[-\u00ad]\s*\n\s*(?=[а-яa-z])|\u00ad", "", label[:_LONGEST])
+    if "(" in text:
+        return re.sub(
+            rf"(?<![мm])[{RAISED}]+⁾?|\*+|(?<=\))\s*\d\)$|(?<=[^\W\d]{{3}})\d\)(?=[^()]*\()", "", text
+        ).strip()
+    return _MARK.sub("", text).strip()
+
+
+def matches(pattern: str, label: str) -> bool:
+    """Whether a label is the layout's, in any spelling. `*` stands for any text; numbers at the ends do not count."""
+    text = fold(without_marks(label))
+    first, *rest = (fold(part) for part in pattern.split("*"))
+    if not rest:
+        return bool(text) and first in (text, text.strip("0123456789"))
+    if not text.startswith(first):
+        text = text.lstrip("0123456789")
+    if not text or not text.startswith(first):
+        return False
+    position = len(first)
+    for part in rest[:-1]:
+        if (position := text.find(part, position)) < 0:
+            return False
+        position += len(part)
+    return text[position:].endswith(rest[-1]) or text[position:].rstrip("0123456789").endswith(rest[-1])
+
+
+def is_total(label: str) -> bool:
+    return fold(label) in _TOTALS
+
+
+def is_relative(label: str) -> bool:
+    """Whether a label speaks of a rate or a share."""
+    return _RELATIVE.search(_plain(label)) is not None
+
+
+def is_part_year(prose: str) -> bool:
+    return _PART_IN_PROSE.search(_WHOLE_YEAR.sub("", _plain(prose))) is not None
+
+
+def coverage(label: str) -> Coverage | None:
+    """What a label that names only a period covers: `январь-декабрь`, `на 1 января`, `I квартал`."""
+    text = _plain(label)
+    if not re.search(r"[^\W\d]{3}", _WHOLE_YEAR.sub("", text)) and _WHOLE_YEAR.search(text):
+        return "year"
+    if _NEW_YEAR.fullmatch(text):
+        return "1 January"
+    return "part" if len(text) < 40 and _PART.search(text) and not _WHOLE_YEAR.search(text) else None
+
+
+def parse_heading(text: str) -> tuple[int, Coverage] | None:
+    """The year of a heading such as `2019 г.`, `январь 2022 г.` or `9 месяцев 2024`, and how much of it is meant."""
+    if year := parse_year(text):
+        return year, "year"
+    text = _plain(text)
+    years = re.findall(r"(?<!\d)(?:19|20)\d\d(?!\d{2})", text)
+    if len(text) > 60 or len(years) != 1:
+        return None
+    kinds: tuple[tuple[re.Pattern[str], Coverage], ...] = ((_WHOLE_YEAR, "year"), (_NEW_YEAR, "1 January"))
+    for pattern, kind in kinds:
+        if pattern.search(text) and (
+            year := parse_year(re.sub(r"^(?:за|на) |[(),]", "", pattern.sub("", text)).strip())
+        ):
+            return year, kind
+    is_date = re.fullmatch(r"(?:на )?(?:\d\d?[./])+\d{4}(?: г\.?)?|\d{4}-\d\d(?:-\d\d)?", text)
+    return (int(years[0]), "part") if is_date or (_PART.search(text) and not re.search(r"[^\W\d]{12}", text)) else None
+
+
+def split_unit(label: str, catalogue: Catalogue) -> tuple[str, str]:
+    """`Ущерб, тыс. руб.` as the name and the unit. The unit may be one that the catalogue does not know."""
+    text = without_marks(label).rstrip(" :.")
+    if catalogue.unit(text):
+        return "", text
+    for match in re.finditer(r"[,;(]\s*(?:в |in )?|\s(?=(?:тыс|млн|млрд)\b)", text):
+        unit = re.split(r"[,;)]", text[match.end() :])[0].strip()
+        first = next(iter(_WORD.findall(unit)), "")
+        if catalogue.unit(unit) or catalogue.is_multiplier(first):
+            return text[: match.start()].strip(), unit
+    return text, ""
+
+
+def unit_in_title(line: str, catalogue: Catalogue) -> str:
+    """A unit that a title gives for its table. One that follows a number belongs to that number."""
+    words = _WORD.findall(without_marks(line))
+    for start, word in enumerate(words):
+        if catalogue.is_multiplier(word):
+            if start and words[start - 1].isdigit() and not parse_year(words[start - 1]):
+                return ""
+            phrases = (" ".join(words[start:end]) for end in range(min(start + 4, len(words)), start + 1, -1))
+            return next((phrase for phrase in phrases if catalogue.unit(phrase)), " ".join(words[start : start + 2]))
+    return split_unit(re.sub(r"(?i)^\W*(?:единиц\w* измерения|ед\. изм|units?|в|in)\b\W*", "", line), catalogue)[1]

@@ -1,0 +1,177 @@
+"""Reads tables with a layout."""
+
+from decimal import Decimal
+
+from risklib.errors import quote, suggest
+from risklib.ingest.cells import CellError, parse_number
+from risklib.ingest.labels import matches, parse_heading
+from risklib.ingest.layouts.library import recognises
+from risklib.ingest.layouts.model import Figure, Parts, Spot, TableLayout
+from risklib.ingest.observation import Collector
+from risklib.ingest.sheet import Sheet
+from risklib.ingest.tables import harvest
+from risklib.ingest.tables.harvest import Position
+from risklib.ingest.tables.shape import Table, find_tables
+from risklib.ingest.tables.wide import WideReader
+from risklib.text import plain
+
+
+def apply_layout(layout: TableLayout, name: str, sheets: list[Sheet], into: Collector) -> None:
+    figures = [figure for figure in layout.figures if figure.indicator]
+    indicators = into.catalogue.indicators
+    if unknown := [id for id in (layout.indicator, *(f.indicator for f in figures)) if id and id not in indicators]:
+        into.error("unknown_indicator", f"the layout {name} names {quote(unknown[0])}", suggest(unknown[0], indicators))
+        return
+    recognised = [sheet for sheet in sheets if recognises(layout, sheet)]
+    tables = [table for sheet in recognised or sheets for table in find_tables(sheet, layout.years)]
+    if not tables:
+        into.error("layout", f"the layout {name} expects years {layout.years}, and no such table is here")
+    elif not layout.figures:
+        for table in tables:
+            WideReader(table, into, layout.indicator, layout.select).read()
+    elif not figures:
+        into.error("layout", f"no figure in the layout {name} has an indicator", "Fill in those that you need.")
+    if layout.parts:
+        for table in tables:
+            _check_parts(table, layout.parts, into)
+    for figure in figures if tables else ():
+        if into.reading.indicator in ("", figure.indicator):
+            found = [_read_figure(table, figure, layout, into) for table in tables]
+            if not any(found):
+                wanted = ", ".join(quote(label) for s in (figure, *figure.sum) for label in (*s.row, *s.column))
+                into.warn("not_found", f"the layout {name} finds no {figure.indicator}: it looks for {wanted}")
+
+
+def _rows(table: Table, spot: Spot) -> list[int]:
+    rows = list(table.rows())
+
+    def has(row: int, pattern: str) -> bool:
+        return any(
+            matches(pattern, text) for text in (*table.sheet.texts(row)[:3], *dict(table.row_labels(row)).values())
+        )
+
+    if spot.under:
+        rows = rows[next((n + 1 for n, row in enumerate(rows) if has(row, spot.under)), len(rows)) :]
+        ends = (
+            n
+            for n, row in enumerate(rows)
+            if (has(row, spot.until) if spot.until else not spot.row and table.is_section(row))
+        )
+        rows = rows[: next(ends, len(rows))]
+    rows = [row for row in rows if all(has(row, pattern) for pattern in spot.row)]
+    filled = [row for row in rows if not table.is_section(row)]
+    # Under a heading, the first such row is meant, even if it is blank: the next belongs to another heading.
+    return rows[:1] if spot.under and spot.row and table.years != "down" else filled
+
+
+def _columns(table: Table, patterns: tuple[str, ...]) -> list[int]:
+    return [
+        column
+        for column in table.columns
+        if all(any(matches(pattern, text) for _, text in table.column_labels(column)) for pattern in patterns)
+    ]
+
+
+def _locate(table: Table, spot: Spot, into: Collector) -> dict[str, Position]:
+    """Each period's one cell. Where the labels fit two cells of a year, the reading stops and names both."""
+    cells: dict[str, Position] = {}
+    columns = _columns(table, spot.column)
+    for position in ((row, column) for row in _rows(table, spot) for column in columns):
+        heading = table.heading(*position)
+        period = parse_heading(heading)
+        key = f"{period[0]} {period[1]}" if period else heading
+        if period and key in cells:
+            first, second = table.sheet.place(*cells[key]), table.sheet.place(*position)
+            message = f"the layout's labels fit two cells of {period[0]}: {first} and {second}"
+            into.error("ambiguous", message, "Narrow them with `row`, `column` or `under`.", table.sheet.name, second)
+            return {}
+        cells[key] = position
+    return cells
+
+
+def _read_figure(table: Table, figure: Figure, layout: TableLayout, into: Collector) -> bool:
+    """Whether the table has the figure."""
+    if figure.title and not any(matches(figure.title, line) for line in table.titles):
+        return False
+    spots = [
+        Spot(row=figure.row + part.row, column=figure.column + part.column, under=part.under or figure.under,
+             until=part.until or figure.until)
+        for part in figure.sum or (Spot(),)
+    ]  # fmt: skip
+    located = [_locate(table, spot, into) for spot in spots]
+    if not all(located):
+        return False
+    if table.years == "title" and not table.heading(0, 0):
+        into.error("bad_year", "the title names no one year, as in 'в 2018 году'", "", table.sheet.name)
+        return True
+    sector = _sector(table, figure, into)
+    if sector is None or not harvest.is_yearly(table, figure.indicator, into):
+        return True
+    required = _locate(table, figure.requires, into) if figure.requires else None
+    for key, (row, column) in located[0].items():
+        if key[:4] in map(str, layout.skip_years) or not all(key in cells for cells in located):
+            continue
+        if required is not None and (key not in required or table.sheet.cell(*required[key]) == ""):
+            into.leave_out("not a whole calendar year", table.heading(row, column), table.sheet.name)
+            continue
+        own = [text for _, text in (*table.row_labels(row), *reversed(table.column_labels(column)))]
+        unit = harvest.unit_for(table, figure.indicator, own, into) or figure.unit
+        if not unit and not into.catalogue.is_counted(figure.indicator):
+            message = f"no unit is printed for {figure.indicator}, so it is left out"
+            into.warn("no_unit", message, 'If you know it, give it: --unit "руб.".', table.sheet.name)
+            continue
+        base = into.catalogue.indicators[figure.indicator].unit
+        series = into.series(figure.indicator, sector, figure.territory, unit or base)
+        harvest.take(table, series, [cells[key] for cells in located], into, figure.quality)
+    return True
+
+
+def _sector(table: Table, figure: Figure, into: Collector) -> str | None:
+    """The figure's sector, or None if it is not to be read from this table."""
+    allowed = into.catalogue.sectors_of(figure.indicator)
+    if figure.sector or allowed == [""]:
+        return figure.sector
+    captioned = harvest.sector_in((*table.titles, *reversed(table.sheet.caption.splitlines()), table.sheet.name), into)
+    given = into.reading.sector
+    # A caption for refining, petrochemicals and supply together may well head a table for one of them.
+    if captioned and given not in ("", captioned) and into.catalogue.sectors[given].keywords:
+        into.leave_out(f"about another sector than {given}", f"{table.sheet.name or 'the table'}: {captioned}")
+        return None
+    sector = given or captioned or harvest.sector_in([into.file], into)
+    if not sector:
+        into.error("no_sector", "the table does not say which sector it is about", "Give --sector.", table.sheet.name)
+        return None
+    if not given:
+        found_in = "the text above the table" if captioned else "the file's name"
+        into.warn(
+            "sector", f"the sector is taken to be {sector}, from {found_in}", "If not, give --sector.", table.sheet.name
+        )
+        if not captioned:
+            into.reading = into.reading.model_copy(update={"sector": sector})
+    if sector not in allowed:
+        into.leave_out(f"not kept for {sector}", figure.indicator, table.sheet.name)
+        return None
+    return sector
+
+
+def _check_parts(table: Table, parts: Parts, into: Collector) -> None:
+    """In every row, read or not: a row that does not add up casts doubt on the whole table."""
+    totals = _columns(table, (parts.total,))
+    others = [column for column in _columns(table, (parts.columns,)) if column not in totals]
+    for row in table.rows():
+        for total in totals:
+            period = parse_heading(table.heading(row, total))
+            columns = [total, *(c for c in others if parse_heading(table.heading(row, c)) == period)]
+            try:
+                read = [parse_number(table.sheet.cell(row, column), table.habits) for column in columns]
+            except CellError:
+                continue
+            whole, *numbers = (number if isinstance(number, Decimal) else Decimal(0) for number in read)
+            if not numbers or not isinstance(read[0], Decimal):
+                continue
+            # Counts add up exactly; amounts of money are rounded, each by itself.
+            is_exact = whole < 10_000 and all(number % 1 == 0 for number in (whole, *numbers))
+            if abs(sum(numbers) - whole) > (0 if is_exact else min(whole / 200, Decimal(len(numbers)))):
+                label = quote(" ".join(text for _, text in table.row_labels(row)))
+                message = f"in {label} the parts add up to {plain(float(sum(numbers)))}, but the total says {whole}"
+                into.warn("parts", message, "Check the source.", table.sheet.name, table.sheet.place(row, total))

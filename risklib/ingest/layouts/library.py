@@ -1,0 +1,68 @@
+"""Finding a layout: by name, by path, or by recognising the file."""
+
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from risklib import config
+from risklib.decoding import decode
+from risklib.errors import misuse, quote, suggest
+from risklib.ingest.labels import without_marks
+from risklib.ingest.layouts.model import Layout, RegisterLayout, TableLayout
+from risklib.ingest.sheet import Sheet
+from risklib.limits import past_limit
+from risklib.text import fold
+
+# Names that mean "read it without a layout".
+NO_LAYOUT = ("plain", "tidy", "wide", "emiss", "register")
+_SHIPPED = Path(__file__).parent / "shipped"
+_RECOGNISE_WITHIN = 60
+
+
+@dataclass(frozen=True)
+class LayoutFile:
+    name: str
+    text: str
+    layout: Layout
+
+
+def parse_layout(text: str, name: str) -> LayoutFile:
+    data = config.parse_toml(text, name)
+    if data.get("kind") == "register":
+        return LayoutFile(name, text, config.build(RegisterLayout, data, name))
+    return LayoutFile(name, text, config.build(TableLayout, data, name))
+
+
+def _load(path: Path, name: str) -> LayoutFile:
+    if path.stat().st_size > config.MAX_BYTES:
+        raise past_limit("the layout's size", config.MAX_BYTES, "bytes", name)
+    return parse_layout(decode(path.read_bytes(), name), name)
+
+
+@cache
+def shipped_layouts() -> dict[str, LayoutFile]:
+    return {path.stem: _load(path, path.stem) for path in sorted(_SHIPPED.glob("*.toml"))}
+
+
+def known_layouts(workspace: Path | None) -> dict[str, LayoutFile]:
+    """The workspace's own, in `layouts/`, come before the shipped ones."""
+    paths = sorted((workspace / "layouts").glob("*.toml")) if workspace else []
+    own = {path.stem: _load(path, f"layouts/{path.name}") for path in paths}
+    return own | {name: layout for name, layout in shipped_layouts().items() if name not in own}
+
+
+def find_layout(name: str, workspace: Path | None) -> LayoutFile:
+    if Path(name).is_file():
+        return _load(Path(name), Path(name).name)
+    known = known_layouts(workspace)
+    if name not in known:
+        raise misuse(f"{quote(name)} is neither a file nor a known layout", suggest(name, known), "--layout")
+    return known[name]
+
+
+def recognises(layout: Layout, sheet: Sheet) -> bool:
+    if not layout.recognise:
+        return False
+    texts = [*sheet.caption.splitlines()[-3:], *(t for row in range(_RECOGNISE_WITHIN) for t in sheet.texts(row)[:50])]
+    page = fold(" ".join(map(without_marks, texts)))
+    return all(any(fold(way) in page for way in phrase.split("|")) for phrase in layout.recognise)

@@ -1,0 +1,79 @@
+"""The shape of a layout file. docs/layouts.md explains each key."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator
+
+from risklib.config import Strict
+
+# One label may be written without the brackets of a list.
+Labels = Annotated[tuple[str, ...], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)]
+
+
+class Spot(Strict):
+    row: Labels = ()
+    column: Labels = ()
+    under: str = ""
+    until: str = ""
+
+
+class Figure(Spot):
+    indicator: str
+    sector: str = ""
+    territory: str = ""
+    unit: str = ""
+    quality: Literal["reported", "rounded", "preliminary", "inferred"] = "reported"
+    title: str = ""
+    sum: tuple[Spot, ...] = ()
+    requires: Spot | None = None
+
+
+class Parts(Strict):
+    total: str
+    columns: str
+
+
+class _Layout(Strict):
+    description: str = ""
+    publisher: str = ""
+    recognise: Labels = ()
+
+
+class TableLayout(_Layout):
+    kind: Literal["table"] = "table"
+    years: Literal["across", "down", "title"] = "across"
+    skip_years: tuple[int, ...] = ()
+    figures: tuple[Figure, ...] = ()
+    parts: Parts | None = None
+    indicator: str = ""
+    select: Labels = ()
+
+
+class Amount(Strict):
+    column: str
+    indicator: str = ""
+    unit: str = ""
+    blank_is_zero: bool = False
+
+
+class RegisterLayout(_Layout):
+    kind: Literal["register"]
+    covers: str = ""
+    sector: str = ""
+    territory: str = ""
+    date_column: str
+    id_column: str = ""
+    sector_column: str = ""
+    territory_column: str = ""
+    count: str = "accidents"
+    deaths: Amount | None = None
+    damage: Amount | None = None
+    exposure: Amount | None = None
+
+    @property
+    def amounts(self) -> dict[str, Amount]:
+        given: dict[str, Any] = {"deaths": self.deaths, "damage": self.damage, "exposure": self.exposure}
+        return {role: amount for role, amount in given.items() if amount}
+
+
+Layout = TableLayout | RegisterLayout

@@ -1,0 +1,1 @@
+"""Registers with one row for each event, rolled up in DuckDB."""

@@ -1,0 +1,79 @@
+"""Catches an event that is listed twice, in one register or in two."""
+
+import itertools
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from risklib.errors import Problem, place, quote
+from risklib.ingest.observation import Collector
+from risklib.ingest.registers.source import Source, opened, query
+from risklib.ingest.sheet import address
+
+_MAX_SUSPECTS = 20
+
+
+@dataclass
+class EventIds:
+    source: Source
+    years: range
+    # (sector, territory, year) → arrays of its ids' hashes.
+    hashes: dict[tuple[str, str, int], list[Any]] = field(default_factory=dict)
+
+    def lines(self, suspects: Any) -> dict[str, list[str]]:
+        """The cells of the ids that have these hashes."""
+        found = defaultdict(list)
+        if len(suspects):
+            with opened(self.source, numbered=True) as connection:
+                bound = {"hashes": [int(suspect) for suspect in suspects[:_MAX_SUSPECTS]]}
+                for id, line in connection.execute(query("ids"), bound).fetchall():
+                    found[id].append(address(line - 1, self.source.columns["id"]))
+        return found
+
+
+def _repeated(arrays: list[Any]) -> Any:
+    hashes = np.concatenate(arrays) if arrays else np.empty(0, np.uint64)
+    hashes.sort()
+    return np.unique(hashes[1:][hashes[1:] == hashes[:-1]])
+
+
+def check_own_ids(ids: EventIds, into: Collector) -> None:
+    for id, cells in ids.lines(_repeated([array for arrays in ids.hashes.values() for array in arrays])).items():
+        if len(cells) > 1:
+            message = f"the id {quote(id)} is repeated: it is also in {place('', '', cells[0])}"
+            into.error("repeated_id", message, "Keep one row for each accident.", ids.source.sheet.name, cells[1])
+
+
+def check_across(registers: list[tuple[str, EventIds]]) -> list[Problem]:
+    """`registers` pairs each with its vintage. A later edition may repeat the events of the years that it replaces.
+
+    Ids are compared within a sector: two plants may both number their accidents from 1.
+    """
+    problems = []
+    for (old_vintage, old), (new_vintage, new) in itertools.combinations(sorted(registers, key=lambda r: r[0]), 2):
+        replaced = {key[:2] for key in new.hashes} if new_vintage > old_vintage else set()
+        for sector in sorted({key[0] for key in old.hashes} & {key[0] for key in new.hashes}):
+            arrays = [
+                array
+                for ids in (old, new)
+                for key, found in ids.hashes.items()
+                if key[0] == sector and key[2] in ids.years
+                if ids is new or not (key[:2] in replaced and key[2] in new.years)
+                for array in found
+            ]
+            suspects = _repeated(arrays)
+            earlier = old.lines(suspects)
+            for id, cells in new.lines(suspects).items():
+                if id in earlier:
+                    message = (
+                        f"the id {quote(id)} is repeated: it is also in {place(old.source.file, '', earlier[id][0])}"
+                    )
+                    remedy = (
+                        "If this is a new edition of that register, give it a later --vintage, or withdraw the old."
+                    )
+                    problems.append(
+                        Problem("repeated_id", message, remedy, new.source.file, new.source.sheet.name, cells[0])
+                    )
+    return problems

@@ -1,0 +1,174 @@
+"""Opens a register in DuckDB. A large CSV or Parquet file is scanned in place; any other comes as a sheet."""
+
+import codecs
+import contextlib
+import re
+import tempfile
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+import duckdb
+import pyarrow as pa
+
+from risklib import shipped
+from risklib.decoding import detect_encoding
+from risklib.duck import connect
+from risklib.errors import quote, refuse
+from risklib.ingest.cells import CellError, Habits, Sign, habits_of, parse_number, year_of_date
+from risklib.ingest.sheet import Sheet, as_text
+from risklib.ingest.tables.tidy import is_remark
+
+ROLES = ("id", "date", "sector", "territory", "deaths", "damage", "exposure")
+AMOUNTS = ROLES[-3:]
+_BLOCK = 1 << 22
+
+
+@dataclass(frozen=True)
+class Source:
+    file: str
+    # The whole table; or, where `path` is given, just its first rows.
+    sheet: Sheet
+    header: int
+    # Role → position of its column.
+    columns: dict[str, int]
+    path: Path | None = None
+
+    @property
+    def habits(self) -> Habits:
+        cells = (
+            row[c]
+            for row in self.sheet.rows[self.header + 1 :]
+            for r, c in self.columns.items()
+            if r in AMOUNTS and c < len(row)
+        )
+        return habits_of(self.sheet, cells)
+
+
+def query(name: str) -> str:
+    return (shipped.SQL / "register" / f"{name}.sql").read_text("utf-8")
+
+
+@contextlib.contextmanager
+def opened(source: Source, numbered: bool = False) -> Iterator[duckdb.DuckDBPyConnection]:
+    """A connection with the views `register_rows` and `events`. Numbering the rows of a scanned file slows it."""
+    with contextlib.ExitStack() as stack:
+        connection = stack.enter_context(connect())
+        try:
+            _define_readers(connection, source.habits)
+            if source.path is None:
+                connection.from_arrow(_as_arrow(source)).create_view("register_rows")
+            else:
+                relation = _scan(connection, source, source.path, stack)
+                texts = [f'"{name.replace(chr(34), chr(34) * 2)}"::VARCHAR' for name in relation.columns]
+                line = f"row_number() OVER () + {source.header + 1}" if numbered else "0"
+                chosen = [
+                    f"{texts[source.columns[r]] if r in source.columns else 'NULL::VARCHAR'} AS {r}" for r in ROLES
+                ]
+                blank = " AND ".join(f"{role} IS NULL" for role in source.columns)
+                relation.select(", ".join([f"{line} AS line", *chosen])).filter(f"NOT ({blank})").create_view(
+                    "register_rows"
+                )
+            connection.execute(f"CREATE VIEW events AS\n{query('events')}")
+            yield connection
+        except (duckdb.InvalidInputException, duckdb.IOException, duckdb.ConversionException, UnicodeError) as error:
+            cause = " ".join(str(error).partition("Possible")[0].split())
+            remedy = "In a file this large, every row must have the header's columns, and nothing may follow the last."
+            raise refuse(
+                "syntax", f"the register cannot be read: {quote(cause, 300)}", remedy, file=source.file
+            ) from None
+
+
+def _define_readers(connection: duckdb.DuckDBPyConnection, habits: Habits) -> None:
+    def number(text: str) -> str | None:
+        try:
+            found = parse_number(text, habits)
+        except CellError:
+            return None
+        return "0" if found is Sign.DASH else f"{found:f}" if isinstance(found, Decimal) else None
+
+    for name, function, kind in (("read_number", number, pa.string()), ("read_year", year_of_date, pa.int64())):
+        result = duckdb.sqltype("VARCHAR" if kind == pa.string() else "BIGINT")
+        connection.create_function(  # type: ignore[call-overload]
+            name,
+            _each_distinct(function, kind),
+            [duckdb.sqltype("VARCHAR")],
+            result,
+            type="arrow",
+            null_handling="special",
+        )
+    # Each body is a constant: no text of the file enters it.
+    if "," in habits.decimals:
+        body = "replace(replace(text, '.', '?'), ',', '.')"
+    else:
+        body = "replace(text, '.', '?')" if "." in habits.groups else "text"
+    connection.execute(f"CREATE MACRO with_point(text) AS {body}")
+
+
+def _each_distinct(function: Callable[[str], Any], kind: Any) -> Callable[[Any], Any]:
+    def apply(texts: Any) -> Any:
+        coded = (texts.combine_chunks() if isinstance(texts, pa.ChunkedArray) else texts).dictionary_encode()
+        return pa.array([function(text.strip()) for text in coded.dictionary.to_pylist()], kind).take(coded.indices)
+
+    return apply
+
+
+def _as_arrow(source: Source) -> Any:
+    sheet, date = source.sheet, source.columns["date"]
+    rows = [
+        row
+        for row in range(source.header + 1, len(sheet.rows))
+        if (texts := sheet.texts(row))
+        and sheet.rows[row] != sheet.rows[source.header]
+        and not is_remark(texts, year_of_date(sheet.label(row, date)))
+    ]
+    width = max(column for column, cell in enumerate(sheet.rows[source.header]) if cell != "") + 1
+    for row in rows:
+        if sheet.separator and any(cell != "" for cell in sheet.slice(row, width)):
+            remedy = "Put a number with a decimal comma in quotes."
+            raise refuse(
+                "ragged_row",
+                "the row has more cells than the header",
+                remedy,
+                file=source.file,
+                cell=sheet.place(row, width),
+            )
+
+    def text(row: int, role: str) -> str | None:
+        if role not in source.columns:
+            return None
+        cell = sheet.cell(row, source.columns[role])
+        # A stored number gets an exponent, which no habit of the file's text can misread.
+        if role in AMOUNTS and isinstance(cell, float) and cell % 1:
+            return f"{cell:.14e}"
+        return (as_text(cell) if role in AMOUNTS else sheet.label(row, source.columns[role])) or None
+
+    columns = {role: pa.array([text(row, role) for row in rows], pa.string()) for role in ROLES}
+    return pa.table({"line": pa.array([row + 1 for row in rows], pa.int64()), **columns})
+
+
+def _scan(connection: duckdb.DuckDBPyConnection, source: Source, path: Path, stack: contextlib.ExitStack) -> Any:
+    if source.sheet.separator:
+        with path.open("rb") as stream:
+            encoding = detect_encoding(stream.read(_BLOCK), whole=False)
+        if not encoding.startswith("utf-8"):
+            path = _transcoded(path, encoding, Path(stack.enter_context(tempfile.TemporaryDirectory())))
+    # DuckDB takes a path for a pattern.
+    pattern = re.sub(r"([*?\[])", r"[\1]", str(path))
+    if not source.sheet.separator:
+        return connection.read_parquet(pattern, hive_partitioning=False)
+    columns = {f"c{n}": "VARCHAR" for n in range(len(source.sheet.rows[source.header]))}
+    return connection.read_csv(
+        pattern, sep=source.sheet.separator, header=False, skiprows=source.header + 1, columns=columns,
+        quotechar='"', escapechar='"', auto_detect=False, compression="none", hive_partitioning=False,
+    )  # fmt: skip
+
+
+def _transcoded(path: Path, encoding: str, folder: Path) -> Path:
+    decoder = codecs.getincrementaldecoder(encoding)()
+    with path.open("rb") as original, (folder / "utf-8.csv").open("wb") as copy:
+        while block := original.read(_BLOCK):
+            copy.write(decoder.decode(block).encode())
+    return folder / "utf-8.csv"

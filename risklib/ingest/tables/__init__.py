@@ -1,0 +1,1 @@
+"""Grids of cells to observations, for tables that need no layout."""

@@ -1,0 +1,209 @@
+"""Finds the parts of a wide table: its titles, header, labels and years."""
+
+import itertools
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+from risklib.ingest.cells import Habits, habits_of, is_figure, parse_year
+from risklib.ingest.labels import Coverage, parse_heading
+from risklib.ingest.sheet import Sheet, as_text
+from risklib.text import fold
+
+Years = Literal["across", "down", "title"]
+Period = tuple[int, Coverage]
+_YEAR_HEADINGS = {fold(word) for word in ("год", "годы", "года", "year", "years", "период", "period", "дата", "date")}
+_HEADER_WITHIN = 100
+_CAPTION_LINES = 3
+
+
+@dataclass
+class Table:
+    sheet: Sheet
+    years: Years
+    header: list[int]
+    body: range
+    stubs: list[int]
+    columns: list[int]
+    # The row (years across) or the column (years down) that holds the years.
+    axis: int = -1
+    top: int = 0
+    _labels: dict[int, list[tuple[int, str]]] = field(default_factory=dict)
+
+    @cached_property
+    def titles(self) -> list[str]:
+        """The lines above the header, the nearest first."""
+        first = self.header[0] if self.header else self.body.start
+        lines = [" ".join(self.sheet.texts(row)) for row in range(first - 1, self.top - 1, -1)]
+        return [*filter(None, lines), *reversed(self.sheet.caption.splitlines()[-_CAPTION_LINES:])]
+
+    @cached_property
+    def corner(self) -> list[str]:
+        """The headings over the labels, where a unit is sometimes put."""
+        return list(dict.fromkeys(filter(None, (self.sheet.label(r, c) for r in self.header for c in self.stubs))))
+
+    @cached_property
+    def habits(self) -> Habits:
+        return habits_of(self.sheet, (cell for row in self.body for cell in self.sheet.rows[row]))
+
+    def column_labels(self, column: int) -> list[tuple[int, str]]:
+        """(header row, text), from the top. Where merging was lost, a blank heading continues the one to its left."""
+        if not self._labels:
+            self._labels = {c: [] for c in self.columns}
+            starts: set[int] = set()
+            for row in self.header:
+                carried = ""
+                for c in self.columns:
+                    own = self.sheet.label(row, c)
+                    is_parent = any(self.sheet.label(r, c) for r in self.header if r > row)
+                    carried = own or (carried if is_parent and c not in starts else "")
+                    if own and self.sheet.merged.get((row, c), (row, c))[1] == c:
+                        starts.add(c)
+                    if carried and self.sheet.merged.get((row, c), (row, c))[0] == row:
+                        self._labels[c].append((row, carried))
+        return self._labels[column]
+
+    def row_labels(self, row: int) -> list[tuple[int, str]]:
+        return [(column, text) for column in self.stubs if (text := self.sheet.label(row, column))]
+
+    def is_section(self, row: int) -> bool:
+        """Whether a row only heads the rows below it."""
+        if self.years == "down" and self.heading(row, 0) and parse_heading(self.heading(row, 0)):
+            return False
+        filled = [cell for column in self.columns if (cell := self.sheet.cell(row, column)) != ""]
+        return not filled or (len(filled) == 1 and not is_figure(filled[0]) and len(self.sheet.texts(row)) == 1)
+
+    def heading(self, row: int, column: int) -> str:
+        """The text that gives a cell's year."""
+        if self.years == "down":
+            return self.sheet.label(row, self.axis)
+        if self.years == "across":
+            return next((text for r, text in self.column_labels(column) if r == self.axis or parse_heading(text)), "")
+        years = {year for title in self.titles for year in re.findall(r"(?i)\b(?:в|за|in|for)\s+(\d{4})\b", title)}
+        return str(years.pop()) if len(years) == 1 else ""
+
+    def rows(self) -> Iterator[int]:
+        """The rows of the body that hold anything, but for the one that numbers the columns."""
+        for row in self.body:
+            texts = self.sheet.texts(row)
+            numbers = [int(text) for text in texts if text.isascii() and text.isdigit() and len(text) < 3]
+            is_numbering = (
+                row == self.body.start
+                and len(texts) > 2
+                and all(len(text) < 3 for text in texts)
+                and self.sheet.cell(row, 0) != ""
+                and numbers == list(range(1, len(numbers) + 1))
+            )
+            if texts and not is_numbering:
+                yield row
+
+
+def find_tables(sheet: Sheet, years: Years | None = None) -> list[Table]:
+    """The sheet's tables; several where a new row of years starts another."""
+    width = max(map(len, sheet.rows), default=0)
+    head = range(min(len(sheet.rows), _HEADER_WITHIN))
+    if years == "title":
+        first = next((row for row in head if sum(map(is_figure, sheet.rows[row])) and len(sheet.texts(row)) > 1), None)
+        return [] if first is None else [_with_header_above(sheet, "title", first, -1, width)]
+    across = next((row for row in head if _year_columns(sheet, row)), None) if years != "down" else None
+    down = _year_column(sheet, head) if years != "across" else None
+    if down and (across is None or down[0] < across or (down[2] and down[0] == across)):
+        return [_with_header_above(sheet, "down", down[0], down[1], width)]
+    if across is None:
+        return []
+    starts = [across, *(row for row in range(across + 2, len(sheet.rows)) if _repeats_header(sheet, across, row))]
+    tables = [_across(sheet, row, width) for row in starts]
+    for table, following in itertools.pairwise(tables):
+        last = max((r for r in range(table.body.start, following.header[0]) if not table.is_section(r)), default=0)
+        table.body, following.top = range(table.body.start, last + 1), last + 1
+    return tables
+
+
+def _year_columns(sheet: Sheet, row: int) -> list[int]:
+    """The columns of a row of years; none if the row has figures too, or is a title that mentions a year."""
+    cells = sheet.rows[row]
+    columns = [c for c, cell in enumerate(cells) if cell != "" and parse_heading(as_text(cell))]
+    if not columns or any(is_figure(cell) for c, cell in enumerate(cells) if c > columns[0] and c not in columns):
+        return []
+    if len(columns) > 1:
+        return columns
+    below = [sheet.cell(r, columns[0]) for r in range(row + 1, row + 4)]
+    is_title = len(sheet.texts(row)) == 1 and not parse_year(cells[columns[0]]) and not sheet.is_emiss
+    is_stamp = re.search(r"(?i)обновл|updated|дата|date", " ".join(sheet.texts(row)))
+    return columns if columns[0] and any(map(is_figure, below)) and not (is_title or is_stamp) else []
+
+
+def _repeats_header(sheet: Sheet, first: int, row: int) -> bool:
+    """Figures can look like years, so a second header must also have the first one's corner, or count up by one."""
+    columns = _year_columns(sheet, row) if any(parse_year(cell) for cell in sheet.rows[row][-2:]) else []
+    if len(columns) < 2:
+        return False
+    years = [parse_year(sheet.cell(row, column)) or 0 for column in columns]
+    has_corner = sheet.rows[row][: columns[0]] == sheet.rows[first][: columns[0]]
+    counts_up = years == list(range(years[0], years[0] + len(years)))
+    return (has_corner and (columns[0] > 0 or counts_up)) or (len(years) > 2 and counts_up)
+
+
+def _year_column(sheet: Sheet, head: range) -> tuple[int, int, bool] | None:
+    """The first row and the column of a run of years, and whether a heading names them so."""
+    for row in head:
+        for column, cell in enumerate(sheet.rows[row][:10]):
+            if cell == "" or not parse_heading(as_text(cell)):
+                continue
+            is_named = any(fold(sheet.label(r, column)) in _YEAR_HEADINGS for r in range(max(row - 6, 0), row))
+            below = [text for r in range(row + 1, row + 4) if (text := sheet.label(r, column))]
+            has_figures = any(is_figure(c) for r in range(row, row + 3) for c in sheet.slice(r, column + 1))
+            if has_figures and (is_named or (below and parse_heading(below[0]))):
+                return row, column, is_named
+    return None
+
+
+def _own_cells(sheet: Sheet, row: int, columns: list[int]) -> list[int]:
+    return [column for column in columns if sheet.cell(row, column) != ""]
+
+
+def _across(sheet: Sheet, axis: int, width: int) -> Table:
+    columns = list(range(_year_columns(sheet, axis)[0], width))
+    stubs = list(range(columns[0]))
+    first = last = axis
+    while first and _is_upper_heading(sheet, first - 1, columns):
+        first -= 1
+    while last + 1 < len(sheet.rows) and not _own_cells(sheet, last + 1, stubs):
+        cells = [sheet.cell(last + 1, column) for column in _own_cells(sheet, last + 1, columns)]
+        if len(cells) < min(2, len(columns)) or any(map(is_figure, cells)):
+            break
+        last += 1
+    return Table(sheet, "across", list(range(first, last + 1)), range(last + 1, len(sheet.rows)), stubs, columns, axis)
+
+
+def _is_upper_heading(sheet: Sheet, row: int, columns: list[int]) -> bool:
+    """A lone line over the figures is a title, unless it is merged over some of them only."""
+    own = _own_cells(sheet, row, columns)
+    if not own or any(is_figure(sheet.cell(row, column)) for column in own):
+        return False
+    covered = sum(sheet.merged.get((row, column)) == (row, own[0]) for column in columns)
+    return len(sheet.texts(row)) > 1 or 1 < covered < len(columns) - 1
+
+
+def _with_header_above(sheet: Sheet, years: Years, first: int, axis: int, width: int) -> Table:
+    header: list[int] = []
+    for row in range(first - 1, -1, -1):
+        count = len(sheet.texts(row))
+        is_closed = bool(header) and sheet.cell(header[0], max(axis, 0)) != ""
+        if count > 1 and not (is_closed and (row < header[0] - 1 or sheet.cell(row, max(axis, 0)) != "")):
+            header.insert(0, row)
+        elif header and (count or is_closed):
+            break
+    if not header:
+        header = [row for row in range(first) if _own_cells(sheet, row, list(range(axis + 1, width)))][-1:]
+    body = range(header[-1] + 1 if header else first, len(sheet.rows))
+    sample = [row for row in body[:200] if len(sheet.texts(row)) > 1]
+
+    def holds_text(column: int) -> bool:
+        cells = [cell for row in sample if (cell := sheet.cell(row, column)) != ""]
+        return 2 * sum(map(is_figure, cells)) < len(cells)
+
+    stubs = [c for c in range(width) if c != axis and (c < axis or holds_text(c))]
+    return Table(sheet, years, header, body, stubs, [c for c in range(width) if c != axis and c not in stubs], axis)

@@ -1,0 +1,67 @@
+"""XML from users: no entity is expanded, nothing is fetched, and depth is limited."""
+
+from collections.abc import Callable
+from typing import Any
+from xml.parsers import expat
+
+from lxml import etree
+
+from risklib.errors import refuse
+from risklib.limits import MAX_CELLS, MAX_XML_DEPTH, past_limit
+
+_MAX_ELEMENTS = 3 * MAX_CELLS
+
+
+def inspect_xml(data: bytes | str, file: str, visit: Callable[[str, dict[str, str]], None] | None = None) -> None:
+    """One streaming pass that refuses a bad document before any tree is built. `visit` sees each element."""
+    depth = count = 0
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        nonlocal depth, count
+        depth, count = depth + 1, count + 1
+        if depth > MAX_XML_DEPTH:
+            raise past_limit("the XML's depth", MAX_XML_DEPTH, "levels", file)
+        if count > _MAX_ELEMENTS:
+            raise past_limit("the XML", _MAX_ELEMENTS, "elements", file)
+        if visit:
+            visit(tag, attributes)
+
+    def end(tag: str) -> None:
+        nonlocal depth
+        depth -= 1
+
+    def entity(*declaration: Any) -> None:
+        raise refuse("entities", "the XML declares entities, which are never expanded", "Export it again.", file=file)
+
+    parser = expat.ParserCreate()
+    parser.StartElementHandler, parser.EndElementHandler = start, end
+    parser.EntityDeclHandler = parser.SkippedEntityHandler = entity
+    try:
+        parser.Parse(data, True)
+    except (expat.ExpatError, LookupError, ValueError) as error:
+        raise refuse("syntax", f"the XML is damaged or cut short: {error}", "Get it again.", file=file) from None
+
+
+def parse_xml(data: bytes | str, file: str) -> Any:
+    """The root element, with the namespaces taken off the tags. Text is taken as already decoded."""
+    if isinstance(data, str):
+        data = data.lstrip()
+        data = data.partition("?>")[2] if data.startswith("<?xml ") else data
+    inspect_xml(data, file)
+    root = parse_inspected(data, file)
+    for element in root.iter(etree.Element):
+        element.tag = element.tag.rpartition("}")[2]
+    return root
+
+
+def parse_inspected(data: bytes | str, file: str) -> Any:
+    parser = etree.XMLParser(resolve_entities=False, no_network=True, remove_comments=True, remove_pis=True)
+    try:
+        return etree.fromstring(data, parser)
+    except (etree.XMLSyntaxError, ValueError) as error:
+        raise refuse("syntax", f"the XML is damaged: {error}", "Get it again.", file=file) from None
+
+
+def attribute(element: Any, name: str, default: str = "") -> str:
+    """An attribute by its name, in whatever namespace."""
+    return next((str(value) for key, value in element.attrib.items() if key.rpartition("}")[2] == name), default)

@@ -1,0 +1,26 @@
+"""Withdrawing a wrong file. It stays in `raw/`, because earlier releases rest on it."""
+
+import datetime as dt
+from pathlib import Path
+
+from risklib.errors import misuse, quote, suggest
+from risklib.files import file_sha256
+from risklib.workspace.raw import RawFile, companion_path, survey, write_toml
+
+
+def withdraw(workspace: Path, wanted: str, reason: str) -> RawFile:
+    """`wanted` is the stored file's path or name, or the path of the file that was added."""
+    files = [file for file in survey(workspace, check_hashes=False)[0] if not file.about.withdrawn]
+    path = Path(wanted)
+    found = [file for file in files if file.path in ((workspace / path).resolve(), path.resolve())]
+    if not found and path.is_file():
+        content = file_sha256(path)
+        found = [file for file in files if file.about.sha256 == content]
+    found = found or [file for file in files if file.name.endswith(f"/{wanted}")]
+    if not found:
+        raise misuse(f"{quote(wanted)} is not among the files in use", suggest(wanted, [file.name for file in files]))
+    if len(found) > 1:
+        raise misuse(f"{quote(wanted)} fits several files", f"Name one: {', '.join(file.name for file in found)}.")
+    marks = {"withdrawn": dt.date.today().isoformat(), "withdrawn_because": reason}
+    write_toml(companion_path(found[0].path), found[0].about.model_copy(update=marks).model_dump(exclude_defaults=True))
+    return found[0]

@@ -1,0 +1,24 @@
+-- One row: an event of a register, with its year and amounts. `register_rows` holds the file's cells as text.
+-- The usual spellings are read here, for speed. The rest go to read_year and read_number, which apply the
+-- rules for any cell and give NULL for what cannot be read. A blank amount is NULL in its text too.
+-- with_point(text) turns the file's own decimal mark into a point, and spoils a number that has another.
+SELECT
+    line,
+    id,
+    sector,
+    territory,
+    date,
+    coalesce(year(try_cast(date AS DATE)), year(try_strptime(date, '%d.%m.%Y')), read_year(date)) AS year,
+    deaths AS deaths_text,
+    damage AS damage_text,
+    exposure AS exposure_text,
+    coalesce(
+        try_cast(with_point(deaths) AS DECIMAL(18, 6)), try_cast(read_number(deaths) AS DECIMAL(18, 6))
+    ) AS deaths,
+    coalesce(
+        try_cast(with_point(damage) AS DECIMAL(18, 6)), try_cast(read_number(damage) AS DECIMAL(18, 6))
+    ) AS damage,
+    coalesce(
+        try_cast(with_point(exposure) AS DECIMAL(18, 6)), try_cast(read_number(exposure) AS DECIMAL(18, 6))
+    ) AS exposure
+FROM register_rows

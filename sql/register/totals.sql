@@ -1,0 +1,22 @@
+-- One row: a year, sector and territory of a register, as the file spells them. This is its only full pass.
+-- `doubtful` counts rows for faults.sql to look at; the hashes of the ids show whether any is repeated.
+SELECT
+    year,
+    sector,
+    territory,
+    count(*) AS events,
+    sum(deaths) AS deaths,
+    sum(damage) AS damage,
+    sum(exposure) AS exposure,
+    count(*) - count(deaths) AS deaths_missing,
+    count(*) - count(damage) AS damage_missing,
+    count(*) - count(exposure) AS exposure_missing,
+    count_if(
+        deaths < 0 OR deaths % 1 != 0 OR damage < 0 OR exposure < 0
+        OR (deaths IS NULL AND deaths_text IS NOT NULL)
+        OR (damage IS NULL AND damage_text IS NOT NULL)
+        OR (exposure IS NULL AND exposure_text IS NOT NULL)
+    ) AS doubtful,
+    list(hash(id)) FILTER (id IS NOT NULL) AS id_hashes
+FROM events
+GROUP BY year, sector, territory
