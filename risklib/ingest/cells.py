@@ -1,5 +1,6 @@
 """One cell's text to a number or a year. Where two readings are possible, neither is taken."""
 
+import datetime as dt
 import re
 import unicodedata
 from collections.abc import Iterable
@@ -169,6 +170,9 @@ def year_of_date(text: str) -> int | None:
     """Only the year is wanted, so 01/02/2020 is no riddle. A year of two digits would be a guess."""
     if year := parse_year(text):
         return year
+    if re.fullmatch(r"[2-6][0-9]{4}(?:[.,][0-9]+)?", text):
+        # A spreadsheet's own count of days, where the cell has lost its format.
+        return (dt.date(1899, 12, 30) + dt.timedelta(int(text[:5]))).year
     for attempt in (text, re.sub(r"^(\d\d?)[-/](\d\d?)[-/]", r"\1.\2.", text)):
         try:
             return int(parse_vintage(attempt)[:4])

@@ -1,6 +1,6 @@
 -- One row: a current figure above zero, and how many times it is from the usual size of its series.
 -- The usual size is the median, estimates included; or the figure's own earlier vintage, if a revision
--- took it some thousand times away from that and from the median.
+-- took it over 500 times away from that, and does not just mend a slip.
 WITH positive AS (
     SELECT
         indicator,
@@ -29,8 +29,7 @@ compared AS (
         abs(log10(positive.value / nullif(figure_measures.old_value, 0))) > 2.7
         AND (
             positive.year_count = 1
-            OR abs(log10(positive.value / positive.median_value))
-            > abs(log10(nullif(figure_measures.old_value, 0) / positive.median_value))
+            OR abs(log10(nullif(figure_measures.old_value, 0) / positive.median_value)) < 2
         ) AS is_revised_away,
         -- One accident can cost a hundred others, so damage must stand apart from at least three other years.
         figure_measures.kind = 'loss' AND (

@@ -82,6 +82,15 @@ def test_a_faulty_row_is_named(read, either_way, column, value, words):
     read(as_csv([*EVENTS, event]), "--covers", "2015-2019").fails(*words)
 
 
+@pytest.mark.parametrize(
+    "date", ["2016-02-01T10:00:00Z", "01/02/2016", "1.2.2016", "1 февраля 2016 г.", "42401", "20160201"]
+)
+def test_any_spelling_of_a_date_gives_its_year(read, date):
+    assert (
+        read(as_csv([["A", date, SECTORS[0], 1, 1]]), "--covers", "2016").figures["deaths", SECTORS[0], "RU", 2016] == 1
+    )
+
+
 def test_a_blank_is_not_zero(read, either_way):
     result = read(
         as_csv([["A", "2015-05-05", SECTORS[0], "", 1], ["B", "2016-05-05", SECTORS[0], 2, 1]]), "--covers", "2015-2016"

@@ -67,7 +67,7 @@ def test_a_slip_through_a_whole_series(empty):
         series("workers", "trunk_pipelines", 2020, [250] * 5) + series("deaths", "trunk_pipelines", 2020, [1, 0, 2]),
         series("deaths_working_age_men", "", 2018, [330, 320]) + series("population_working_age_men", "", 2018, [43_000_000] * 2),
         series("deaths_homicide", "", 2019, [7, 7, 6, 5]),
-        ["damage,oil_gas_production,2025,200000,,,"],
+        ["damage,oil_gas_production,2025,600000,,,"],
         ["damage,oil_gas_production,2022,56108.941,,,"],
         ["workers,oil_gas_production,2024,400,,,"],
     ],

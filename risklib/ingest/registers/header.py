@@ -31,7 +31,7 @@ def guess_layout(sheet: Sheet, catalogue: Catalogue) -> RegisterLayout | None:
     for row in range(min(len(sheet.rows), _HEADER_WITHIN)):
         found = {_ROLE_OF.get(fold(split_unit(text, catalogue)[0] or text)): text for text in sheet.texts(row)[:100]}
         if "date" in found and found.keys() & {"deaths", "damage"}:
-            dates = [text for r in range(row + 1, row + 6) for text in sheet.texts(r) if len(text) > 7]
+            dates = [text for r in range(row + 1, row + 6) for text in sheet.texts(r) if len(text) > 4]
             if any(map(year_of_date, dates)) or not any(sheet.texts(r) for r in range(row + 1, row + 6)):
                 return RegisterLayout.model_validate(
                     {"kind": "register"}

@@ -14,7 +14,7 @@ from risklib.text import fold
 
 Years = Literal["across", "down", "title"]
 Period = tuple[int, Coverage]
-_YEAR_HEADINGS = {fold(word) for word in ("год", "годы", "года", "year", "years", "период", "period", "дата", "date")}
+YEAR_HEADINGS = {fold(word) for word in ("год", "годы", "года", "year", "years", "период", "period", "дата", "date")}
 _HEADER_WITHIN = 100
 _CAPTION_LINES = 3
 
@@ -109,7 +109,7 @@ def find_tables(sheet: Sheet, years: Years | None = None) -> list[Table]:
         return [] if first is None else [_with_header_above(sheet, "title", first, -1, width)]
     across = next((row for row in head if _year_columns(sheet, row)), None) if years != "down" else None
     down = _year_column(sheet, head) if years != "across" else None
-    if down and (across is None or down[0] < across or (down[2] and down[0] == across)):
+    if down and (across is None or down[0] < across or (down[0] == across and _runs_down(sheet, *down))):
         return [_with_header_above(sheet, "down", down[0], down[1], width)]
     if across is None:
         return []
@@ -119,6 +119,19 @@ def find_tables(sheet: Sheet, years: Years | None = None) -> list[Table]:
         last = max((r for r in range(table.body.start, following.header[0]) if not table.is_section(r)), default=0)
         table.body, following.top = range(table.body.start, last + 1), last + 1
     return tables
+
+
+def _runs_down(sheet: Sheet, row: int, column: int, is_named: bool) -> bool:
+    """For a first row in which every figure looks like a year. "Годы" may also span a row of years."""
+    return (
+        is_named
+        and all(sheet.cell(row - 1, c) != "" for c in _year_columns(sheet, row))
+        and (
+            len(_year_columns(sheet, row)) > 1
+            or not any(map(is_figure, sheet.slice(row + 1, column)[:1]))
+            or parse_heading(sheet.label(row + 1, column)) is not None
+        )
+    )
 
 
 def _year_columns(sheet: Sheet, row: int) -> list[int]:
@@ -149,12 +162,16 @@ def _repeats_header(sheet: Sheet, first: int, row: int) -> bool:
 def _year_column(sheet: Sheet, head: range) -> tuple[int, int, bool] | None:
     """The first row and the column of a run of years, and whether a heading names them so."""
     for row in head:
-        for column, cell in enumerate(sheet.rows[row][:10]):
-            if cell == "" or not parse_heading(as_text(cell)):
-                continue
-            is_named = any(fold(sheet.label(r, column)) in _YEAR_HEADINGS for r in range(max(row - 6, 0), row))
+        named = {
+            column: any(fold(sheet.label(r, column)) in YEAR_HEADINGS for r in range(max(row - 6, 0), row))
+            for column, cell in enumerate(sheet.rows[row][:30])
+            if cell != "" and parse_heading(as_text(cell))
+        }
+        # A count can look like a year, so a column that is headed as years comes first.
+        for column, is_named in sorted(named.items(), key=lambda pair: not pair[1]):
+            cell = sheet.cell(row, column)
             below = [text for r in range(row + 1, row + 4) if (text := sheet.label(r, column))]
-            has_figures = any(is_figure(c) for r in range(row, row + 3) for c in sheet.slice(r, column + 1))
+            has_figures = any(sum(map(is_figure, sheet.slice(r, 0))) > is_figure(cell) for r in range(row, row + 3))
             if has_figures and (is_named or (below and parse_heading(below[0]))):
                 return row, column, is_named
     return None
@@ -165,8 +182,10 @@ def _own_cells(sheet: Sheet, row: int, columns: list[int]) -> list[int]:
 
 
 def _across(sheet: Sheet, axis: int, width: int) -> Table:
-    columns = list(range(_year_columns(sheet, axis)[0], width))
-    stubs = list(range(columns[0]))
+    years, below = _year_columns(sheet, axis), range(axis + 1, len(sheet.rows))
+    # Labels stand before the years; or, in a table that starts with a year, after them.
+    stubs = [*range(years[0])] or [c for c in range(years[-1] + 1, width) if _holds_text(sheet, below, c)]
+    columns = [column for column in range(width) if column not in stubs]
     first = last = axis
     while first and _is_upper_heading(sheet, first - 1, columns):
         first -= 1
@@ -199,11 +218,10 @@ def _with_header_above(sheet: Sheet, years: Years, first: int, axis: int, width:
     if not header:
         header = [row for row in range(first) if _own_cells(sheet, row, list(range(axis + 1, width)))][-1:]
     body = range(header[-1] + 1 if header else first, len(sheet.rows))
-    sample = [row for row in body[:200] if len(sheet.texts(row)) > 1]
-
-    def holds_text(column: int) -> bool:
-        cells = [cell for row in sample if (cell := sheet.cell(row, column)) != ""]
-        return 2 * sum(map(is_figure, cells)) < len(cells)
-
-    stubs = [c for c in range(width) if c != axis and (c < axis or holds_text(c))]
+    stubs = [c for c in range(width) if c != axis and _holds_text(sheet, body, c)]
     return Table(sheet, years, header, body, stubs, [c for c in range(width) if c != axis and c not in stubs], axis)
+
+
+def _holds_text(sheet: Sheet, body: range, column: int) -> bool:
+    cells = [cell for row in body[:200] if (cell := sheet.cell(row, column)) != "" and len(sheet.texts(row)) > 1]
+    return 2 * sum(map(is_figure, cells)) < len(cells)

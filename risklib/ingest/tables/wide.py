@@ -11,11 +11,12 @@ from risklib.ingest import labels
 from risklib.ingest.observation import Collector
 from risklib.ingest.tables import harvest
 from risklib.ingest.tables.meaning import Meaning, meaning_of
-from risklib.ingest.tables.shape import Table
+from risklib.ingest.tables.shape import YEAR_HEADINGS, Table
 from risklib.ingest.tables.tidy import COLUMN_OF
 from risklib.text import fold
 
 _IDS = ("indicator", "sector", "territory")
+_NEUTRAL = YEAR_HEADINGS | {fold(word) for word in ("value", "values", "значение", "значения", "показатели", "-")}
 _GENERAL_DEATHS = "deaths"
 
 
@@ -152,6 +153,11 @@ class WideReader:
             for text in others:
                 self.into.leave_out(f"not a known {' or '.join(sorted(known))}", text, self.sheet)
             return groups[""]
+        if self._is_remark_column(place, cells):
+            self.into.leave_out(
+                "a column of text that is not used", self._heading_of(int(place.split()[1])), self.sheet
+            )
+            return cells
         counts = [text for text in others if not labels.is_relative(text) or self.indicator == "cpi"]
         if not counts and groups[""]:
             return groups[""]
@@ -174,9 +180,19 @@ class WideReader:
                 self.into.leave_out("under a heading that is not understood", text, self.sheet)
         return groups[""] + [cell for text in chosen for cell in groups[text]]
 
+    def _is_remark_column(self, place: str, cells: list[_Cell]) -> bool:
+        """Text after the years, without which every figure is still told apart."""
+        kind, _, position = place.partition(" ")
+        if kind != "column" or int(position) < (
+            self.table.axis if self.table.years == "down" else self.table.columns[0]
+        ):
+            return False
+        rest = {(self.table.heading(*c.position), *(t for p, (t, _) in c.said.items() if p != place)) for c in cells}
+        return len(rest) == len(cells) and self.table.stubs != [int(position)] * (self.table.years == "across")
+
     def _is_whole(self, text: str) -> bool:
         name = labels.split_unit(text, self.into.catalogue)[0]
-        return labels.is_total(name) or COLUMN_OF.get(fold(name)) == "value"
+        return labels.is_total(name) or fold(name) in _NEUTRAL
 
     def _is_mere_heading(self, place: str, groups: dict[str, list[_Cell]]) -> bool:
         """Headings such as "Дороги" and "Пожары" only sort rows that each name a different indicator."""
