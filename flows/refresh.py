@@ -7,9 +7,10 @@ from prefect import flow, get_run_logger, task
 from prefect.artifacts import create_markdown_artifact
 from prefect.cache_policies import NO_CACHE
 
+from risklib.pipeline.refresh import Outcome, summary
 from risklib.pipeline.stages import STAGES, Run
 from risklib.release.reader import Release
-from risklib.views.summary import summary_markdown
+from risklib.views.summary import as_markdown
 from risklib.workspace.folder import Say
 from risklib.workspace.inputs import Inputs
 
@@ -42,7 +43,9 @@ def run_stages(inputs: Inputs, say: Say) -> Release:
     run = Run(inputs, say_and_log)
     for name in STAGES:
         _stage.with_options(name=name)(run, name)
-    create_markdown_artifact(summary_markdown(run.release), "risklib-refresh", f"Release {run.release.id}")
+    title = f"Release {run.release.id}"
+    grids = summary(inputs.workspace, Outcome(run.release, changed=True))
+    create_markdown_artifact(as_markdown(title, grids), "risklib-refresh", title)
     return run.release
 
 

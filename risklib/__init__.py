@@ -4,14 +4,30 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from risklib.analysis.audit import audit
+    from risklib.analysis.compare import compare
+    from risklib.analysis.diff import diff
     from risklib.errors import Problem, RisklibError, UsageError
     from risklib.release.reader import Release, list_releases, open_release
 
 __version__ = "0.1.0"
-__all__ = ["Problem", "Release", "RisklibError", "UsageError", "list_releases", "open_release"]
+__all__ = [
+    "Problem",
+    "Release",
+    "RisklibError",
+    "UsageError",
+    "audit",
+    "compare",
+    "diff",
+    "list_releases",
+    "open_release",
+]
 
 # Imported on first use, so that each command pays only for what it needs.
 _HOMES = {
+    "analysis.audit": ("audit",),
+    "analysis.compare": ("compare",),
+    "analysis.diff": ("diff",),
     "errors": ("Problem", "RisklibError", "UsageError"),
     "release.reader": ("Release", "list_releases", "open_release"),
 }

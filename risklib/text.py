@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from decimal import Decimal
 from functools import lru_cache
 
 _LOOK_ALIKES = str.maketrans("acekmhopbtxyё", "асекмнорвтхуе")
@@ -29,9 +30,9 @@ def restore(text: str) -> str:
     return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
 
 
-def plain(number: float) -> str:
-    """A number in full, without a needless `.0`."""
-    return repr(float(number)).removesuffix(".0")
+def plain(number: float, digits: int = 17) -> str:
+    """A number in full, or to so many significant digits, without a needless `.0`."""
+    return repr(float(f"{number:.{digits}g}")).removesuffix(".0")
 
 
 def year_runs(years: list[int]) -> str:
@@ -43,3 +44,8 @@ def year_runs(years: list[int]) -> str:
         else:
             runs.append([year])
     return ", ".join(str(run[0]) if len(run) == 1 else f"{run[0]}–{run[-1]}" for run in runs)
+
+
+def last_digit(text: str) -> Decimal:
+    """The step to which a printed number was rounded."""
+    return Decimal(1).scaleb(int(Decimal(text).as_tuple().exponent))

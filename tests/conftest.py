@@ -76,3 +76,29 @@ def read(tmp_path):
         return cli("read", tmp_path / "f.csv", *options)
 
     return run
+
+
+# Playwright runs an event loop while it is open, which would disturb other modules' tests.
+@pytest.fixture(scope="module")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome", "chrome"))), None)
+    with sync_playwright() as playwright:
+        quiet = ["--disable-background-networking", "--disable-quic"]
+        launched = playwright.chromium.launch(executable_path=path or lacking("Chromium is not on PATH"), args=quiet)
+        yield launched
+        launched.close()
+
+
+@pytest.fixture
+def page(browser):
+    """A tab that records what it fetches, and fails the test on any error or dialog."""
+    tab, faults = browser.new_page(), []
+    tab.fetched = []
+    tab.on("request", lambda request: tab.fetched.append(request.url))
+    tab.on("pageerror", lambda error: faults.append(error))
+    tab.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
+    yield tab
+    tab.close()
+    assert faults == []

@@ -7,6 +7,8 @@ from pydantic import Field, PositiveFloat, StringConstraints
 from risklib.config import Strict
 
 Id = Annotated[str, StringConstraints(pattern=r"^[A-Za-z][A-Za-z0-9_-]{0,63}$")]
+# A number as text, so that its printed decimals are kept.
+Printed = Annotated[str, StringConstraints(pattern=r"^(-?[0-9]{1,12}(\.[0-9]{1,12})?(e-?[0-9]{1,2})?)?$")]
 RateTable = Literal["r_gl", "r_ng", "accident_rates", "damage", "death_causes"]
 
 
@@ -68,12 +70,9 @@ class PrintedRow(Strict):
     rate: str = ""
     item: str = ""
     period: tuple[int, int] | None = None
-    # Text, so that the printed number of decimals is kept.
-    value: str = ""
-    dbr: str = ""
+    value: Printed = ""
+    dbr: Printed = ""
     unit: str = ""
-    # The unit of the last digit that counts, where a trailing zero may be mere rounding.
-    resolution: PositiveFloat | None = None
 
 
 class PrintedTable(Strict):
@@ -86,9 +85,21 @@ class PrintedTable(Strict):
     rows: tuple[PrintedRow, ...]
 
 
+class PrintedExample(Strict):
+    """A worked example's last step: background / factors, and the answer as printed."""
+
+    name: str
+    background: PositiveFloat
+    factors: tuple[PositiveFloat, ...]
+    value: Printed
+    # For a risk of death per year, the level as printed.
+    dbr: Printed = ""
+
+
 class Edition(Named):
     vintage: str
     tables: tuple[PrintedTable, ...]
+    examples: tuple[PrintedExample, ...] = ()
 
 
 class CatalogueFile(Strict):
@@ -99,4 +110,5 @@ class CatalogueFile(Strict):
     territories: dict[Id, Territory] = Field(default_factory=dict)
     causes: dict[Id, Cause] = Field(default_factory=dict)
     rates: dict[Id, AccidentRate] = Field(default_factory=dict)
+    publishers: dict[str, Named] = Field(default_factory=dict)
     editions: dict[Id, Edition] = Field(default_factory=dict)

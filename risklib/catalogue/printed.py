@@ -5,6 +5,7 @@ from decimal import Decimal
 from typing import Any
 
 from risklib.catalogue.lookup import Catalogue
+from risklib.text import last_digit
 
 
 def printed_figures(catalogue: Catalogue) -> Iterator[dict[str, Any]]:
@@ -18,8 +19,6 @@ def printed_figures(catalogue: Catalogue) -> Iterator[dict[str, Any]]:
                     continue
                 is_rate = quantity == "rate"
                 factor = Decimal(repr(table.factor)) if is_rate else Decimal(1)
-                last_digit = Decimal(1).scaleb(-len(text.partition(".")[2]))
-                resolution = Decimal(repr(row.resolution)) if is_rate and row.resolution else last_digit
                 unit = rate.unit if rate else table.unit
                 yield {
                     "edition": edition_id,
@@ -41,6 +40,6 @@ def printed_figures(catalogue: Catalogue) -> Iterator[dict[str, Any]]:
                     "printed_unit": (row.unit or table.unit or unit) if is_rate else "dBR",
                     "value": float(Decimal(text) * factor),
                     "unit": unit if is_rate else "dBR",
-                    "resolution": float(resolution * factor),
+                    "resolution": float(last_digit(text) * factor),
                     "vintage": edition.vintage,
                 }

@@ -16,6 +16,7 @@ Workspace = Annotated[
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 ReleaseId = Annotated[str | None, typer.Option("--release", help="A release such as v3.", show_default="the latest")]
+Language = Annotated[str, typer.Option("--lang", help="en or ru.")]
 Indicator = Annotated[str, typer.Option(help="The indicator, where the file does not say.")]
 Sector = Annotated[str, typer.Option(help="The sector's id or name.")]
 Territory = Annotated[str, typer.Option(help="The territory's id, name or OKATO code.")]

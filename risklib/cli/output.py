@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from risklib.errors import misuse
 from risklib.files import to_json, write_atomically
 from risklib.views.grid import Grid
 
@@ -18,6 +19,10 @@ def say(message: str) -> None:
 
 
 def save(path: Path, data: bytes) -> None:
+    if any(
+        (parent / "datapackage.json").is_file() and parent.parent.name == "curated" for parent in path.resolve().parents
+    ):
+        raise misuse(f"{path} is inside a release, which never changes", "Choose another place.")
     path.parent.mkdir(parents=True, exist_ok=True)
     write_atomically(path, data)
 
@@ -44,7 +49,7 @@ def _lines(grid: Grid) -> list[str]:
             lines.append(f"  {'  '.join(cells)}".rstrip())
     width = shutil.get_terminal_size().columns - 1 if sys.stdout.isatty() else 10_000
     for note in grid.notes:
-        lines += textwrap.wrap(
+        lines += [""] * (not note) + textwrap.wrap(
             note.translate(_CONTROLS), max(width, 40), initial_indent="  ", subsequent_indent="    ",
             break_long_words=False, break_on_hyphens=False,
         )  # fmt: skip

@@ -41,22 +41,17 @@ def refresh(
 ) -> None:
     """Validate raw/, recompute the tables and publish a release."""
     from risklib.pipeline import refresh as job
-    from risklib.views.summary import summary_grids
+    from risklib.report.files import ready_paths
 
     root = find_workspace(folder(context, workspace))
     runner = job.run_directly if direct else _run_with_prefect
     outcome = job.refresh(root, vintage_option(as_of, "--as-of"), runner, say)
     release = outcome.release
     if as_json:
-        print_json({"release": release.id, "path": str(release.path), "changed": outcome.changed})
-        return
-    if not outcome.changed:
-        closing = Grid(f"Nothing changed: release {release.id} is up to date, in {release.path}", [])
+        paths = {"path": str(release.path), "changed": outcome.changed, "reports": ready_paths(root, release)}
+        print_json({"release": release.id, **paths})
     else:
-        closing = Grid(f"Published release {release.id} in {release.path}", [])
-    if release.as_of:
-        closing.notes.append(f"It is as of {release.as_of}, so LATEST stays. Read it with --release {release.id}.")
-    print_grids([*summary_grids(release), closing])
+        print_grids(job.summary(root, outcome))
 
 
 @app.command()
@@ -75,9 +70,10 @@ def show(
 ) -> None:
     """Print a table. Where a row cannot be recomputed, the printed figure stands in, labelled."""
     from risklib.views import show as view
-    from risklib.views.index import Index
+    from risklib.views.index import Index, index_of
 
-    index = Index(opened(context, workspace, release))
+    found = opened(context, workspace, release)
+    index = index_of(found, territory) if territory else Index(found)
     window = parse_period(period, "--period") if period else None
     selection = view.select(index, window, sector=sector, cause=cause, rate=rate, territory=territory)
     shown = view.show(index, table.lower(), selection)

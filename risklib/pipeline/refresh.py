@@ -4,8 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+from risklib.analysis.diff_view import carried_summary
 from risklib.release.reader import Release
 from risklib.release.versions import already_published, announce, is_announced
+from risklib.report.files import leave_ready, ready_paths
+from risklib.views.grid import Grid
+from risklib.views.summary import summary_grids
 from risklib.workspace.folder import Say, locked
 from risklib.workspace.inputs import Inputs, take_inputs
 
@@ -34,14 +38,32 @@ def refresh(workspace: Path, as_of: str | None, runner: Runner, say: Say) -> Out
     for stray in inputs.strays:
         say(f"Warning: {stray} is not used: nothing registers it. Bring it in with `risklib add`.")
     release = already_published(inputs)
-    if release and is_announced(workspace, release):
+    if release and is_announced(workspace, release) and all(map(Path.exists, ready_paths(workspace, release))):
         return Outcome(release, changed=False)
     with locked(workspace, say):
         inputs = take_inputs(workspace, as_of)
         release = already_published(inputs)
         if release is None:
             return Outcome(runner(inputs, say), changed=True)
-        # Another refresh has just published it, or one was killed before it could move LATEST.
+        # Another refresh has just published it, or one was killed before it could move LATEST or write the report.
         changed = not is_announced(workspace, release)
         announce(workspace, release)
+        leave_ready(workspace, release)
         return Outcome(release, changed)
+
+
+def summary(workspace: Path, outcome: Outcome) -> list[Grid]:
+    """What a refresh prints, and keeps as its Prefect artifact."""
+    release = outcome.release
+    state = (
+        f"Published release {release.id}"
+        if outcome.changed
+        else f"Nothing changed: release {release.id} is up to date,"
+    )
+    closing = Grid(f"{state} in {release.path}", [])
+    if release.as_of:
+        closing.notes.append(f"It is as of {release.as_of}, so LATEST stays. Read it with --release {release.id}.")
+    closing.notes += [
+        f"{'Report' if p.suffix == '.html' else 'Workbook'}: {p}" for p in ready_paths(workspace, release)
+    ]
+    return [*summary_grids(release), *(carried_summary(release) if outcome.changed else []), closing]

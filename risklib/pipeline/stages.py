@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from risklib import shipped
+from risklib.analysis.diff import diff
 from risklib.catalogue.load import load_catalogue
 from risklib.compute.database import Database
 from risklib.errors import Problem, RisklibError, refuse, tell
@@ -13,8 +14,9 @@ from risklib.ingest.observation import Collector, Observation
 from risklib.ingest.read import read_file
 from risklib.ingest.registers.ids import check_across
 from risklib.release.reader import Release
-from risklib.release.versions import announce
+from risklib.release.versions import announce, newest_of_kind
 from risklib.release.writer import write_release
+from risklib.report.files import leave_ready
 from risklib.validate.datasets import Judgement, judge
 from risklib.validate.rows import check_rows, to_frame
 from risklib.validate.tables import check_table
@@ -29,6 +31,7 @@ STAGES = {
     "compute": "Computing the tables in DuckDB",
     "check": "Checking the tables (pandera)",
     "publish": "Publishing the release",
+    "report": "Writing the report and the workbook",
 }
 
 
@@ -92,16 +95,23 @@ class Run:
             "great_expectations": self.judgement.results,
             "pandera": {"tables_passed": list(self.tables)},
         }
-        self.release = write_release(self.inputs, self.catalogue, self.tables, {"validation": validation})
+        before = newest_of_kind(self.inputs.workspace, None)
+        self.release = write_release(
+            self.inputs, self.catalogue, self.tables, validation, lambda new: diff(before, new)
+        )
         announce(self.inputs.workspace, self.release)
 
-    def _sources(self) -> list[dict[str, str]]:
+    def report(self) -> None:
+        leave_ready(self.inputs.workspace, self.release)
+
+    def _sources(self) -> list[dict[str, Any]]:
         files = {file.name: file.about for file in self.inputs.files}
         used = self.database.connection.table("observations").select("file", "source").distinct().fetchall()
         rows = []
         for name, source in used:
             about = files[name]
-            row = {"source": source, "publisher": about.publisher, "file": name, "sha256": about.sha256}
+            row: dict[str, Any] = {"source": source, "publisher": about.publisher, "file": name, "sha256": about.sha256}
+            row["is_second_hand"] = about.second_hand
             if listed := about.sources.get(source):
                 rows.append(row | listed.model_dump())
             else:

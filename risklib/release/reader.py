@@ -1,11 +1,10 @@
 """Opening releases. Every file is checked against its hash as it is read."""
 
 import csv
-import io
 import json
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -38,7 +37,6 @@ class Release:
         self.id: str = self.manifest["risklib"]["release"]
         self.as_of: str | None = self.manifest["risklib"]["as_of"]
         self._resources = {resource["path"]: resource for resource in self.manifest["resources"]}
-        self._rows: dict[str, list[Row]] = {}
 
     def __repr__(self) -> str:
         return f"<Release {self.id} at {self.path}>"
@@ -55,19 +53,14 @@ class Release:
 
         return pq.ParquetFile(pa.BufferReader(self.read(f"{self._known(name)}.parquet"))).read().to_pandas()
 
-    def rows(self, name: str) -> list[Row]:
+    def rows(self, name: str, territory: str | None = None) -> list[Row]:
         """A table as a list of dicts, without loading pandas. A missing number is None."""
-        if name not in self._rows:
-            file = f"{self._known(name)}.csv"
-            fields = self._resources[file]["schema"]["fields"]
-            parsers = [(field["name"], _PARSERS[field["type"]]) for field in fields]
-            records = csv.reader(io.StringIO(self.read(file).decode(), newline=""))
-            next(records)
-            self._rows[name] = [
-                {column: parse(text) for (column, parse), text in zip(parsers, record, strict=True)}
-                for record in records
-            ]
-        return [dict(row) for row in self._rows[name]]
+        lines = csv_lines(self, name)
+        if territory is None or "territory" not in _fields(self, name):
+            return parse_lines(self, name, lines)
+        quoted = f'"{territory}"'.encode()
+        rows = parse_lines(self, name, (line for line in lines if quoted in line))
+        return [row for row in rows if row["territory"] == territory]
 
     def read(self, file: str) -> bytes:
         """The bytes of one of the release's files."""
@@ -115,6 +108,37 @@ class Release:
 def catalogue_of(release: Release) -> dict[str, Any]:
     """The catalogue with which the release was computed."""
     return release._catalogue
+
+
+def table_resource(release: Release, name: str) -> dict[str, Any]:
+    """The manifest's entry for a table's CSV."""
+    resource: dict[str, Any] = release._resources[f"{release._known(name)}.csv"]
+    return resource
+
+
+def _fields(release: Release, name: str) -> dict[str, Callable[[str], Any]]:
+    return {field["name"]: _PARSERS[field["type"]] for field in table_resource(release, name)["schema"]["fields"]}
+
+
+def csv_lines(release: Release, name: str) -> list[bytes]:
+    """A table's records, unparsed: picking among these is far quicker than among dicts."""
+    lines: list[bytes] = []
+    is_open = False
+    for line in release.read(table_resource(release, name)["path"]).split(b"\n")[1:-1]:
+        if is_open:
+            lines[-1] += b"\n" + line
+        else:
+            lines.append(line)
+        is_open ^= line.count(b'"') % 2 == 1
+    return lines
+
+
+def parse_lines(release: Release, name: str, lines: Iterable[bytes]) -> list[Row]:
+    fields = _fields(release, name).items()
+    return [
+        {column: parse(text) for (column, parse), text in zip(fields, record, strict=True)}
+        for record in csv.reader(line.decode() for line in lines)
+    ]
 
 
 def list_releases(workspace: str | os.PathLike[str] = ".") -> list[str]:

@@ -3,6 +3,7 @@
 import dataclasses
 import datetime as dt
 import shutil
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -23,8 +24,10 @@ from risklib.text import FORMULA
 from risklib.workspace.inputs import Inputs
 
 
-def write_release(inputs: Inputs, catalogue: Catalogue, tables: dict[str, Any], documents: dict[str, Any]) -> Release:
-    """The caller holds the workspace's lock. `documents` are kept as NAME.json."""
+def write_release(
+    inputs: Inputs, catalogue: Catalogue, tables: dict[str, Any], validation: Any, changes: Callable[[Release], Any]
+) -> Release:
+    """The caller holds the workspace's lock. `changes` makes the diff, from the release as it stands without it."""
     curated = inputs.workspace / "curated"
     staging = curated / ".staging"
     shutil.rmtree(staging, ignore_errors=True)
@@ -35,7 +38,7 @@ def write_release(inputs: Inputs, catalogue: Catalogue, tables: dict[str, Any], 
         staging.mkdir(parents=True)
         for name, table in tables.items():
             write_table(table, staging, name)
-        for name, document in (documents | {"catalogue": _snapshot(catalogue)}).items():
+        for name, document in {"validation": validation, "catalogue": _snapshot(catalogue)}.items():
             (staging / f"{name}.json").write_bytes(to_json(document).encode())
         _keep_method(inputs, staging / "method")
         facts = {
@@ -45,6 +48,9 @@ def write_release(inputs: Inputs, catalogue: Catalogue, tables: dict[str, Any], 
             "hashes": inputs.hashes,
         }
         created = dt.datetime.now(dt.UTC).isoformat(timespec="seconds")
+        (staging / MANIFEST).write_bytes(to_json(describe(staging, id, created, facts)).encode())
+        (staging / "diff.json").write_bytes(to_json(changes(Release(staging))).encode())
+        (staging / MANIFEST).unlink()
         (staging / MANIFEST).write_bytes(to_json(describe(staging, id, created, facts)).encode())
         for path in [*staging.rglob("*"), staging]:
             sync(path)

@@ -105,7 +105,7 @@ def _suite(table: str, checks: Iterable[Check]) -> Any:
 def _finding(check: Check, row: Any, reasons: dict[str, str]) -> Finding:
     values = row._asdict()
     words = {
-        name: plain(float(f"{value:.{4 if name in _RATES else 12}g}")) if isinstance(value, float) else value
+        name: plain(value, 4 if name in _RATES else 12) if isinstance(value, float) else value
         for name, value in values.items()
     }
     words["figure"] = figure_name(row)

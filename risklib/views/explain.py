@@ -45,7 +45,9 @@ def explain(index: Index, table: str, selection: Selection) -> Row:
     }
 
 
-def inputs_of(index: Index, rate: str, territory: str, period: Period) -> list[FigureKey]:
+def inputs_of(
+    index: Index, rate: str, territory: str, period: Period, through_estimates: bool = True
+) -> list[FigureKey]:
     """Every yearly figure behind a row: its terms, the prices for damage, R_GL's terms, and what estimates rest on."""
     keys = index.needs(rate, territory, period)
     table = index.rates[rate]["table"]
@@ -53,7 +55,7 @@ def inputs_of(index: Index, rate: str, territory: str, period: Period) -> list[F
         keys += [("cpi", "", "RU", year) for year in period.years[1:]]
     elif table in ("r_ng", "death_causes"):
         keys += index.needs("r_gl", territory, period)
-    for estimate in filter(None, map(index.estimates.get, keys[:])):
+    for estimate in filter(None, map(index.estimates.get, keys[:] if through_estimates else ())):
         keys += _behind(index, estimate)
     return list(dict.fromkeys(keys))
 

@@ -33,6 +33,7 @@ def gaps_form(index: Index) -> bytes:
         )
         sheet.merge_range(1, 0, 1, 6, _GUIDE, book.add_format({"text_wrap": True, "valign": "top"}))
         sheet.set_row(1, 34)
+        sheet.set_row(2, 32)
         heading = book.add_format(line | {"bold": True, "bg_color": "#E3EAF2"})
         for column, (title, width) in enumerate(_COLUMNS.items()):
             sheet.set_column(column, column, width)

@@ -12,6 +12,8 @@ class Grid:
     notes: list[str] = field(default_factory=list)
     # Positions of the columns that hold numbers.
     numeric: tuple[int, ...] = ()
+    # Positions of the rows that rest on an estimate.
+    estimated: set[int] = field(default_factory=set)
 
 
 def figure(value: float | None, decimals: int = 2) -> str:

@@ -5,7 +5,6 @@ from functools import cached_property
 from typing import Any
 
 from risklib.errors import misuse, quote, suggest
-from risklib.fields import RATE_TABLES
 from risklib.periods import Period
 from risklib.release.reader import Release, Row, catalogue_of
 from risklib.text import fold, year_runs
@@ -34,11 +33,17 @@ def has_flag(row: Row, flag: str, column: str = "flags") -> bool:
 
 
 class Index:
-    def __init__(self, release: Release) -> None:
+    """With a `territory`, it reads only that one's rows, which is much quicker in a release of many."""
+
+    def __init__(self, release: Release, territory: str | None = None) -> None:
         self.release = release
+        self.territory = territory
         self.rates: dict[str, Row] = catalogue_of(release)["rates"]
         self.definitions: dict[str, Any] = catalogue_of(release)["definitions"]
         self._windows: dict[str, dict[tuple[str, str], dict[Period, Row]]] = {}
+
+    def rows(self, table: str) -> list[Row]:
+        return self.release.rows(table, self.territory)
 
     def name(self, section: str, id: str, language: str = "en") -> str:
         entry = self.rates.get(id, {}) if section == "rates" else self.definitions[section].get(id, {})
@@ -68,7 +73,7 @@ class Index:
         """(rate, territory) → its windows."""
         if table not in self._windows:
             found: dict[tuple[str, str], dict[Period, Row]] = defaultdict(dict)
-            for row in self.release.rows(table):
+            for row in self.rows(table):
                 found[rate_of(table, row), row["territory"]][period_of(row)] = row
             self._windows[table] = dict(found)
         return self._windows[table]
@@ -76,18 +81,21 @@ class Index:
     def windows(self, rate: str, territory: str = "RU") -> dict[Period, Row]:
         return self.all_windows(self.rates[rate]["table"]).get((rate, territory), {})
 
-    def latest(self, rate: str, territory: str = "RU") -> Row | None:
-        """The longest of the windows that end last."""
+    def latest(self, rate: str, territory: str = "RU", with_level: bool = False) -> Row | None:
+        """The longest of the windows that end last; if asked, of those that have an R_GL to give them a level."""
         windows = self.windows(rate, territory)
+        if with_level:
+            windows = {period: row for period, row in windows.items() if row.get("reference_ppm")} or windows
         return windows[max(windows, key=lambda p: (p.last_year, -p.first_year))] if windows else None
-
-    def territories(self) -> list[str]:
-        found = {territory for table in RATE_TABLES for _, territory in self.all_windows(table)}
-        return sorted(found, key=lambda id: (id != "RU", id))
 
     @cached_property
     def printed(self) -> list[Row]:
         return self.release.rows("printed")
+
+    def printed_figure(self, rate: str, quantity: str = "rate", edition: str = IN_FORCE) -> Row | None:
+        """What an edition prints for this very rate."""
+        rows = self.printed_for(rate, edition)
+        return next((row for row in rows if row["quantity"] == quantity and row["like_for_like"]), None)
 
     def printed_for(self, rate: str, edition: str = IN_FORCE) -> list[Row]:
         return [row for row in self.printed if (row["rate"], row["edition"]) == (rate, edition)]
@@ -96,8 +104,16 @@ class Index:
     def vintages(self) -> dict[FigureKey, list[Row]]:
         """Every vintage of each reported figure, the current one last."""
         found = defaultdict(list)
-        for row in self.release.rows("observations"):
+        for row in self.rows("observations"):
             found[figure_key(row)].append(row)
+        return dict(found)
+
+    @cached_property
+    def yearly(self) -> dict[tuple[str, str], dict[int, Row]]:
+        """(rate, territory) → its single years."""
+        found: dict[tuple[str, str], dict[int, Row]] = defaultdict(dict)
+        for row in self.rows("yearly"):
+            found[row["rate"], row["territory"]][row["year"]] = row
         return dict(found)
 
     @cached_property
@@ -118,10 +134,10 @@ class Index:
         found = {(row["year"], row["reason"]): row for row in self._breaks if figure_key(row) in inside}
         return [found[key] for key in sorted(found)]
 
-    def missing(self, rate: str, territory: str, period: Period, with_estimates: bool = True) -> list[Row]:
-        """What a window lacks: an indicator and its years, for each incomplete term."""
+    def missing(self, rate: str, territory: str, *periods: Period, with_estimates: bool = True) -> list[Row]:
+        """What some windows lack: an indicator and its years, for each incomplete term."""
         years = defaultdict(list)
-        for key in self.needs(rate, territory, period):
+        for key in dict.fromkeys(key for period in sorted(periods) for key in self.needs(rate, territory, period)):
             if key not in self.vintages and not (with_estimates and key in self.estimates):
                 years[key[:2]].append(key[3])
         return [{"indicator": key[0], "sector": key[1], "years": found} for key, found in years.items()]
@@ -133,3 +149,16 @@ class Index:
             f"{year_runs(gap['years'])}"
             for gap in missing
         )
+
+
+def index_of(release: Release, territory: str = "") -> Index:
+    """An index of the territory that a user named. By default Russia; failing that, the first with data."""
+    if territory:
+        return Index(release, Index(release).resolve("territories", territory, "--territory"))
+    found = b',"RU",' in release.read("yearly.csv") or next(iter(release.rows("yearly")), {}).get("territory", "RU")
+    return Index(release, "RU" if found is True else found)
+
+
+def own_estimate(row: Row) -> bool:
+    """Whether the row's value itself rests on an estimate, and not just its level."""
+    return has_flag(row, "estimated", "ppm_flags" if "ppm_flags" in row else "flags")

@@ -172,4 +172,4 @@ def _printed_line(index: Index, row: Row) -> dict[str, str]:
 
 
 def _text(value: object) -> str:
-    return "" if value is None else plain(float(f"{value:.12g}")) if isinstance(value, float) else str(value)
+    return "" if value is None else plain(value, 12) if isinstance(value, float) else str(value)

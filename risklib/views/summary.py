@@ -4,25 +4,26 @@ import re
 
 from risklib.release.reader import Release
 from risklib.views.grid import Grid
-from risklib.views.index import Index
+from risklib.views.index import index_of
 from risklib.views.show import Selection, headline, show, show_grid
 
 
 def summary_grids(release: Release) -> list[Grid]:
-    index = Index(release)
+    index = index_of(release)
     grids = []
     for table in ("r_gl", "r_ng", "accident_rates", "damage"):
-        shown = show(index, table, Selection(territory="RU"))
-        grids.append(show_grid(index, shown | {"rows": headline(index, table, shown["rows"])}))
+        shown = show(index, table, Selection(territory=index.territory))
+        if shown["rows"] or shown["printed"]:
+            grids.append(show_grid(index, shown | {"rows": headline(index, table, shown["rows"])}))
     return grids
 
 
-def summary_markdown(release: Release) -> str:
+def as_markdown(title: str, grids: list[Grid]) -> str:
     def escape(text: str) -> str:
         return re.sub(r"([\\`*\[\]<>|&])", r"\\\1", " ".join(text.split()))
 
-    lines = [f"# Release {release.id}"]
-    for grid in summary_grids(release):
+    lines = [f"# {title}"]
+    for grid in grids:
         lines += ["", f"## {escape(grid.title)}", ""]
         if grid.rows:
             table = [grid.headings, ["---"] * len(grid.headings), *grid.rows]

@@ -43,6 +43,7 @@ class Companion(Reading):
     sha256: str
     publisher: str
     origin: str
+    second_hand: bool = False
     added: Vintage
     vintage: Vintage
     sources: dict[str, Source] = Field(default_factory=dict)

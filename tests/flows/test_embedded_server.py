@@ -24,7 +24,7 @@ def test_the_first_run_and_a_failing_one(bundled, tmp_path):
     watched = {"PYTHONPATH": str(tmp_path), "WATCH_LOG": str(tmp_path / "network"), "CI": ""}
     result = process("refresh", cwd=workspace.path, **watched).ok()
     assert "193.95" in result.out
-    assert [line[:5] for line in result.err.splitlines()[1:6]] == [f"[{n}/5]" for n in range(1, 6)]
+    assert [line[:5] for line in result.err.splitlines()[1:7]] == [f"[{n}/6]" for n in range(1, 7)]
     assert table_bytes(workspace.path / "curated/v1") == table_bytes(bundled.path / "curated/v1")
 
     process("refresh", "--as-of", "1990", cwd=workspace.path, **watched).fails("no data as of 1990")
@@ -33,6 +33,6 @@ def test_the_first_run_and_a_failing_one(bundled, tmp_path):
         tasks = database.execute("SELECT name FROM task_run WHERE state_type = 'COMPLETED'").fetchall()
         (artifact,) = database.execute("SELECT data FROM artifact WHERE key = 'risklib-refresh'").fetchall()
     assert flows == [("COMPLETED",), ("FAILED",)]
-    assert {name.split("-")[0] for (name,) in tasks} == {"ingest", "validate", "compute", "check", "publish"}
+    assert {name.split("-")[0] for (name,) in tasks} == {"ingest", "validate", "compute", "check", "publish", "report"}
     assert "193.95" in artifact[0]
     assert not (tmp_path / "network").exists()

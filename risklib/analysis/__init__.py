@@ -1,0 +1,1 @@
+"""Comparing periods and releases, and auditing the printed tables."""

@@ -1,0 +1,1 @@
+"""A release or a comparison as an HTML page, an Excel workbook or a Word document."""

@@ -1,0 +1,38 @@
+"""The report's formats and file names. The renderers are imported only when one is wanted."""
+
+from importlib import import_module
+from pathlib import Path
+
+from risklib.files import write_atomically
+from risklib.periods import Period
+from risklib.release.reader import Release
+from risklib.views.index import Index, index_of
+
+FORMATS = {"html": "page", "xlsx": "workbook", "docx": "document"}
+_READY = (("ru", "html"), ("en", "html"), ("ru", "xlsx"))
+Pair = tuple[Period, Period]
+
+
+def render(index: Index, language: str, format: str, pair: Pair | None = None, period: Period | None = None) -> bytes:
+    from risklib.report.content import Report
+
+    data: bytes = import_module(f"risklib.report.{FORMATS[format]}").render(Report(index, language, pair, period))
+    return data
+
+
+def file_name(index: Index | None, language: str, format: str, *periods: Period) -> str:
+    territory = index.territory if index and index.territory != "RU" else None
+    parts = ["report", territory, *(f"{period.first_year}-{period.last_year}" for period in periods), language]
+    return f"{'_'.join(filter(None, parts))}.{format}"
+
+
+def ready_paths(workspace: Path, release: Release) -> list[Path]:
+    """What each refresh leaves ready. It is kept outside the release, which never changes."""
+    return [workspace / "reports" / release.id / file_name(None, *kind) for kind in _READY]
+
+
+def leave_ready(workspace: Path, release: Release) -> None:
+    index = index_of(release)
+    for path, kind in zip(ready_paths(workspace, release), _READY, strict=True):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        write_atomically(path, render(index, *kind))
