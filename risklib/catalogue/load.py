@@ -67,6 +67,7 @@ def _broken_references(data: CatalogueFile) -> Iterator[Problem]:
         yield from _unknown(f"indicators.{id}.part_of", filter(None, [indicator.part_of]), data.indicators)
     for id, sector in data.sectors.items():
         yield from _unknown(f"sectors.{id}.indicators", sector.indicators, data.indicators)
+        yield from _unknown(f"sectors.{id}.part_of", filter(None, [sector.part_of]), data.sectors)
     for id, territory in data.territories.items():
         yield from _unknown(f"territories.{id}.part_of", filter(None, [territory.part_of]), data.territories)
     counts = [id for id, indicator in data.indicators.items() if indicator.kind == "events"]

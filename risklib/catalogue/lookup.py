@@ -43,9 +43,12 @@ class Catalogue:
     def is_multiplier(self, word: str) -> bool:
         return self._units.get(fold(word), ("-",))[0] == ""
 
-    def sectors_named_in(self, text: str) -> list[str]:
+    def sector_named_in(self, text: str) -> str:
+        """The one sector that a heading speaks of; the whole, if it speaks of several of its parts."""
         folded = fold(text[:2000])
-        return [id for id, sector in self.sectors.items() if any(fold(word) in folded for word in sector.keywords)]
+        found = {id for id, sector in self.sectors.items() if any(fold(word) in folded for word in sector.keywords)}
+        wholes = {self.sectors[id].part_of or id for id in found} if len(found) > 1 else found
+        return self.sector(text) or (wholes.pop() if len(wholes) == 1 else "")
 
     def is_counted(self, indicator: str) -> bool:
         """Whether the indicator's values are whole numbers."""

@@ -40,6 +40,7 @@ class Sector(Named):
     indicators: tuple[str, ...] = ("deaths", "workers", "accidents", "damage")
     # Parts of words by which a caption or a file's name speaks of the sector.
     keywords: tuple[str, ...] = ()
+    part_of: str = ""
 
 
 class Territory(Named):

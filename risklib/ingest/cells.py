@@ -2,7 +2,6 @@
 
 import datetime as dt
 import re
-import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
@@ -157,22 +156,14 @@ def is_figure(cell: Cell) -> bool:
     )
 
 
-def marks_of(text: str) -> list[str]:
-    """The footnote marks at the end of a figure or a year."""
-    text = text[-_LONGEST:]
-    if found := _RAISED_MARK.search(text):
-        return re.findall(r"\d+|\*+", unicodedata.normalize("NFKC", found[0]))
-    spaced = re.fullmatch(r"\d{4}(?: г\.)? (\d)", text)
-    return [spaced[1]] if spaced else re.findall(r"((?<=[ ,])\d\d|\d)\)", text)[:9]
-
-
 def year_of_date(text: str) -> int | None:
-    """Only the year is wanted, so 01/02/2020 is no riddle. A year of two digits would be a guess."""
+    """Only the year is wanted, so 01/02/2020 is no riddle. A year of two digits is of this century."""
     if year := parse_year(text):
         return year
     if re.fullmatch(r"[2-6][0-9]{4}(?:[.,][0-9]+)?", text):
         # A spreadsheet's own count of days, where the cell has lost its format.
         return (dt.date(1899, 12, 30) + dt.timedelta(int(text[:5]))).year
+    text = re.sub(r"^(\d\d?[./]\d\d?[./])(\d\d)(?!\d)", r"\g<1>20\2", text)
     for attempt in (text, re.sub(r"^(\d\d?)[-/](\d\d?)[-/]", r"\1.\2.", text)):
         try:
             return int(parse_vintage(attempt)[:4])

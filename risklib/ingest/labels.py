@@ -22,9 +22,8 @@ _NEW_YEAR = re.compile(
     r"(?:по состоянию )?(?:на |on |as of )?(?:\b0?1 (?:января|january)|january 1\b|\b0?1\.01\.(?=\d{4})|начало года)"
     r"|(?<=\d{4})-01-01|^январь(?! ?[-–—])"
 )
-_SPAN = (
-    r"полугоди|квартал|\bкв\b|\d+\s*(?:-?\w\w?\s)?мес|\bq[1-4]\b|\bh[12]\b|quarter|half|\bmonths\b|\bytd\b|нарастающ"
-)
+_SPAN = r"полугоди|квартал|\bкв\b|\d+\s*(?:-?\w\w?\s)?мес|\bмесяц(?:а|ев)\b"
+_SPAN += r"|\bq[1-4]\b|\bh[12]\b|quarter|half|\bmonths\b|\bytd\b|нарастающ"
 _PART = re.compile(rf"{_SPAN}|\b{_MONTH}")
 # In running text a month may be just a date, so only a range of months, or a month of a year, counts.
 _PART_IN_PROSE = re.compile(rf"{_SPAN}|\b{_MONTH}\s*(?:[-–—]|по|to)\s*{_MONTH}|(?:^|\bза )\s*{_MONTH} \d{{4}}")
@@ -83,7 +82,17 @@ def is_relative(label: str) -> bool:
 
 
 def is_part_year(prose: str) -> bool:
-    return _PART_IN_PROSE.search(_WHOLE_YEAR.sub("", _plain(prose))) is not None
+    text = _WHOLE_YEAR.sub("", _plain(prose))
+    return bool(
+        _PART_IN_PROSE.search(text) or re.search(r"\d\d\.\d{4}(?: г\.)? (?:по|[-–—]) ?(?!31\.12)\d\d\.\d\d\.", text)
+    )
+
+
+def as_of_year(prose: str) -> int | None:
+    """The year that `по состоянию на 01.10.2024` leaves unfinished."""
+    date = r"(?!0?1[. ](?:01|янв)|31[. ](?:12|дек))\d\d?[. ](?:\d\d|[а-я]+)[. ](\d{4})"
+    match = re.search(rf"(?:по состоянию на|данные на|as of) {date}", _plain(prose))
+    return int(match[1]) if match else None
 
 
 def coverage(label: str) -> Coverage | None:
@@ -123,16 +132,19 @@ def split_unit(label: str, catalogue: Catalogue) -> tuple[str, str]:
         unit = re.split(r"[,;)]", text[match.end() :])[0].strip()
         first = next(iter(_WORD.findall(unit)), "")
         if catalogue.unit(unit) or catalogue.is_multiplier(first):
-            return text[: match.start()].strip(), unit
+            # What follows the unit may narrow the figure ("на 100 тыс."), so it stays in the name.
+            rest = text[match.end() :].partition(unit)[2].strip(" ,;)")
+            rest = "" if coverage(rest) in ("year", "1 January") or is_total(rest) else rest
+            return f"{text[: match.start()]} {rest}".strip(), unit
     return text, ""
 
 
 def unit_in_title(line: str, catalogue: Catalogue) -> str:
     """A unit that a title gives for its table. One that follows a number belongs to that number."""
-    words = _WORD.findall(without_marks(line))
+    words = _WORD.findall(without_marks(re.sub(r"\(['’]?000s?\)", "thousand", line)))
     for start, word in enumerate(words):
         if catalogue.is_multiplier(word):
-            if start and words[start - 1].isdigit() and not parse_year(words[start - 1]):
+            if start and words[start - 1].isdigit() and not re.search(rf"[,(]\s*{re.escape(word)}", line):
                 return ""
             phrases = (" ".join(words[start:end]) for end in range(min(start + 4, len(words)), start + 1, -1))
             return next((phrase for phrase in phrases if catalogue.unit(phrase)), " ".join(words[start : start + 2]))

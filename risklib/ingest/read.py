@@ -15,7 +15,7 @@ from risklib.ingest.observation import Collector
 from risklib.ingest.registers.header import find_columns, guess_layout
 from risklib.ingest.sheet import Sheet
 from risklib.ingest.tables import tidy
-from risklib.ingest.tables.shape import find_tables
+from risklib.ingest.tables.shape import Table, find_tables
 from risklib.ingest.tables.wide import WideReader
 from risklib.limits import MAX_REGISTER_BYTES, past_limit
 from risklib.text import fold
@@ -123,6 +123,10 @@ def _read_register(
     return bool(registers)
 
 
+def _of_one_year(sheet: Sheet) -> list[Table]:
+    return [table for table in find_tables(sheet, "title") if table.heading(0, 0)]
+
+
 def _read_sheets(sheets: list[Sheet], found: library.LayoutFile | None, into: Collector) -> None:
     ends = (" ".join(sheet.texts(row)) for sheet in sheets[:3] for row in range(min(len(sheet.rows), 40)))
     if updated := _UPDATED.search(" ".join([*ends, *(note for sheet in sheets for note in sheet.notes)])):
@@ -138,7 +142,7 @@ def _read_sheets(sheets: list[Sheet], found: library.LayoutFile | None, into: Co
         elif _read_register([sheet], None, into):
             is_read = True
         else:
-            for reader in (WideReader(table, into) for table in find_tables(sheet)):
+            for reader in (WideReader(table, into) for table in find_tables(sheet) or _of_one_year(sheet)):
                 if reader.is_readable():
                     reader.read()
                     is_read = True

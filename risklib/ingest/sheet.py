@@ -10,6 +10,7 @@ from risklib.text import plain
 # Text is stripped. A number is one that the file itself stores as a number.
 Cell = str | float
 _NOTE_START = re.compile(r"(?m)^\s*(?:(\d{1,2})(?:\)| (?=[^\W\d]))|(\*+)\)?|(\d)(?=[А-Я]))")
+_MARKS = re.compile(r"((?<![мm])[⁰¹²³⁴-⁹]+)|(\*+)|((?<=[ ,])\d\d|\d)\)|(?<=^\d{4} )(\d)$")
 _NOTES_WITHIN = 200
 
 
@@ -51,10 +52,25 @@ class Sheet:
             self.notes.append(line)
 
     @cached_property
+    def width(self) -> int:
+        return max(map(len, self.rows), default=0)
+
+    @cached_property
+    def closing_lines(self) -> list[str]:
+        """The lone cells near the end of the table, and a document's first lines after it."""
+        last = (self.texts(row) for row in range(max(len(self.rows) - _NOTES_WITHIN, 0), len(self.rows)))
+        return [*(texts[0] for texts in last if len(texts) == 1), *self.notes]
+
+    def notes_of(self, text: str) -> list[str]:
+        """The footnotes to which a cell's marks refer."""
+        marks = _MARKS.findall(text[-200:]) if self.footnotes else []
+        found = (unicodedata.normalize("NFKC", "".join(mark)) for mark in marks)
+        return [self.footnotes[mark] for mark in found if mark in self.footnotes]
+
+    @cached_property
     def footnotes(self) -> dict[str, str]:
         """Mark (`2`, `*`) → the first line of its note."""
-        last = (self.texts(row) for row in range(max(len(self.rows) - _NOTES_WITHIN, 0), len(self.rows)))
-        text = unicodedata.normalize("NFKC", "\n".join([*(t[0] for t in last if len(t) == 1), *self.notes]))
+        text = unicodedata.normalize("NFKC", "\n".join(self.closing_lines))
         return {
             match[1] or match[2] or match[3]: text[match.end() : match.end() + 500].partition("\n")[0].strip()
             for match in _NOTE_START.finditer(text)

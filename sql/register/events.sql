@@ -8,7 +8,11 @@ SELECT
     sector,
     territory,
     date,
-    coalesce(year(try_cast(date AS DATE)), year(try_strptime(date, '%d.%m.%Y')), read_year(date)) AS year,
+    -- DuckDB would take 04.03.21 for the year 21.
+    coalesce(
+        if(length(date) >= 10, year(coalesce(try_cast(date AS DATE), try_strptime(date, '%d.%m.%Y'))), NULL),
+        read_year(date)
+    ) AS year,
     deaths AS deaths_text,
     damage AS damage_text,
     exposure AS exposure_text,

@@ -4,6 +4,7 @@ import io
 import zipfile
 import zlib
 
+import docx
 import openpyxl
 import pytest
 from reportlab.pdfgen import canvas
@@ -95,6 +96,36 @@ def test_pdf_with_rotated_cells_without_rules_and_over_two_pages(read, font):
     assert read(savers.as_pdf(WIDE, "Сведения", font, ruled=False)).figures == FROM_WIDE
     long = [["Год", "Погибшие в ДТП"]] + [[year, 20_000 + year] for year in range(1995, 2025)]
     assert list(read(savers.as_pdf(long, "Сведения", font, height=400)).figures.values()) == list(range(21_995, 22_025))
+
+
+def report(*parts):
+    """A Word document of paragraphs and tables."""
+    document = docx.Document()
+    for part in parts:
+        if isinstance(part, str):
+            document.add_paragraph(part)
+        else:
+            document.element.body.insert(-1, docx.Document(io.BytesIO(savers.as_docx(part, ""))).tables[0]._tbl)
+    return savers.saved(document.save)
+
+
+def test_prose_above_a_table_gives_neither_its_unit_nor_its_period_nor_its_sector(read):
+    bare = [*BY_CLASS[:-1], ["Ущерб от аварий", *BY_CLASS[-1][1:]]]
+    prose = "Ущерб (млн руб.) в IV квартале вырос на объектах газораспределения и составил 2012 млн руб."
+    file = report("Объекты магистрального трубопроводного транспорта", prose, bare)
+    assert read(file).figures == {key: value for key, value in FROM_CLASSES.items() if key[0] != "damage"}
+    assert read(file, "--unit", "тыс. руб.").figures == FROM_CLASSES
+
+
+def test_a_report_on_several_sectors_with_a_continued_table(read):
+    file = report(
+        "Объекты угольной промышленности", BY_CLASS, "Объекты нефтехимической и нефтеперерабатывающей промышленности", BY_CLASS,
+        CAPTION, BY_CLASS[:6], "Продолжение таблицы 7", BY_CLASS[:3] + BY_CLASS[6:],
+    )  # fmt: skip
+    result = read(file)
+    assert {key[1] for key in result.figures} == {"trunk_pipelines", "refining_and_supply"}
+    assert "угольной" in result.err
+    assert read(file, "--sector", "trunk_pipelines").figures == FROM_CLASSES
 
 
 def workbook(**cells):

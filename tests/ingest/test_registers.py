@@ -125,3 +125,28 @@ def test_one_plants_log_gives_its_background_risk(empty):
     empty.refresh()
     assert empty.window("r_ng", 2016, 2025)["ppm"] == pytest.approx(2 / 25_000 * 1e6)
     assert empty.window("damage", 2016, 2025)["nominal_per_accident"] == pytest.approx(73 / 4)
+
+
+LOG = "{title}\nНомер акта;№ п/п;Дата;Отрасль;Погибло\n1;2;3;4;5\nА-1;1;04.03.21;Нефтехимия;1\n{row}\n"
+
+
+def test_parts_of_a_sector_add_up_where_only_the_whole_is_kept(read):
+    result = read(
+        LOG.format(
+            title="Журнал за 2021, 2022 и 2023 годы (по состоянию на 01.07.2023)",
+            row="А-2;2;05.03.2021;Нефтепереработка;2",
+        )
+    )
+    assert {key[:2]: value for key, value in result.figures.items() if key[3] == 2021} == {
+        ("accidents", "refining_and_supply"): 2, ("deaths", "petrochemical"): 1, ("deaths", "refining"): 2,
+    }  # fmt: skip
+    assert {key[3] for key in result.figures} == {2021, 2022}
+
+
+@pytest.mark.parametrize(
+    ("title", "row", "word"),
+    [("Журнал за 2021 год (январь-июнь)", "", "part of a year"), ("Журнал за 2021 год", ";;;;2", "not a date"),
+     ("Журнал за 2021 год", "А-1;2;05.03.2021;Нефтехимия;0", "repeated")],
+)  # fmt: skip
+def test_a_log_that_would_mislead(read, title, row, word):
+    read(LOG.format(title=title, row=row)).fails(word)

@@ -14,6 +14,14 @@ READS = {
     "labels last": ("2019;2020;Показатель\n5;6;Погибшие в ДТП\n", "", [5, 6]),
     "a heading over the years": ("Показатель;Годы;\n;2019;2020\nПогибшие в ДТП;5;6\n", "", [5, 6]),
     "a heading over one year": ("Показатель;Год\n;2019\nПогибшие в ДТП;5\n", "", [5]),
+    "a second table of years down": ("Год;Погибло в ДТП\n2021;50\n2022;60\n\nГод;Население, тыс. чел.\n2023;7\n2024;8\n", "", [7000, 8000, 50, 60]),
+    "months in words": (";2023;2024*\nПогибшие в ДТП;50;20\n* за девять месяцев\n", "", [50]),
+    "an unfinished year": ("Сведения по состоянию на 01.10.2024\n;2023;2024\nПогибшие в ДТП;50;20\n", "", [50]),
+    "a remark on one year": (";2023;2024\nПогибшие в ДТП;50;20\nПримечание: за 2024 год данные за 9 месяцев\n", "", [50]),
+    "a mark on the label": (";2023;2024\nПогибшие в ДТП*;50;20\nНаселение;7;8\n* за январь-июнь\n", "", [7, 8]),
+    "a unit in a remark": (";2023;2024\nРоссия;5;6\nПримечание: данные в тыс. человек\n", "--indicator population", [5000, 6000]),
+    "a rate after the unit": (";2023;2024\nПогибло в ДТП, чел., на 100 тыс. населения;10;9\nНаселение;7;8\n", "", [7, 8]),
+    "one year in the title": ("Погибшие в ДТП в 2023 году\nРегион;Погибло\nТверская область;160\nРоссия;14000\n", "", [14000, 160]),
     "no labels": ("2019;2020\n5;6\n", "--indicator fire_deaths", [5, 6]),
     "indicator and unit in the title": ("Численность населения (тыс. человек)\n\n;2019;2020\nРоссия;146,8;146,7\n", "", [146_800, 146_700]),
     "unit on its own line": ("Население\n;;млн человек\n;2019;2020\nРоссия;1,5;1,6\n", "", [1_500_000, 1_600_000]),
@@ -46,6 +54,14 @@ def test_reads(read, name):
 
 REFUSES = {
     "no indicator": (";2019;2020\nЧто-то;1;2\n", "", "--indicator"),
+    "a title that narrows it": ("Погибшие в ДТП, дети до 16 лет\n;2019;2020\nРоссия;3;4\n", "", "--indicator"),
+    "urban only": ("Численность населения (городское население), тыс. человек\n;2019;2020\nРоссия;3;4\n", "", "--indicator"),
+    "end of year in a footnote": ("Численность населения1)\n;2019;2020\nРоссия;3;4\n1) На конец года.\n", "", "1 January"),
+    "dates in the title": ("За период с 01.01.2024 по 30.09.2024\n;2023;2024\nПогибшие в ДТП;3;4\n", "", "part of the year"),
+    "a column of months": ("Год;Месяц;Погибло в ДТП\n2024;1;900\n2025;1;950\n", "", "parts of a year"),
+    "another sector": ("Аварии на объектах нефтегазодобычи\n;2022;2023\nАварии;1;2\n", "--sector trunk_pipelines", "another sector"),
+    "an outside sector": ("Accidents in coal production\n;2022;2023\naccidents;1;2\n", "", "another sector"),
+    "an unknown region": ("Сведения по Зареченской области\n;2022;2023\nПогибшие в ДТП;1;2\n", "", "--territory"),
     "no total": (";2019;2020\nмужчины;3;4\nженщины;2;2\n", "--indicator road_deaths", "--select"),
     "part-year title": ("Сведения за 9 месяцев\n;2019;2020\nПогибшие в ДТП;3;4\n", "", "part of the year"),
     "rate in the title": ("Погибшие на 100 тыс. населения\n;2019;2020\nРоссия;3;4\n", "--indicator road_deaths", "a rate or a share"),
@@ -62,6 +78,15 @@ REFUSES = {
 def test_refuses(read, name):
     text, options, word = REFUSES[name]
     read(text, *options.split()).fails(word)
+
+
+@pytest.mark.parametrize(
+    ("title", "id"),
+    {"Сведения (Тверская область)": "RU-28", "Пожары по Республике Татарстан": "RU-92", "ДТП в Алтайском крае": "RU-01",
+     "по Уральскому федеральному округу": "RU-URAL", "Сведения по г. Москве": "RU-45", "Надзор в области безопасности": "RU"}.items(),
+)  # fmt: skip
+def test_a_title_names_the_territory(read, title, id):
+    assert {key[2] for key in read(f"{title}\n;2022;2023\nПогибшие в ДТП;1;2\n").figures} == {id}
 
 
 def test_what_is_left_out_is_named(read):

@@ -1,9 +1,13 @@
 """Lays cells with row and column spans out on a grid, as HTML, Word and OpenDocument describe them."""
 
+import itertools
+import re
+
 from risklib.ingest.sheet import Cell, Sheet
 from risklib.limits import check_cells
 
 _RAISE = str.maketrans("0123456789()", "⁰¹²³⁴⁵⁶⁷⁸⁹⁽⁾")
+_FURNITURE = re.compile(r"(?i)\s*(?:\d+|(?:продолжение|окончание)\b.*|.*continued.*)?\s*")
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\ufeff\u2060"))
 
 
@@ -51,3 +55,21 @@ def merge(sheet: Sheet, budget: Budget, row: int, column: int, height: int, widt
         budget.spend(10 * height * width)
         covered = ((r, c) for r in range(row, row + height) for c in range(column, column + width))
         sheet.merged.update(dict.fromkeys(covered, (row, column)))
+
+
+def continues(sheet: Sheet, more: Sheet, between: list[str]) -> bool:
+    """Join `more` to `sheet` if it is the same table's next page: as wide, with only a page's furniture between."""
+    widths = [max(map(len, table.rows), default=0) for table in (sheet, more)]
+    if widths[1] not in (widths[0], 1) or not widths[0] or not all(map(_FURNITURE.fullmatch, between)):
+        return False
+    pairs = zip(sheet.rows, more.rows, strict=False)
+    skipped = sum(1 for _ in itertools.takewhile(lambda pair: pair[0] == pair[1], pairs))
+    last, first = sheet.rows[-1], more.slice(skipped, 0)
+    # A row that the page break cut in two has its figures in one half, and goes on in lower case.
+    if last and first and str(first[0])[:1].islower() and 1 in (len(last), len(first)):
+        sheet.rows[-1] = [f"{last[0]}\n{first[0]}", *last[1:], *first[1:]]
+        skipped += 1
+    shift = len(sheet.rows) - skipped
+    sheet.merged |= {(r + shift, c): (top + shift, left) for (r, c), (top, left) in more.merged.items() if r >= skipped}
+    sheet.rows += more.rows[skipped:]
+    return True

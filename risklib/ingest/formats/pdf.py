@@ -1,7 +1,6 @@
 """Tables in a PDF that has a text layer."""
 
 import io
-import itertools
 import logging
 import re
 import zlib
@@ -10,13 +9,12 @@ from typing import Any
 import pdfplumber
 
 from risklib.errors import RisklibError, refuse
-from risklib.ingest.formats.builder import Budget, merge, put
+from risklib.ingest.formats.builder import Budget, continues, merge, put
 from risklib.ingest.formats.pdf_text import Piece, lines_of, text_of
 from risklib.ingest.sheet import Sheet
 from risklib.limits import MAX_PAGES, MAX_UNPACKED_BYTES, past_limit
 
 logging.getLogger("pdfminer").setLevel(logging.CRITICAL)
-_CONTINUED = re.compile(r"(?i)\s*(?:\d+|(?:продолжение|окончание)\b.*|.*continued.*)?\s*")
 
 
 def read_pdf(data: bytes, file: str) -> list[Sheet]:
@@ -79,9 +77,7 @@ def _read_page(page: Any, above: list[str], sheets: list[Sheet], budget: Budget)
 
     def add(sheet: Sheet) -> None:
         nonlocal above, is_first
-        if is_first and sheets and all(map(_CONTINUED.fullmatch, above)) and _width(sheet) == _width(sheets[-1]):
-            _append(sheets[-1], sheet)
-        else:
+        if not (is_first and sheets and continues(sheets[-1], sheet, above)):
             taken = sum(s.name.startswith(f"page {page.page_number},") for s in sheets)
             sheet.name, sheet.caption = f"page {page.page_number}, table {taken + 1}", "\n".join(above)
             sheets.append(sheet)
@@ -103,22 +99,6 @@ def _read_page(page: Any, above: list[str], sheets: list[Sheet], budget: Budget)
         elif item is not None:
             add(_ruled(item, chars, budget))
     return above
-
-
-def _width(sheet: Sheet) -> int:
-    return max(map(len, sheet.rows), default=0)
-
-
-def _append(sheet: Sheet, more: Sheet) -> None:
-    """Join a table's next page to it, without the header that the page repeats."""
-    repeated = sum(
-        1 for _ in itertools.takewhile(lambda pair: pair[0] == pair[1], zip(sheet.rows, more.rows, strict=False))
-    )
-    shift = len(sheet.rows) - repeated
-    sheet.merged |= {
-        (r + shift, c): (top + shift, left) for (r, c), (top, left) in more.merged.items() if r >= repeated
-    }
-    sheet.rows += more.rows[repeated:]
 
 
 def _ruled(table: Any, chars: list[dict[str, Any]], budget: Budget) -> Sheet:

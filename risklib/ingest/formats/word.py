@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from risklib.ingest.formats.builder import Budget, merge, put, raised, span
+from risklib.ingest.formats.builder import Budget, continues, merge, put, raised, span
 from risklib.ingest.sheet import Sheet
 from risklib.safe_xml import attribute, parse_xml
 
@@ -26,6 +26,8 @@ def read_docx(parts: dict[str, bytes], document: str, file: str) -> list[Sheet]:
         for table in block.iter("tbl"):
             sheets.append(Sheet(f"table {len(sheets) + 1}", [], "\n".join(filter(None, above))))
             _fill(sheets[-1], table, raising, budget)
+            if len(sheets) > 1 and any(above) and continues(sheets[-2], sheets[-1], above):
+                sheets.pop()
         above = []
     return sheets
 

@@ -1,10 +1,11 @@
 """Reads tables with a layout."""
 
+import itertools
 from decimal import Decimal
 
 from risklib.errors import quote, suggest
 from risklib.ingest.cells import CellError, parse_number
-from risklib.ingest.labels import matches, parse_heading
+from risklib.ingest.labels import matches, parse_heading, split_unit
 from risklib.ingest.layouts.library import recognises
 from risklib.ingest.layouts.model import Figure, Parts, Spot, TableLayout
 from risklib.ingest.observation import Collector
@@ -31,6 +32,11 @@ def apply_layout(layout: TableLayout, name: str, sheets: list[Sheet], into: Coll
             WideReader(table, into, layout.indicator, layout.select).read()
     elif not figures:
         into.error("layout", f"no figure in the layout {name} has an indicator", "Fill in those that you need.")
+    # A table too wide for its page goes on with its years alone.
+    after = [following for sheet, following in itertools.pairwise(sheets) if any(sheet is one for one in recognised)]
+    for table in (*tables, *(table for sheet in after for table in find_tables(sheet, "across"))):
+        if table.years == "across" and not table.stubs and any(figure.row for figure in figures):
+            into.leave_out("years with no labels beside them", table.heading(0, table.columns[0]), table.sheet.name)
     if layout.parts:
         for table in tables:
             _check_parts(table, layout.parts, into)
@@ -91,7 +97,7 @@ def _locate(table: Table, spot: Spot, into: Collector) -> dict[str, Position]:
 
 def _read_figure(table: Table, figure: Figure, layout: TableLayout, into: Collector) -> bool:
     """Whether the table has the figure."""
-    if figure.title and not any(matches(figure.title, line) for line in table.titles):
+    if figure.title and not any(matches(figure.title, line) for line in table.surroundings.titles):
         return False
     spots = [
         Spot(row=figure.row + part.row, column=figure.column + part.column, under=part.under or figure.under,
@@ -104,8 +110,8 @@ def _read_figure(table: Table, figure: Figure, layout: TableLayout, into: Collec
     if table.years == "title" and not table.heading(0, 0):
         into.error("bad_year", "the title names no one year, as in 'в 2018 году'", "", table.sheet.name)
         return True
-    sector = _sector(table, figure, into)
-    if sector is None or not harvest.is_yearly(table, figure.indicator, into):
+    sector, territory = _sector(table, figure, into), figure.territory or table.surroundings.territory(into)
+    if sector is None or territory is None or not harvest.is_yearly(table, figure.indicator, into):
         return True
     required = _locate(table, figure.requires, into) if figure.requires else None
     for key, (row, column) in located[0].items():
@@ -115,13 +121,14 @@ def _read_figure(table: Table, figure: Figure, layout: TableLayout, into: Collec
             into.leave_out("not a whole calendar year", table.heading(row, column), table.sheet.name)
             continue
         own = [text for _, text in (*table.row_labels(row), *reversed(table.column_labels(column)))]
-        unit = harvest.unit_for(table, figure.indicator, own, into) or figure.unit
+        labelled = (split_unit(text, into.catalogue)[1] for text in own)
+        unit = next(filter(None, labelled), "") or table.surroundings.unit(figure.indicator, into) or figure.unit
         if not unit and not into.catalogue.is_counted(figure.indicator):
             message = f"no unit is printed for {figure.indicator}, so it is left out"
             into.warn("no_unit", message, 'If you know it, give it: --unit "руб.".', table.sheet.name)
             continue
         base = into.catalogue.indicators[figure.indicator].unit
-        series = into.series(figure.indicator, sector, figure.territory, unit or base)
+        series = into.series(figure.indicator, sector, territory, unit or base)
         harvest.take(table, series, [cells[key] for cells in located], into, figure.quality)
     return True
 
@@ -131,23 +138,14 @@ def _sector(table: Table, figure: Figure, into: Collector) -> str | None:
     allowed = into.catalogue.sectors_of(figure.indicator)
     if figure.sector or allowed == [""]:
         return figure.sector
-    captioned = harvest.sector_in((*table.titles, *reversed(table.sheet.caption.splitlines()), table.sheet.name), into)
-    given = into.reading.sector
-    # A caption for refining, petrochemicals and supply together may well head a table for one of them.
-    if captioned and given not in ("", captioned) and into.catalogue.sectors[given].keywords:
-        into.leave_out(f"about another sector than {given}", f"{table.sheet.name or 'the table'}: {captioned}")
-        return None
-    sector = given or captioned or harvest.sector_in([into.file], into)
+    sector = table.surroundings.sector(into)
+    if sector == "" and (sector := into.catalogue.sector_named_in(into.file)):
+        into.warn("sector", f"the sector is taken to be {sector}, from the file's name", "If not, give --sector.")
+        into.reading = into.reading.model_copy(update={"sector": sector})
+    if sector == "":
+        into.warn("no_sector", "the table does not say which sector it is about", "Give --sector.", table.sheet.name)
     if not sector:
-        into.error("no_sector", "the table does not say which sector it is about", "Give --sector.", table.sheet.name)
         return None
-    if not given:
-        found_in = "the text above the table" if captioned else "the file's name"
-        into.warn(
-            "sector", f"the sector is taken to be {sector}, from {found_in}", "If not, give --sector.", table.sheet.name
-        )
-        if not captioned:
-            into.reading = into.reading.model_copy(update={"sector": sector})
     if sector not in allowed:
         into.leave_out(f"not kept for {sector}", figure.indicator, table.sheet.name)
         return None

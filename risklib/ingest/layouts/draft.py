@@ -30,12 +30,13 @@ def draft_layout(sheets: list[Sheet], catalogue: Catalogue, file: str) -> str:
     if not tables:
         raise refuse("no_data", "no table with figures was found to draft a layout for", file=file)
     table = max(tables, key=lambda t: len(t.body) * len(t.columns))
+    wordy = [line for line in table.surroundings.titles if line != table.sheet.name and not any(map(str.isdigit, line))]
     lines = [
         f"# A draft for {_toml(table.sheet.name or file)}. Give each figure that you need its indicator, and its",
         "# sector and unit if it has them; one with no indicator is not read. Then: risklib read FILE --layout THIS",
         'publisher = ""',
         "# Words that next year's edition will still have. With them, a layout in layouts/ is found unaided.",
-        f"recognise = {_toml([title for title in table.titles if not any(map(str.isdigit, title))][:1])}",
+        f"recognise = {_toml(sorted(wordy, key=len)[-1:])}",
         f'years = "{table.years}"',
     ]
     spots = _spots(table)

@@ -9,31 +9,39 @@ import numpy as np
 
 from risklib.errors import quote
 from risklib.ingest.cells import CellError, Sign, parse_number
-from risklib.ingest.labels import split_unit, unit_in_title
+from risklib.ingest.labels import split_unit
 from risklib.ingest.layouts.model import Amount, RegisterLayout
-from risklib.ingest.observation import Collector
+from risklib.ingest.observation import Collector, Series
 from risklib.ingest.registers.header import covered_years
 from risklib.ingest.registers.ids import EventIds, check_own_ids
 from risklib.ingest.registers.source import AMOUNTS, Source, opened, query
 from risklib.ingest.sheet import address
+from risklib.ingest.surroundings import Surroundings
 from risklib.periods import FIRST_YEAR, LAST_YEAR
 from risklib.text import year_runs
 
 _SUMS = ("events", *AMOUNTS, *(f"{role}_missing" for role in AMOUNTS))
-Scope = tuple[str, str]
+# (sector, territory) → year → the sums of its rows.
+Totals = dict[tuple[str, str], dict[int, Counter[str]]]
 
 
 def roll_up(source: Source, layout: RegisterLayout, into: Collector) -> None:
-    years = covered_years(into.reading.covers or layout.covers, source.sheet, source.header, into.file)
+    sheet = source.sheet
+    years = covered_years(into.reading.covers or layout.covers, sheet, source.header, into.file)
+    lines = [text for row in reversed(range(source.header)) for text in sheet.texts(row)]
+    around = Surroundings.of(sheet, lines)
+    sector = into.reading.sector or layout.sector
+    territory = into.reading.territory or layout.territory or around.territory(into) or ""
     with opened(source) as connection:
         table: Any = connection.sql(query("totals")).to_arrow_table()
     groups = table.drop_columns("id_hashes").to_pylist()
     if any(g["doubtful"] or not FIRST_YEAR <= (g["year"] or 0) <= LAST_YEAR for g in groups):
         _word_faults(source, into)
-    totals: dict[Scope, dict[int, Counter[str]]] = defaultdict(lambda: defaultdict(Counter))
+    totals: Totals = defaultdict(lambda: defaultdict(Counter))
     ids = EventIds(source, years)
     for group, hashes in zip(groups, table["id_hashes"], strict=True):
-        scope = _scope(group["sector"], group["territory"], layout, into)
+        own = ((group[key] or "").strip() for key in ("sector", "territory"))
+        scope = into.series("accidents", next(own) or sector, next(own) or territory)[1:3]
         totals[scope][group["year"] or 0].update({name: group[name] or 0 for name in _SUMS})
         if hashes.is_valid:
             ids.hashes.setdefault((*scope, group["year"]), []).append(np.asarray(hashes.values))
@@ -41,60 +49,71 @@ def roll_up(source: Source, layout: RegisterLayout, into: Collector) -> None:
     into.event_ids.append(ids)
     if into.errors:
         return
-    if outside := [year for by_year in totals.values() for year in by_year if year not in years]:
-        into.leave_out("events outside the whole years that the register covers", year_runs(outside), source.sheet.name)
-    if running := [year for year in years if year >= int((into.added or dt.date.today().isoformat())[:4])]:
-        into.leave_out("not a whole calendar year yet", year_runs(running), source.sheet.name)
-    for scope, by_year in (totals or {_scope(None, None, layout, into): defaultdict(Counter)}).items():
-        for year in years:
-            if year not in running:
-                _collect(source, layout, scope, year, by_year[year], into)
-
-
-def _scope(sector: str | None, territory: str | None, layout: RegisterLayout, into: Collector) -> Scope:
-    sector = (sector or "").strip() or into.reading.sector or layout.sector
-    return into.series("accidents", sector, (territory or "").strip() or into.reading.territory or layout.territory)[
-        1:3
-    ]
-
-
-def _unit(source: Source, role: str, amount: Amount, indicator: str, into: Collector) -> str | None:
-    """None where money has no unit: roubles, thousands and millions are all usual."""
-    catalogue = into.catalogue
-    titles = (unit_in_title(text, catalogue) for row in range(source.header) for text in source.sheet.texts(row))
-    fitting = (
-        u
-        for u in (into.reading.unit, *titles)
-        if u and indicator in catalogue.indicators and catalogue.factor(u, indicator)
-    )
-    unit = split_unit(amount.column, catalogue)[1] or amount.unit or next(fitting, "")
-    if not unit and role == "damage" and amount.column.lower() != "damage":
-        return None
-    if not unit and role == "damage":
-        into.warn("no_unit", "no unit is given for damage, so it is read in mln RUB", "If not, give --unit.")
-    return unit
-
-
-def _collect(source: Source, layout: RegisterLayout, scope: Scope, year: int, sums: Any, into: Collector) -> None:
-    sheet, note = source.sheet.name, f"{sums['events']} rows of the register"
-
-    def add(indicator: str, unit: str, value: Decimal, role: str) -> None:
-        known = into.catalogue.indicators.get(indicator)
-        series = into.series(indicator, scope[0] if known is None or known.by_sector else "", scope[1])
-        column = address(0, source.columns[role]).removesuffix("1")
-        into.add(series._replace(unit=unit), year, value, sheet, f"column {column}", note=note)
-
+    totals = totals or {into.series("accidents", sector, territory)[1:3]: defaultdict(Counter)}
+    years = _whole_years(source, years, totals, into)
     if layout.count:
-        add(layout.count, "", Decimal(sums["events"]), "date")
+        _collect(source, "events", Amount(column="", indicator=layout.count), "", totals, years, into)
     for role, amount in layout.amounts.items():
-        indicator = amount.indicator or role
-        unit = _unit(source, role, amount, indicator, into)
-        if unit is None:
-            into.warn("no_unit", f"no unit is given for {indicator}, so it is left out", 'Give it: --unit "тыс. руб.".')
-        elif sums[f"{role}_missing"] and not amount.blank_is_zero:
-            into.leave_out(f"{indicator} is blank in some rows, and a blank is not zero", str(year), sheet)
-        elif sums["events"] or role != "exposure":
-            add(indicator, unit, Decimal(sums[role]), role)
+        if (unit := _unit(source, role, amount, around, into)) is not None:
+            _collect(source, role, amount, unit, totals, years, into)
+
+
+def _whole_years(source: Source, covered: range, totals: Totals, into: Collector) -> range:
+    """The covered years that have ended. Says what the register holds that is not used."""
+    name, headings = source.sheet.name, source.sheet.rows[source.header]
+    years = range(covered.start, min(covered.stop, int((into.added or dt.date.today().isoformat())[:4])))
+    if running := covered[len(years) :]:
+        into.leave_out("not a whole calendar year yet", year_runs(list(running)), name)
+    if outside := [year for by_year in totals.values() for year in by_year if year not in covered]:
+        into.leave_out("events outside the whole years that the register covers", year_runs(outside), name)
+    for column, heading in enumerate(headings) if not into.reading.layout_text else ():
+        if heading and column not in source.columns.values():
+            into.leave_out("columns that are not used", str(heading), name)
+    if "territory" in source.columns and "RU" not in {territory for _, territory in totals}:
+        remedy = "For Russia's totals, add it with a layout that names no territory_column."
+        into.warn("territory", "the figures are by territory, and are not summed for Russia", remedy, name)
+    return years
+
+
+def _unit(source: Source, role: str, amount: Amount, around: Surroundings, into: Collector) -> str | None:
+    """None where money has no unit: roubles, thousands and millions are all usual."""
+    catalogue, indicator = into.catalogue, amount.indicator or role
+    below = source.sheet.label(source.header + 1, source.columns[role])
+    unit = split_unit(amount.column, catalogue)[1] or (below if catalogue.unit(below) else "") or amount.unit
+    unit = unit or (around.unit(indicator, into) if indicator in catalogue.indicators else "")
+    if unit or role != "damage":
+        return unit
+    is_id = amount.column.lower() == "damage"
+    outcome = "it is read in mln RUB" if is_id else "it is left out"
+    into.warn("no_unit", f"no unit is given for damage, so {outcome}", 'Give it: --unit "тыс. руб.".')
+    return "" if is_id else None
+
+
+def _collect(
+    source: Source, role: str, amount: Amount, unit: str, totals: Totals, years: range, into: Collector
+) -> None:
+    """One indicator's figures. Where it is kept only for a wider sector, or for none, the parts are added up."""
+    catalogue, indicator, sheet = into.catalogue, amount.indicator or role, source.sheet.name
+    allowed = catalogue.sectors_of(indicator) if indicator in catalogue.indicators else []
+    pooled: Totals = defaultdict(lambda: defaultdict(Counter))
+    for (sector, territory), by_year in totals.items():
+        kept = "" if allowed == [""] else sector
+        if sector in catalogue.sectors and allowed and kept not in allowed:
+            kept = catalogue.sectors[sector].part_of
+            if kept not in allowed:
+                into.leave_out(f"not kept for {sector}", indicator, sheet)
+                continue
+            into.warn("sector", f"{indicator} in {sector} count towards {kept}, and the register must cover all of it")
+        for year in years:
+            pooled[kept, territory][year].update(by_year[year])
+    column = address(0, source.columns.get(role, source.columns["date"])).removesuffix("1")
+    for (sector, territory), by_year in pooled.items():
+        for year, sums in by_year.items():
+            if sums[f"{role}_missing"] and not amount.blank_is_zero:
+                into.leave_out(f"{indicator} is blank in some rows, and a blank is not zero", str(year), sheet)
+            elif sums["events"] or role != "exposure":
+                series, note = Series(indicator, sector, territory, unit), f"{sums['events']} rows of the register"
+                into.add(series, year, Decimal(sums[role]), sheet, f"column {column}", note=note)
 
 
 def _word_faults(source: Source, into: Collector) -> None:

@@ -115,6 +115,11 @@ def _each_distinct(function: Callable[[str], Any], kind: Any) -> Callable[[Any],
     return apply
 
 
+def _is_subheading(texts: list[str]) -> bool:
+    """A row that numbers the columns, or gives their units."""
+    return texts == [str(n + 1) for n in range(len(texts))] or not re.search(r"\d", "".join(texts))
+
+
 def _as_arrow(source: Source) -> Any:
     sheet, date = source.sheet, source.columns["date"]
     rows = [
@@ -122,6 +127,7 @@ def _as_arrow(source: Source) -> Any:
         for row in range(source.header + 1, len(sheet.rows))
         if (texts := sheet.texts(row))
         and sheet.rows[row] != sheet.rows[source.header]
+        and not (row == source.header + 1 and _is_subheading(texts))
         and not is_remark(texts, year_of_date(sheet.label(row, date)))
     ]
     width = max(column for column, cell in enumerate(sheet.rows[source.header]) if cell != "") + 1

@@ -1,12 +1,11 @@
-"""Takes one figure from a wide table, minding its period, its unit and its footnotes."""
+"""Takes one figure from a wide table, minding its period and its footnotes."""
 
 import re
-from collections.abc import Iterable
 from decimal import Decimal
 
 from risklib.errors import quote
 from risklib.ingest import labels
-from risklib.ingest.cells import marks_of
+from risklib.ingest.cells import is_figure
 from risklib.ingest.observation import Collector, Series
 from risklib.ingest.sheet import as_text
 from risklib.ingest.tables.shape import Table
@@ -16,27 +15,14 @@ _PRELIMINARY = re.compile(r"(?i)предварительн|оперативн|pr
 _NOT_NEW_YEAR = re.compile(r"(?i)среднегодов|в среднем за год|на конец года|31 декабря|mid-?year|average|end of")
 
 
-def unit_for(table: Table, indicator: str, own_labels: Iterable[str], into: Collector) -> str:
-    """The unit that the labels give, else the titles, else --unit. A title's counts only if it can be this figure's."""
-    catalogue = into.catalogue
-    for label in own_labels:
-        if unit := labels.split_unit(label, catalogue)[1]:
-            return unit
-    for line in (*table.corner, *table.titles):
-        unit = labels.unit_in_title(line, catalogue)
-        if unit and (catalogue.unit(unit) is None or catalogue.factor(unit, indicator)):
-            return unit
-    return into.reading.unit if into.reading.unit and catalogue.factor(into.reading.unit, indicator) else ""
-
-
 def is_yearly(table: Table, indicator: str, into: Collector) -> bool:
     """Whether the table's titles allow its figures to be this indicator's, for whole years. If not, say why."""
-    known = into.catalogue.indicators[indicator]
-    for line in (*table.corner, *table.titles):
-        if labels.is_part_year(line):
+    known, around = into.catalogue.indicators[indicator], table.surroundings
+    for line in (*around.titles, *around.remarks):
+        if line in around.titles and labels.is_part_year(line):
             message = f"the title {quote(line)} speaks of a part of the year, which is never taken for a year"
         elif known.counted_on == "1 January" and _NOT_NEW_YEAR.search(line):
-            message = f"{indicator} is counted on 1 January, but the title says {quote(line)}"
+            message = f"{indicator} is counted on 1 January, but the table says {quote(line)}"
         else:
             continue
         into.error("part_year", message, "Use the table for whole years.", table.sheet.name)
@@ -44,26 +30,27 @@ def is_yearly(table: Table, indicator: str, into: Collector) -> bool:
     return True
 
 
-def fits_period(covers: labels.Coverage, indicator: str, into: Collector) -> bool:
+def fits_period(covers: str, indicator: str, into: Collector) -> bool:
     return covers == "year" or (covers == "1 January" and into.catalogue.indicators[indicator].counted_on != "year")
 
 
 def take(table: Table, series: Series, cells: list[Position], into: Collector, quality: str = "reported") -> None:
     """Collect the sum of `cells`, which share a year. If one of them is missing, so is the figure."""
-    sheet = table.sheet
-    heading = table.heading(*cells[0])
+    sheet, (row, column) = table.sheet, cells[0]
+    heading = table.heading(row, column)
     period = labels.parse_heading(heading)
     if period is None or not fits_period(period[1], series.indicator, into):
-        if any(sheet.cell(*cell) != "" for cell in cells) and (period or re.search(r"\d{4}", heading)):
-            into.leave_out("not a whole calendar year", heading, sheet.name)
+        if is_figure(sheet.cell(row, column)) and not labels.is_total(heading):
+            reason = "not a whole calendar year" if heading else "under no year"
+            into.leave_out(reason, heading or sheet.place(row, column), sheet.name)
         return
-    where = "+".join(sheet.place(*cell) for cell in cells)
-    marked = (heading, *(as_text(sheet.cell(*cell)) for cell in cells))
-    notes = [note for text in marked for mark in marks_of(text) if (note := sheet.footnotes.get(mark))]
-    if partial := next(filter(labels.is_part_year, notes), None):
-        into.leave_out("not a whole calendar year", f"{period[0]}, footnote: {partial}", sheet.name)
+    marked = [heading, *(as_text(sheet.cell(*cell)) for cell in cells)]
+    marked += [text for _, text in (*table.row_labels(row), *table.column_labels(column))]
+    notes = [note for text in marked for note in sheet.notes_of(text)]
+    if partial := table.surroundings.partial(period[0], notes):
+        into.leave_out("not a whole calendar year", f"{period[0]}: {partial}", sheet.name)
         return
-    notes += [title for title in table.titles if re.search(rf"за {period[0]} г", title)]
+    notes += [text for text in (*table.surroundings.titles, *table.surroundings.remarks) if f"за {period[0]} г" in text]
     total = Decimal(0)
     for cell in cells:
         number = into.number(series, sheet.cell(*cell), table.habits, sheet.name, sheet.place(*cell))
@@ -75,12 +62,4 @@ def take(table: Table, series: Series, cells: list[Position], into: Collector, q
         into.leave_out(f"{series.indicator} is 0", f"{series.territory} {period[0]}", sheet.name)
         return
     quality = "preliminary" if any(map(_PRELIMINARY.search, notes)) else quality
-    into.add(series, period[0], total, sheet.name, where, quality=quality)
-
-
-def sector_in(lines: Iterable[str], into: Collector) -> str:
-    """The sector that the nearest line with any sector's keyword names, if it names just one."""
-    for line in lines:
-        if found := into.catalogue.sectors_named_in(line):
-            return found[0] if len(found) == 1 else ""
-    return ""
+    into.add(series, period[0], total, sheet.name, "+".join(sheet.place(*cell) for cell in cells), quality=quality)

@@ -10,13 +10,13 @@ from typing import Literal
 from risklib.ingest.cells import Habits, habits_of, is_figure, parse_year
 from risklib.ingest.labels import Coverage, parse_heading
 from risklib.ingest.sheet import Sheet, as_text
+from risklib.ingest.surroundings import Surroundings
 from risklib.text import fold
 
 Years = Literal["across", "down", "title"]
 Period = tuple[int, Coverage]
 YEAR_HEADINGS = {fold(word) for word in ("год", "годы", "года", "year", "years", "период", "period", "дата", "date")}
 _HEADER_WITHIN = 100
-_CAPTION_LINES = 3
 
 
 @dataclass
@@ -33,16 +33,12 @@ class Table:
     _labels: dict[int, list[tuple[int, str]]] = field(default_factory=dict)
 
     @cached_property
-    def titles(self) -> list[str]:
-        """The lines above the header, the nearest first."""
+    def surroundings(self) -> Surroundings:
+        """The headings over the labels count as titles: a unit is sometimes put there."""
         first = self.header[0] if self.header else self.body.start
-        lines = [" ".join(self.sheet.texts(row)) for row in range(first - 1, self.top - 1, -1)]
-        return [*filter(None, lines), *reversed(self.sheet.caption.splitlines()[-_CAPTION_LINES:])]
-
-    @cached_property
-    def corner(self) -> list[str]:
-        """The headings over the labels, where a unit is sometimes put."""
-        return list(dict.fromkeys(filter(None, (self.sheet.label(r, c) for r in self.header for c in self.stubs))))
+        corner = dict.fromkeys(self.sheet.label(row, column) for row in self.header for column in self.stubs)
+        lines = (" ".join(self.sheet.texts(row)) for row in range(first - 1, self.top - 1, -1))
+        return Surroundings.of(self.sheet, [*corner, *lines])
 
     @cached_property
     def habits(self) -> Habits:
@@ -81,7 +77,11 @@ class Table:
             return self.sheet.label(row, self.axis)
         if self.years == "across":
             return next((text for r, text in self.column_labels(column) if r == self.axis or parse_heading(text)), "")
-        years = {year for title in self.titles for year in re.findall(r"(?i)\b(?:в|за|in|for)\s+(\d{4})\b", title)}
+        years = {
+            year
+            for title in self.surroundings.titles
+            for year in re.findall(r"(?i)\b(?:в|за|in|for)\s+(\d{4})\b", title)
+        }
         return str(years.pop()) if len(years) == 1 else ""
 
     def rows(self) -> Iterator[int]:
@@ -101,20 +101,30 @@ class Table:
 
 
 def find_tables(sheet: Sheet, years: Years | None = None) -> list[Table]:
-    """The sheet's tables; several where a new row of years starts another."""
-    width = max(map(len, sheet.rows), default=0)
-    head = range(min(len(sheet.rows), _HEADER_WITHIN))
+    """The sheet's tables; several where a new header starts another."""
+    tables = _tables_from(sheet, years, 0)
+    while tables and tables[-1].years == "down" and tables[-1].body.stop < len(sheet.rows):
+        following = _tables_from(sheet, years, tables[-1].body.stop)
+        if not following:
+            break
+        tables += following
+    return tables
+
+
+def _tables_from(sheet: Sheet, years: Years | None, top: int) -> list[Table]:
+    head = range(top, min(len(sheet.rows), top + _HEADER_WITHIN))
     if years == "title":
         first = next((row for row in head if sum(map(is_figure, sheet.rows[row])) and len(sheet.texts(row)) > 1), None)
-        return [] if first is None else [_with_header_above(sheet, "title", first, -1, width)]
+        return [] if first is None else [_with_header_above(sheet, "title", first, -1, top)]
     across = next((row for row in head if _year_columns(sheet, row)), None) if years != "down" else None
     down = _year_column(sheet, head) if years != "across" else None
     if down and (across is None or down[0] < across or (down[0] == across and _runs_down(sheet, *down))):
-        return [_with_header_above(sheet, "down", down[0], down[1], width)]
+        return [_with_header_above(sheet, "down", down[0], down[1], top)]
     if across is None:
         return []
     starts = [across, *(row for row in range(across + 2, len(sheet.rows)) if _repeats_header(sheet, across, row))]
-    tables = [_across(sheet, row, width) for row in starts]
+    tables = [_across(sheet, row, sheet.width) for row in starts]
+    tables[0].top = top
     for table, following in itertools.pairwise(tables):
         last = max((r for r in range(table.body.start, following.header[0]) if not table.is_section(r)), default=0)
         table.body, following.top = range(table.body.start, last + 1), last + 1
@@ -206,9 +216,10 @@ def _is_upper_heading(sheet: Sheet, row: int, columns: list[int]) -> bool:
     return len(sheet.texts(row)) > 1 or 1 < covered < len(columns) - 1
 
 
-def _with_header_above(sheet: Sheet, years: Years, first: int, axis: int, width: int) -> Table:
+def _with_header_above(sheet: Sheet, years: Years, first: int, axis: int, top: int) -> Table:
     header: list[int] = []
-    for row in range(first - 1, -1, -1):
+    width = sheet.width
+    for row in range(first - 1, top - 1, -1):
         count = len(sheet.texts(row))
         is_closed = bool(header) and sheet.cell(header[0], max(axis, 0)) != ""
         if count > 1 and not (is_closed and (row < header[0] - 1 or sheet.cell(row, max(axis, 0)) != "")):
@@ -216,10 +227,24 @@ def _with_header_above(sheet: Sheet, years: Years, first: int, axis: int, width:
         elif header and (count or is_closed):
             break
     if not header:
-        header = [row for row in range(first) if _own_cells(sheet, row, list(range(axis + 1, width)))][-1:]
-    body = range(header[-1] + 1 if header else first, len(sheet.rows))
+        header = [row for row in range(top, first) if _own_cells(sheet, row, list(range(axis + 1, width)))][-1:]
+    body = range(header[-1] + 1 if header else first, _end(sheet, first, axis))
     stubs = [c for c in range(width) if c != axis and _holds_text(sheet, body, c)]
-    return Table(sheet, years, header, body, stubs, [c for c in range(width) if c != axis and c not in stubs], axis)
+    return Table(
+        sheet, years, header, body, stubs, [c for c in range(width) if c != axis and c not in stubs], axis, top
+    )
+
+
+def _end(sheet: Sheet, first: int, axis: int) -> int:
+    """Where a table of years down ends: at its last figures before the next header, if there is one."""
+    last = first
+    for row in range(first + 1, len(sheet.rows)) if axis >= 0 else ():
+        cells = [cell for cell in sheet.rows[row] if cell != ""]
+        if any(map(is_figure, cells)) or parse_heading(sheet.label(row, axis)):
+            last = row
+        elif len(cells) > 1 and any(map(is_figure, (*sheet.slice(row + 1, 0), *sheet.slice(row + 2, 0)))):
+            return last + 1
+    return len(sheet.rows)
 
 
 def _holds_text(sheet: Sheet, body: range, column: int) -> bool:

@@ -2,12 +2,14 @@
 
 import difflib
 import re
+from collections.abc import Callable
+from functools import cache
 
 from risklib.errors import quote
-from risklib.ingest.cells import Habits, habits_of, parse_year
-from risklib.ingest.labels import unit_in_title
+from risklib.ingest.cells import Habits, habits_of, is_figure, parse_year
 from risklib.ingest.observation import Collector
 from risklib.ingest.sheet import Sheet, address, as_text
+from risklib.ingest.surroundings import Surroundings
 from risklib.periods import parse_vintage
 from risklib.text import fold, restore
 
@@ -35,7 +37,7 @@ _QUALITY_OF = {
     }.items()
     for word in words.split()
 }
-_PART_YEAR_HEADINGS = {fold(word) for word in ("month", "quarter", "period", "месяц", "квартал", "период")}
+PART_YEAR_HEADINGS = {fold(word) for word in ("month", "quarter", "period", "месяц", "квартал", "период")}
 _TOTAL = re.compile(r"(?i)(?:grand |sub)?total|sum|итого|всего")
 _HEADER_WITHIN = 100
 
@@ -56,8 +58,9 @@ def read_tidy(sheet: Sheet, header: int, into: Collector) -> None:
     width = max(index for index, cell in enumerate(headings) if cell != "") + 1
     body = range(header + 1, len(sheet.rows))
     habits = habits_of(sheet, (sheet.cell(row, columns["value"]) for row in body))
-    titles = [*(text for row in range(header) for text in sheet.texts(row)), *sheet.caption.splitlines()[-1:]]
-    units = [unit for title in reversed(titles) if (unit := unit_in_title(title, into.catalogue))]
+    around = Surroundings.of(sheet, [text for row in reversed(range(header)) for text in sheet.texts(row)])
+    titled_unit = cache(lambda indicator: around.unit(indicator, into))
+    territory = "" if "territory" in columns else around.territory(into) or ""
     for row in body:
         cells = sheet.rows[row]
         filled = sheet.texts(row)
@@ -68,7 +71,7 @@ def read_tidy(sheet: Sheet, header: int, into: Collector) -> None:
             remedy = "Put a number with a decimal comma, or text with a separator, in quotes."
             into.error("ragged_row", message, remedy, sheet.name, address(row, width))
         else:
-            _read_row(sheet, row, columns, habits, units, into)
+            _read_row(sheet, row, columns, habits, titled_unit, territory, into)
 
 
 def _spills(sheet: Sheet, row: int, columns: dict[str, int]) -> bool:
@@ -84,7 +87,7 @@ def is_remark(filled: list[str], year: int | None) -> bool:
         return True
     if year:
         return False
-    is_prose = len(filled) == 1 and not re.search(r"[,;\t] ?\d{4}[,;\t]", filled[0])
+    is_prose = len(filled) == 1 and not is_figure(filled[0]) and not re.search(r"[,;\t] ?\d{4}[,;\t]", filled[0])
     return is_prose or _TOTAL.fullmatch(filled[0].rstrip(":")) is not None
 
 
@@ -107,7 +110,7 @@ def _columns(sheet: Sheet, header: int, into: Collector) -> dict[str, int]:
         if close := difflib.get_close_matches(fold(heading)[:50], absent, n=1, cutoff=0.75):
             remedy = f"Did you mean '{COLUMN_OF[close[0]]}'?"
             into.error("unknown_column", f"there is no column {quote(heading)}", remedy, *where)
-        elif fold(heading) in _PART_YEAR_HEADINGS:
+        elif fold(heading) in PART_YEAR_HEADINGS:
             message = f"the column {quote(heading)} suggests figures for parts of a year"
             into.error("part_year", message, "Keep whole years only, and remove the column.", *where)
         else:
@@ -119,13 +122,18 @@ def _columns(sheet: Sheet, header: int, into: Collector) -> dict[str, int]:
 
 
 def _read_row(
-    sheet: Sheet, row: int, columns: dict[str, int], habits: Habits, units: list[str], into: Collector
+    sheet: Sheet,
+    row: int,
+    columns: dict[str, int],
+    habits: Habits,
+    titled_unit: Callable[[str], str],
+    territory: str,
+    into: Collector,
 ) -> None:
     text = dict.fromkeys(_HEADINGS, "") | {name: sheet.label(row, index) for name, index in columns.items()}
-    series = into.series(text["indicator"], text["sector"], text["territory"], text["unit"])
+    series = into.series(text["indicator"], text["sector"], text["territory"] or territory, text["unit"])
     if not text["unit"] and series.indicator in into.catalogue.indicators:
-        titled = (unit for unit in units if into.catalogue.factor(unit, series.indicator))
-        series = series._replace(unit=series.unit or next(titled, ""))
+        series = series._replace(unit=series.unit or titled_unit(series.indicator))
     cell = address(row, columns["value"])
     year = parse_year(text["year"])
     if year is None:

@@ -1,0 +1,113 @@
+"""What the text around a table says of it: its unit, sector, territory and period."""
+
+import re
+from dataclasses import dataclass
+
+from risklib.errors import quote
+from risklib.ingest import labels
+from risklib.ingest.observation import Collector
+from risklib.ingest.sheet import Sheet
+
+# A caption may end with an abbreviation. A sentence that ends with a full stop is prose.
+_ABBREVIATED = re.compile(r"(?i)(?:^|[,(;:]\s*)(?:\w+\.?\s){0,2}(?:руб|чел|ед|шт|тыс|млн)\.$|\bгг?\.$")
+_NUMBERED = re.compile(r"(?i)(?:таблица|табл\.|table)\s")
+_REMARK = re.compile(r"(?i)примечани|notes?\b|данные|все данные|значения")
+_AN_INDUSTRY = re.compile(
+    r"(?i)\w+(?:ой|ей|ая) (?:промышленност|отрасл)|\b(?!the\b)\w+ (?:industry|production|mining)\b"
+)
+_A_REGION = re.compile(r"(?i)\b(?:област[иь]|кра[йюяе]|республик[аеиу]|округ[аеу]?|москв[аеы]|петербург|севастопол)")
+_TO_NOMINATIVE = {
+    r"(?:ой|ую)(?= (?:автономной )?(?:област|республик))": "ая",
+    r"\bобласти\b": "область",
+    r"\bреспублик[еиу]\b": "республика",
+    r"(?<=[кн])(?:ом|ого|ому) кра[юяе]\b": "ий край",
+    r"(?<=к)(?:ом|ого|ому)\b": "ий",
+    r"(?:ом|ого|ому)\b": "ый",
+    r"\bокруг[аеу]\b": "округ",
+    r"\bмоскв[еы]\b": "москва",
+    r"петербург[аеу]\b": "петербург",
+}
+_CAPTION_LINES = 3
+
+
+def is_prose(line: str) -> bool:
+    return line.endswith((".", "!", "?")) and not _NUMBERED.match(line) and not _ABBREVIATED.search(line)
+
+
+@dataclass(frozen=True)
+class Surroundings:
+    # The table's own titles, the nearest first, and then its sheet's name.
+    titles: tuple[str, ...]
+    # Unnumbered notes under it, and the footnotes of its titles.
+    remarks: tuple[str, ...]
+    # A document's lines further up, the nearest first.
+    earlier: tuple[str, ...]
+    sheet: str
+
+    @classmethod
+    def of(cls, sheet: Sheet, own_titles: list[str]) -> "Surroundings":
+        above = list(reversed(sheet.caption.splitlines()))
+        caption: list[str] = []
+        for line in above[:_CAPTION_LINES]:
+            if is_prose(line) or (caption and _NUMBERED.match(caption[-1])):
+                break
+            caption.append(line)
+        titles = (*own_titles, *caption, sheet.name)
+        remarks = [line for line in sheet.closing_lines if _REMARK.match(line)]
+        remarks += [note for title in titles for note in sheet.notes_of(title)]
+        return cls(tuple(filter(None, titles)), tuple(remarks), tuple(above[len(caption) :]), sheet.name)
+
+    def unit(self, indicator: str, into: Collector) -> str:
+        """--unit, else a title's. Either counts only if it can be this indicator's; an unknown one is kept, to fail."""
+        catalogue = into.catalogue
+        if into.reading.unit and catalogue.factor(into.reading.unit, indicator):
+            return into.reading.unit
+        lines = (*self.titles, *(remark for remark in self.remarks if _REMARK.match(remark)))
+        units = filter(None, (labels.unit_in_title(line, catalogue) for line in lines))
+        return next((unit for unit in units if catalogue.unit(unit) is None or catalogue.factor(unit, indicator)), "")
+
+    def partial(self, year: int, notes: list[str]) -> str:
+        """The remark or note by which this year's figure is not for the whole year, if any."""
+        for text in (*notes, *self.remarks):
+            if labels.is_part_year(text) and str(year) in (re.findall(r"(?:19|20)\d\d", text) or [str(year)]):
+                return text
+        return next((text for text in (*notes, *self.remarks, *self.titles) if labels.as_of_year(text) == year), "")
+
+    def sector(self, into: Collector) -> str | None:
+        """The sector that a title or heading names, else --sector. None, with a warning, if the two disagree."""
+        given, catalogue = into.reading.sector, into.catalogue
+        headings = (*self.titles, *(line for line in self.earlier if not is_prose(line) and len(line) < 200))
+        for line in headings:
+            named = catalogue.sector_named_in(line)
+            if not named and not _AN_INDUSTRY.search(line):
+                continue
+            # A heading for refining, petrochemicals and supply together may well stand over one of them.
+            agrees = given in ("", named) or named == catalogue.sectors[given].part_of
+            if named and agrees:
+                if not given:
+                    message = f"the sector is taken to be {named}, from {quote(line)}"
+                    into.warn("sector", message, "If not, give --sector.", self.sheet)
+                return given or named
+            if given and not catalogue.sectors[given].keywords:
+                return given
+            into.leave_out(f"about another sector{f' than {given}' * bool(given)}", line, self.sheet)
+            return None
+        return given
+
+    def territory(self, into: Collector) -> str | None:
+        """--territory, else the region that a title names. None, with an error, if it names one that is unclear."""
+        for line in () if into.reading.territory else self.titles:
+            words = re.findall(r"[\w.-]+", line[:300].lower())
+            if not _A_REGION.search(line) or re.search(r"(?i)росси|\bрф\b|\bбез\b|учетом|учётом|в области", line):
+                continue
+            spans = (" ".join(words[n : n + size]) for size in (5, 4, 3, 2, 1) for n in range(len(words) - size + 1))
+            for span in (span for span in spans if _A_REGION.search(span)):
+                plain = span
+                for pattern, nominative in _TO_NOMINATIVE.items():
+                    plain = re.sub(pattern, nominative, plain)
+                if found := into.catalogue.territory(span) or into.catalogue.territory(plain):
+                    return found
+            into.error("unknown_territory", f"the title {quote(line)} names a region", "Give --territory.", self.sheet)
+            return None
+        named = (into.catalogue.territory(line) for line in self.titles if not line[0].isdigit())
+        return into.reading.territory or next(filter(None, named), "")
