@@ -7,28 +7,27 @@ if TYPE_CHECKING:
     from risklib.analysis.audit import audit
     from risklib.analysis.compare import compare
     from risklib.analysis.diff import diff
+    from risklib.calculator.answer import admissible
+    from risklib.calculator.sections import rank_sections
     from risklib.errors import Problem, RisklibError, UsageError
+    from risklib.quantities import from_dbr, from_ppm, per_year, to_dbr, to_ppm
     from risklib.release.reader import Release, list_releases, open_release
 
 __version__ = "0.1.0"
 __all__ = [
-    "Problem",
-    "Release",
-    "RisklibError",
-    "UsageError",
-    "audit",
-    "compare",
-    "diff",
-    "list_releases",
-    "open_release",
-]
+    "Problem", "Release", "RisklibError", "UsageError", "admissible", "audit", "compare", "diff", "from_dbr",
+    "from_ppm", "list_releases", "open_release", "per_year", "rank_sections", "to_dbr", "to_ppm",
+]  # fmt: skip
 
 # Imported on first use, so that each command pays only for what it needs.
 _HOMES = {
     "analysis.audit": ("audit",),
     "analysis.compare": ("compare",),
     "analysis.diff": ("diff",),
+    "calculator.answer": ("admissible",),
+    "calculator.sections": ("rank_sections",),
     "errors": ("Problem", "RisklibError", "UsageError"),
+    "quantities": ("from_dbr", "from_ppm", "per_year", "to_dbr", "to_ppm"),
     "release.reader": ("Release", "list_releases", "open_release"),
 }
 

@@ -56,14 +56,14 @@ def build(model: type[Model], data: Any, file: str = "") -> Model:
     try:
         return model.model_validate(data)
     except pydantic.ValidationError as error:
-        raise RisklibError(*(_problem(model, fault, file) for fault in error.errors())) from None
+        raise RisklibError(*(as_problem(model, fault, file) for fault in error.errors())) from None
 
 
 def load(model: type[Model], path: Path, name: str = "") -> Model:
     return build(model, read_toml(path, name), name or str(path))
 
 
-def _problem(model: type[pydantic.BaseModel], fault: Any, file: str) -> Problem:
+def as_problem(model: type[pydantic.BaseModel], fault: Any, file: str = "") -> Problem:
     parts = [f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in fault["loc"]]
     field = quote("".join(parts).removeprefix("."))[1:-1]
     if fault["type"] == "extra_forbidden":

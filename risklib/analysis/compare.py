@@ -24,7 +24,7 @@ def compare(release: Release, a: str, b: str, *, territory: str = "", lang: str 
 
 def compare_periods(index: Index, a: Period, b: Period, words: Words) -> Row:
     if a == b:
-        raise misuse("the two periods are the same", "Name two different ones.")
+        raise misuse("the two periods are the same", "Name two different ones.", "b")
     shared = sorted(set(a.years) & set(b.years))
     notes = [words("analysis.note_shared", years=year_runs(shared))] if shared else []
     if len(shared) == min(len(a.years), len(b.years)):

@@ -7,7 +7,7 @@ import typer
 
 from risklib.cli.options import Json, ReleaseId, Sector, Territory, Workspace, folder, opened
 from risklib.cli.output import print_grids, print_json, save, say
-from risklib.errors import RisklibError, misuse
+from risklib.errors import misuse
 from risklib.fields import RATE_TABLES
 from risklib.periods import parse_period, vintage_option
 from risklib.views.grid import Grid
@@ -150,27 +150,15 @@ def gaps(
 @app.command()
 def releases(context: typer.Context, workspace: Workspace = None, as_json: Json = False) -> None:
     """List the releases."""
-    from risklib.release.reader import latest_id, list_releases, open_release
+    from risklib.release.versions import listing
 
-    root: Path = folder(context, workspace)
+    root = folder(context, workspace)
     if not (root / "curated").is_dir():
         find_workspace(root)
-    rows = []
-    for id in list_releases(root):
-        row = {
-            "release": id,
-            "latest": id == latest_id(root),
-            "created": None,
-            "as_of": None,
-            "problem": None,
-        }
-        try:
-            release = open_release(root, id)
-            rows.append(row | {"created": release.manifest["created"], "as_of": release.as_of})
-        except RisklibError as error:
-            rows.append(row | {"problem": str(error)})
+    listed = listing(root)
+    rows = listed["releases"]
     if as_json:
-        print_json({"latest": latest_id(root), "releases": rows})
+        print_json(listed)
         return
     grid = Grid("Releases" if rows else "No releases yet. Run `risklib refresh`.", ["release", "created", "as of", ""])
     for row in rows:

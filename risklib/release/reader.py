@@ -165,9 +165,11 @@ def open_release(workspace: str | os.PathLike[str] = ".", release: str | None = 
     known = list_releases(root)
     if wanted is None:
         remedy = "Run `risklib refresh`" + (f", or name one with --release: {', '.join(known)}." if known else ".")
-        raise refuse("no_release", f"{root} has no {'latest ' if known else ''}release yet", remedy)
+        raise refuse("no_release", f"the workspace has no {'latest ' if known else ''}release yet", remedy)
     if wanted not in known:
         named = "curated/LATEST names" if is_latest else "you asked for"
         remedy = f"The releases are: {', '.join(known[-20:])}." if known else "Run `risklib refresh`."
-        raise refuse("no_release", f"{named} the release {quote(wanted)}, which does not exist", remedy)
+        raise refuse(
+            "no_release", f"{named} the release {quote(wanted)}, which does not exist", remedy, field="release"
+        )
     return Release(root / "curated" / wanted)

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from risklib.errors import RisklibError
 from risklib.files import write_atomically
-from risklib.release.reader import Release, latest_id, list_releases
+from risklib.release.reader import Release, Row, latest_id, list_releases
 from risklib.workspace.inputs import Inputs
 
 
@@ -41,3 +41,15 @@ def next_id(workspace: Path) -> str:
     """A number is never used twice, even if the folder that LATEST names has been deleted."""
     ids = [*list_releases(workspace), latest_id(workspace) or ""]
     return f"v{max((int(id[1:]) for id in ids if id[1:].isdecimal() and len(id) < 10), default=0) + 1}"
+
+
+def listing(workspace: Path) -> Row:
+    latest, rows = latest_id(workspace), []
+    for id in list_releases(workspace):
+        row: Row = {"release": id, "latest": id == latest, "created": None, "as_of": None, "problem": None}
+        try:
+            release = Release(workspace / "curated" / id)
+            rows.append(row | {"created": release.manifest["created"], "as_of": release.as_of})
+        except RisklibError as error:
+            rows.append(row | {"problem": str(error)})
+    return {"latest": latest, "releases": rows}

@@ -56,8 +56,11 @@ def show(index: Index, table: str, selection: Selection) -> Row:
         return result | {"rows": [row for row in rows if selection.admits(row)]}
     rates = [rate for rate in index.rates_in(table) if selection.admits(rate)]
     if not rates:
+        field = next(key for key in ("sector", "cause", "rate") if getattr(selection, key))
         known = ", ".join(dict.fromkeys(r["sector"] or r["cause"] for r in index.rates_in(table)))
-        raise misuse(f"{table} has no such rows", f"It has: {known}." if known else "It has no sectors or causes.")
+        raise misuse(
+            f"{table} has no such rows", f"It has: {known}." if known else "It has no sectors or causes.", field
+        )
     ids = {rate["id"] for rate in rates}
     rows = [
         row

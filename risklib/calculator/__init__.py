@@ -1,0 +1,1 @@
+"""A facility's admissible risk, by the eight stages of Order 331."""

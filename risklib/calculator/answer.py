@@ -1,0 +1,169 @@
+"""The one core behind the command, the batch, the Word section and the web."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from risklib import config
+from risklib.calculator.case import Case
+from risklib.calculator.figures import RECOMPUTED, Figure, Figures
+from risklib.calculator.given import Given, read_case
+from risklib.calculator.stages import Said, Stages, Working
+from risklib.calculator.wording import Wording
+from risklib.errors import RisklibError, refuse
+from risklib.quantities import to_dbr, to_ppm
+from risklib.release.reader import Release, Row, open_release
+from risklib.views.index import IN_FORCE
+from risklib.words import Words
+
+
+def admissible(
+    case: Mapping[str, Any] | str | os.PathLike[str],
+    workspace: str | os.PathLike[str] = ".",
+    release: str | None = None,
+    *,
+    lang: str = "en",
+) -> Row:
+    """The answer for a case, given as a dict or as the path of a TOML file. It is what `--json` prints."""
+    parsed = config.build(Case, dict(case)) if isinstance(case, Mapping) else config.load(Case, Path(case))
+    return Calculator(Path(workspace), release).solve(parsed).in_words(Words(lang))
+
+
+class Solution:
+    def __init__(self, given: Given, figures: Figures) -> None:
+        case = given.case
+        self.given, self.figures = given, figures
+        self.working = Stages(given, figures, case.basis, given.period, case.allow_estimates).run(case.background)
+        self.zero = self._zero()
+        self.latest = self._with_latest_figures()
+
+    def _zero(self) -> Figure | None:
+        """The R_GL against which levels are taken: the basis's own, as far as it can be had."""
+        case, working = self.given.case, self.working
+        if working.stop or case.indicator not in ("death", "other"):
+            return None
+        if case.indicator == "other":
+            working.said.append(Said(0, "note_level_of_other", {}))
+        if case.basis != RECOMPUTED:
+            return self.figures.find("r_gl", case.basis)
+        period = self.given.period or next((figure.period for figure in working.used.values()), None)
+        zero = self.figures.find("r_gl", RECOMPUTED, period)
+        if zero and zero.value and (case.allow_estimates or not zero.is_estimated):
+            return zero
+        working.said.append(Said(0, "note_printed_zero", {}))
+        return self.figures.find("r_gl", IN_FORCE)
+
+    def _with_latest_figures(self) -> Working | None:
+        """The same case on the latest recomputed figures, to show beside an answer on printed ones."""
+        working = self.working
+        printed = [figure for figure in working.used.values() if figure.edition]
+        if not printed:
+            return None
+        if not all(not figure.item and self.figures.find(figure.rate, RECOMPUTED) for figure in printed):
+            working.said.append(Said(0, "note_no_latest", {}))
+            return None
+        try:
+            latest = Stages(self.given, self.figures, RECOMPUTED, None, True).run(working.kind)
+        except RisklibError:
+            working.said.append(Said(0, "note_no_latest", {}))
+            return None
+        if (figure := _main_figure(latest)) is None:
+            return None
+        values = {"figure": figure, "background": figure.value, "risk": latest.admissible}
+        working.said.append(Said(0, "note_latest", values))
+        if latest.verdict != working.verdict:
+            working.said.append(Said(0, "note_verdict_changes", {"verdict": latest.verdict}))
+        return latest
+
+    def numbers(self) -> Row:
+        """The answer without its words."""
+        working, values, zero = self.working, self.given.values, self.zero
+
+        def level(risk: float | None) -> float | None:
+            return to_dbr(risk, to_ppm(zero.value)) if risk and zero else None
+
+        def margin(limit: float | None, key: str) -> float | None:
+            return limit / values[key] if limit and values.get(key) else None
+
+        figure = _main_figure(self.latest) if self.latest else None
+        return {
+            "name": self.given.case.name,
+            "indicator": self.given.case.indicator,
+            "basis": self.given.case.basis,
+            "admissible": working.admissible,
+            "admissible_public": working.admissible_public,
+            "dbr": level(working.admissible),
+            "dbr_public": level(working.admissible_public),
+            "background": working.kind,
+            "background_value": working.background,
+            "capped": working.is_capped,
+            "safety_factor": working.safety_factor,
+            "reducing_factor": working.reducing_factor,
+            "hazard_degree": working.degree,
+            "verdict": working.verdict,
+            "verdict_staff": working.verdict_staff,
+            "verdict_public": working.verdict_public,
+            "margin": margin(working.admissible, "r_ob"),
+            "margin_public": margin(working.admissible_public, "r_ob_public"),
+            "estimated": any(used.is_estimated for used in (*working.used.values(), *filter(None, [zero]))),
+            "recomputed": None
+            if figure is None or self.latest is None
+            else {
+                "period": f"{figure.period.first_year}-{figure.period.last_year}",
+                "value": figure.value,
+                "flags": figure.flags,
+                "admissible": self.latest.admissible,
+                "verdict": self.latest.verdict,
+            },
+            "release": self.figures.release.id,
+            "fingerprint": self.figures.release.manifest["risklib"]["fingerprint"][:12],
+        }
+
+    def wording(self, words: Words) -> Wording:
+        return Wording(self.given, self.figures, words, self.zero)
+
+    def in_words(self, words: Words) -> Row:
+        wording, said, answer = self.wording(words), self.working.said, self.numbers()
+        steps = [
+            {"stage": s.stage, "reference": wording.reference(s), "text": wording.text(s)} for s in said if s.stage
+        ]
+        notes = [words("calculator.note_estimated")] * answer["estimated"] + [
+            wording.text(s) for s in said if not s.stage
+        ]
+        sources = dict.fromkeys(map(wording.source, (*self.working.used.values(), *filter(None, [self.zero]))))
+        reason = steps[-1]["text"] if self.working.stop else None
+        return answer | {
+            "unit": wording.unit,
+            "reason": reason,
+            "steps": steps,
+            "notes": notes,
+            "sources": list(sources),
+        }
+
+
+def _main_figure(working: Working) -> Figure | None:
+    return next((working.used[role] for role in ("r_gl", "r_ng", "average") if role in working.used), None)
+
+
+class Calculator:
+    """Solves cases against a workspace. Each release is opened, and its hashes checked, once."""
+
+    def __init__(self, workspace: Path, release: str | None = None) -> None:
+        self.workspace, self.release = workspace, release
+        self._opened: dict[str | None, Figures] = {}
+
+    def figures(self, pinned: str = "") -> Figures:
+        wanted = pinned or self.release
+        if wanted not in self._opened:
+            found: Release = open_release(self.workspace, wanted)
+            if pinned and self.release and found.id != open_release(self.workspace, self.release).id:
+                raise refuse(
+                    "bad_value", f"the case pins {found.id}, but {self.release} was asked for", field="release"
+                )
+            self._opened[wanted] = Figures(found)
+        return self._opened[wanted]
+
+    def solve(self, case: Case) -> Solution:
+        figures = self.figures(case.release)
+        return Solution(read_case(case, figures), figures)

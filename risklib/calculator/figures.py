@@ -1,0 +1,152 @@
+"""The background figures that a release offers a case."""
+
+import re
+from decimal import Decimal
+from functools import cache, cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+from risklib.calculator.rules import editions
+from risklib.errors import RisklibError, quote, refuse, suggest
+from risklib.fields import VALUE_COLUMN
+from risklib.periods import Period
+from risklib.quantities import from_ppm, split_number, without_per_year
+from risklib.release.reader import Release
+from risklib.text import fold
+from risklib.views.index import Index, own_estimate, period_of
+
+if TYPE_CHECKING:
+    from risklib.catalogue.lookup import Catalogue
+
+RECOMPUTED = "recomputed"
+_TABLE_OF = {"death": "r_ng", "damage": "damage", "accident": "accident_rates"}
+
+
+class Figure(NamedTuple):
+    """Deaths are per year, damage in mln RUB, accidents in their rate's unit."""
+
+    value: float
+    period: Period
+    rate: str
+    # For a printed figure: its edition, and its table in English and Russian.
+    edition: str = ""
+    printed_in: tuple[str, str] = ("", "")
+    item: str = ""
+    flags: str = ""
+    is_estimated: bool = False
+
+
+class Figures:
+    """Look-ups are remembered, so that a batch pays for each only once."""
+
+    def __init__(self, release: Release) -> None:
+        release.verify()
+        self.release = release
+        self.index = Index(release, "RU")
+        self.editions = [id for id in editions() if id in self.index.definitions["editions"]]
+        self.find = cache(self._find)
+        self.sector = cache(self._sector)
+        self.rates = cache(self._rates)
+        self.convert = cache(self._convert)
+
+    def _sector(self, text: str, field: str) -> tuple[str, str]:
+        """A sector's id; and the item, where the text names a row that only an edition has."""
+        for row in self.index.printed:
+            if (
+                row["sector"]
+                and not row["like_for_like"]
+                and fold(text) in map(fold, (row["item"], row["label"], row["label_ru"]))
+            ):
+                return row["sector"], row["item"]
+        try:
+            return self.index.resolve("sectors", text, field), ""
+        except RisklibError as error:
+            raise RisklibError(*error.problems) from None
+
+    def _rates(self, indicator: str, sector: str) -> list[str]:
+        """The sector's rates of this kind. Table 2 joins refining and petrochemicals with fuel supply."""
+        whole = self.index.definitions["sectors"][sector].get("part_of")
+        rates = self.index.rates_in(_TABLE_OF.get(indicator, ""))
+        return [r["id"] for r in rates if r["sector"] == sector] or [r["id"] for r in rates if r["sector"] == whole]
+
+    def _find(self, rate: str, basis: str, period: Period | None = None, item: str = "") -> Figure | None:
+        """A recomputed figure is of the given period, or the latest."""
+        table = self.index.rates[rate]["table"]
+        convert = from_ppm if table in ("r_gl", "r_ng") else float
+        if basis == RECOMPUTED:
+            row = self.index.windows(rate).get(period) if period else self.index.latest(rate)
+            if row is None or row[VALUE_COLUMN[table]] is None:
+                return None
+            flags = row["ppm_flags" if "ppm_flags" in row else "flags"]
+            return Figure(
+                convert(row[VALUE_COLUMN[table]]), period_of(row), rate, flags=flags, is_estimated=own_estimate(row)
+            )
+        rows = [
+            row
+            for row in self.index.printed_for(rate, basis)
+            if row["quantity"] == "rate" and item in ("", row["item"])
+        ]
+        if len(rows) > 1 or (item and not rows):
+            items = [row["item"] for row in self.index.printed_for(rate, basis)]
+            choices = ", ".join(dict.fromkeys(id.removeprefix("r_ng.") for id in items))
+            raise refuse(
+                "bad_value", f"{basis} divides this sector in another way", f"Use one of: {choices}.", field="sector"
+            )
+        if not rows:
+            return None
+        row = rows[0]
+        where = row["printed_in"], row["printed_in_ru"]
+        return Figure(
+            convert(row["value"]), period_of(row), rate, basis, where, "" if row["like_for_like"] else row["item"]
+        )
+
+    def choose_rate(self, indicator: str, sector: str, wanted: str, values: list[float | str | None]) -> str:
+        """The one rate that the case is about; "" if the sector has none. A value's unit may tell which."""
+        rates = self.rates(indicator, sector) if sector else []
+        if wanted and wanted not in rates:
+            message = f"{quote(wanted)} is not a rate of this indicator and sector"
+            raise refuse("bad_value", message, suggest(wanted, rates), field="rate")
+        if wanted or len(rates) < 2:
+            return wanted or next(iter(rates), "")
+        units = [value for value in values if isinstance(value, str) and re.search(r"(?i)\b(?:на|per)\b", value)]
+        fitting = [rate for rate in rates if units and self._per(units[0], rate) is not None]
+        # With nothing to tell them apart, the first is meant: the one that the Order's example 5 uses.
+        return (fitting or rates)[0]
+
+    @cached_property
+    def _catalogue(self) -> "Catalogue":
+        from risklib.catalogue.lookup import Catalogue
+        from risklib.catalogue.model import CatalogueFile
+
+        return Catalogue(CatalogueFile.model_validate(self.index.definitions))
+
+    def _convert(self, unit: str, indicator: str) -> Decimal | None:
+        """What turns a value in `unit` into the base unit of a catalogue's indicator."""
+        return self._catalogue.factor(unit, indicator)
+
+    def _per(self, text: str, rate: str) -> Decimal | None:
+        """What turns "на 100 тыс. км" into the rate's own unit."""
+        match = re.search(r"\b(?:на|per) +([0-9][0-9 ]*)?(.+)", text.lower())
+        about = self.index.rates[rate]
+        indicator = next(term["indicator"] for term in about["terms"] if term["role"] == "exposure")
+        words = without_per_year(match[2]).removesuffix("-years").split() if match else []
+        sizes = (self.convert(" ".join(words[:count]), indicator) for count in range(min(len(words), 4), 0, -1))
+        size = next(filter(None, sizes), None)
+        count = int((match[1] or "1").replace(" ", "")) if match else 0
+        return Decimal(repr(about["per"])) / size / count if size and count else None
+
+    def accidents(self, text: str, rate: str) -> float:
+        """An accident rate as written, in its rate's unit. Raises ValueError."""
+        number, unit = split_number(text)
+        factor = Decimal(1) if not unit else self._per(unit, rate) if rate else None
+        if factor is None:
+            expected = self.index.rates[rate]["unit"] if rate else "no unit, unless a sector is given"
+            raise ValueError(f"the unit of {quote(text)} does not fit: this accident rate takes {expected}")
+        return float(number * factor)
+
+    def amount(self, text: str, indicator: str) -> float:
+        """Money in mln RUB, or a mass in Mt, as written. Raises ValueError."""
+        number, unit = split_number(text)
+        unit = re.sub(r" ?(?:/ ?ав\w*\.?|на (?:одну )?аварию|per accident)$", "", unit)
+        if (factor := self.convert(unit, indicator) if unit else Decimal(1)) is None:
+            raise ValueError(f"the unit of {quote(text)} does not fit here")
+        return float(number * factor)

@@ -1,0 +1,34 @@
+"""An edition's factors, and Order 387's bands of hazard."""
+
+import tomllib
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+DEGREES = ("low", "medium", "high", "extreme")
+
+
+@cache
+def rules(name: str) -> dict[str, Any]:
+    return tomllib.loads((Path(__file__).parent / "data" / f"{name}.toml").read_text("utf-8"))
+
+
+def editions() -> list[str]:
+    return sorted(path.stem for path in (Path(__file__).parent / "data").glob("*.toml") if path.stem != "hazard")
+
+
+def factor_table(edition: str, indicator: str) -> dict[str, Any]:
+    tables: dict[str, dict[str, Any]] = rules(edition)["indicators"]
+    return tables.get(indicator) or tables["any"]
+
+
+def exceeds(value: float, limit: float) -> bool:
+    """Greater, beyond the noise of binary fractions: 5.2e-4 is not more than ten times 5.2e-5."""
+    return value > limit * (1 + 1e-12)
+
+
+def band(value: float, bounds: Sequence[float]) -> str:
+    """A value on a shared boundary takes the more severe band, unless that band says "more than"."""
+    medium, high, extreme = bounds
+    return DEGREES[(not exceeds(medium, value)) + (not exceeds(high, value)) + exceeds(value, extreme)]

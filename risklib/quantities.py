@@ -1,0 +1,85 @@
+"""Numbers as engineers write them, and the scales of a risk of death."""
+
+import math
+import re
+from decimal import Decimal
+
+from risklib.errors import quote
+
+_PPM = 1e6
+# Order 331, table 3. The calculator itself takes R_GL from a release.
+_PRINTED_R_GL_PPM = 195.0
+_RAISED = "⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹"
+_LOWERED = str.maketrans(f"{_RAISED}−–", "-+0123456789--")
+_MANTISSA = r"(?:[1-9][0-9]{0,2}(?: [0-9]{3})+|[0-9]+)(?:[.,][0-9]+)?|[.,][0-9]+"
+_TEN_TO = rf"10 ?(?:(?:\^|\*\*) ?\(?([-+−–]?[0-9]{{1,3}})\)?|([-−–][0-9]{{1,3}})|([{_RAISED}]{{1,4}}))"
+_NUMBER = re.compile(rf"(?:{_TEN_TO}|({_MANTISSA})(?:[eе]([-+−]?[0-9]{{1,3}})| ?[·⋅∙•*×xх] ?{_TEN_TO})?)(?![0-9.,])")
+_PER_YEAR = re.compile(r"(?:1? ?/ ?(?:год|г\.?|year|yr)|в год|per year|a year|(?:год|year|yr) ?\^?(?:-1|⁻¹|−1))$")
+_PER_PEOPLE = re.compile(
+    r"(?:погибших |deaths )?(?:на|per|/) ?([0-9][0-9 ,]*)?(тыс\w*|млн|миллион\w*|thousand|million)?\.? ?"
+    r"(?:чел\w*|рискующих|работ\w+|жителей|persons|people|workers)?\.?"
+)
+
+
+def split_number(text: str) -> tuple[Decimal, str]:
+    """`5·10⁻⁴ год⁻¹` as the number and its unit, in lower case. Raises ValueError."""
+    cleaned = " ".join(text[:200].lower().split())
+    match = _NUMBER.match(cleaned)
+    if not match or len(text) > 200:
+        raise ValueError(f"{quote(text)} is not a number of zero or more, such as 5e-4, 5·10⁻⁴ or 0,0005")
+    power = next((group for n, group in enumerate(match.groups(), 1) if group and n != 4), "0").translate(_LOWERED)
+    if not re.fullmatch(r"[-+]?[0-9]+", power):
+        raise ValueError(f"{quote(text)} has a power of ten that cannot be read")
+    number = Decimal((match[4] or "1").replace(" ", "").replace(",", ".")).scaleb(int(power))
+    if number and not Decimal("1e-100") < number < Decimal("1e100"):
+        raise ValueError(f"{quote(text)} is absurdly {'large' if number > 1 else 'small'}")
+    return number, cleaned[match.end() :].strip()
+
+
+def without_per_year(unit: str) -> str:
+    return _PER_YEAR.sub("", unit).strip(" ,")
+
+
+def share(value: float | str) -> float:
+    """A plain number, or a percentage."""
+    number, unit = split_number(value) if isinstance(value, str) else (Decimal(repr(value)), "")
+    if unit not in ("", "%"):
+        raise ValueError(f"{quote(value)} should have no unit")
+    return float(number / 100 if unit else number)
+
+
+def per_year(risk: float | str) -> float:
+    """A risk of death per year, from `5e-4`, `5·10⁻⁴`, `5,2 на 100 тыс.` or `52 ppm`. Raises ValueError."""
+    if not isinstance(risk, str):
+        return float(risk)
+    number, unit = split_number(risk)
+    unit = without_per_year(unit)
+    if unit == "ppm":
+        return float(number.scaleb(-6))
+    match = _PER_PEOPLE.fullmatch(unit)
+    people = int(re.sub("[ ,]", "", match[1] or "1")) if match and (match[1] or match[2]) else int(not unit)
+    if not people:
+        raise ValueError(f"the unit of {quote(risk)} does not fit a risk of death: use per year, ppm or 'на 100 тыс.'")
+    word = match[2] if match else None
+    return float(number / people / (1 if not word else 1000 if word.startswith(("тыс", "thou")) else 10**6))
+
+
+def to_ppm(risk: float | str) -> float:
+    """A risk per year, in deaths per million."""
+    return per_year(risk) * _PPM
+
+
+def from_ppm(ppm: float) -> float:
+    return ppm / _PPM
+
+
+def to_dbr(risk: float | str, r_gl_ppm: float = _PRINTED_R_GL_PPM) -> float:
+    """The level of a risk per year, 10 lg(R / R_GL). A risk of zero has none: ValueError."""
+    if (ppm := to_ppm(risk)) <= 0:
+        raise ValueError("only a risk above zero has a level in dBR")
+    return 10 * math.log10(ppm / r_gl_ppm)
+
+
+def from_dbr(dbr: float, r_gl_ppm: float = _PRINTED_R_GL_PPM) -> float:
+    """The risk per year that has this level."""
+    return from_ppm(r_gl_ppm * math.pow(10, dbr / 10))

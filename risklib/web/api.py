@@ -1,0 +1,164 @@
+"""The routes under /api. Each request opens its release anew, so a new one is seen at once."""
+
+import dataclasses
+import mimetypes
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from fastapi import APIRouter, Depends, Query, Request, Response
+
+from risklib.analysis.audit import audit
+from risklib.analysis.compare import compare
+from risklib.calculator.answer import Calculator
+from risklib.calculator.case import Case
+from risklib.calculator.section import as_word
+from risklib.errors import RisklibError, misuse
+from risklib.periods import parse_period
+from risklib.release.manifest import MANIFEST
+from risklib.release.reader import Release, Row, open_release
+from risklib.release.versions import listing
+from risklib.report.files import file_name, render
+from risklib.views.index import Index, index_of
+from risklib.views.show import select, show
+from risklib.web import schemas
+from risklib.words import Words
+
+Lang = Literal["en", "ru"]
+Word = Annotated[str, Query(max_length=200)]
+_MEDIA_TYPES = {
+    "csv": "text/csv; charset=utf-8",
+    "html": "text/html; charset=utf-8",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "docx": "application/vnd.openxmlformats-officedocument.wordprocessingml.document",
+}
+_REFUSALS: dict[int | str, dict[str, Any]] = {
+    status: {"model": schemas.Refusal, "description": description}
+    for status, description in {
+        400: "The body is not JSON",
+        404: "No such release, table or file",
+        413: "The request is too large",
+        422: "A field is wrong; `problems` names it",
+        503: "The release is damaged, or of a newer format",
+    }.items()
+}
+_FILE: dict[int | str, dict[str, Any]] = {200: {"content": {"*/*": {}}}}
+router = APIRouter(prefix="/api", responses=_REFUSALS)
+
+
+def workspace_of(request: Request) -> Path:
+    path: Path = request.app.state.workspace
+    return path
+
+
+Workspace = Annotated[Path, Depends(workspace_of)]
+
+
+def _release(workspace: Workspace, release: str) -> Release:
+    return open_release(workspace, release)
+
+
+Opened = Annotated[Release, Depends(_release)]
+
+
+def download(data: bytes, name: str) -> Response:
+    kind = name.rpartition(".")[2]
+    media_type = _MEDIA_TYPES.get(kind) or mimetypes.guess_type(name)[0] or "application/octet-stream"
+    disposition = "inline" if kind == "html" else "attachment"
+    return Response(data, headers={"Content-Disposition": f'{disposition}; filename="{name}"'}, media_type=media_type)
+
+
+@contextmanager
+def _not_found(field: str) -> Iterator[None]:
+    try:
+        yield
+    except RisklibError as error:
+        if error.exit_status != 2:
+            raise
+        raise RisklibError(*(dataclasses.replace(p, type="not_found", field=field) for p in error.problems)) from None
+
+
+@router.get("/releases", response_model=schemas.Releases)
+def releases(workspace: Workspace) -> Row:
+    """The releases. In the other routes, `latest` stands for the latest one's id."""
+    return listing(workspace)
+
+
+@router.get("/releases/{release}", response_model=schemas.ReleaseDetail)
+def release_detail(found: Opened) -> Row:
+    files = [MANIFEST, *(resource["path"] for resource in found.manifest["resources"] if "/" not in resource["path"])]
+    return {
+        "release": found.id,
+        "created": found.manifest["created"],
+        "as_of": found.as_of,
+        "tables": found.tables,
+        "files": files,
+    }
+
+
+@router.get("/releases/{release}/tables/{table}", response_model=schemas.TablePage)
+def table_rows(
+    found: Opened,
+    table: str,
+    period: Word = "",
+    sector: Word = "",
+    cause: Word = "",
+    rate: Word = "",
+    territory: Word = "",
+    offset: Annotated[int, Query(ge=0)] = 0,
+    limit: Annotated[int, Query(ge=1, le=10_000)] = 1000,
+) -> Row:
+    """A table's rows. `printed` holds the edition's figures for what cannot be recomputed."""
+    with _not_found("table"):
+        found.rows(table, "")
+    index = index_of(found, territory) if territory else Index(found)
+    window = parse_period(period, "period") if period else None
+    shown = show(index, table, select(index, window, sector=sector, cause=cause, rate=rate, territory=territory))
+    return {"printed": []} | shown | {"total": len(shown["rows"]), "rows": shown["rows"][offset : offset + limit]}
+
+
+@router.get("/releases/{release}/files/{file}", response_class=Response, responses=_FILE)
+def release_file(found: Opened, file: str) -> Response:
+    """A file of the release, such as r_gl.csv."""
+    with _not_found("file"):
+        return download((found.path / MANIFEST).read_bytes() if file == MANIFEST else found.read(file), file)
+
+
+@router.get("/releases/{release}/compare", response_model=schemas.Comparison)
+def comparison(found: Opened, a: Word, b: Word, territory: Word = "", lang: Lang = "en") -> Row:
+    """Two periods such as 2009-2013 and 2013-2022."""
+    return compare(found, a, b, territory=territory, lang=lang)
+
+
+@router.get("/releases/{release}/audit", response_model=schemas.Audit)
+def audit_of_print(found: Opened, lang: Lang = "en") -> Row:
+    return audit(found, lang=lang)
+
+
+@router.get("/releases/{release}/report.{format}", response_class=Response, responses=_FILE)
+def report(
+    found: Opened,
+    format: Literal["html", "xlsx", "docx"],
+    a: Word = "",
+    b: Word = "",
+    territory: Word = "",
+    lang: Lang = "ru",
+) -> Response:
+    """The release's report or, with `a` and `b`, a comparison's."""
+    if bool(a) != bool(b):
+        raise misuse("a comparison needs two periods", field="b" if a else "a")
+    index, pair = index_of(found, territory), (parse_period(a, "a"), parse_period(b, "b")) if a else None
+    return download(render(index, lang, format, pair), file_name(index, lang, format, *(pair or ())))
+
+
+@router.post("/admissible", response_model=schemas.Answer)
+def admissible(workspace: Workspace, case: Case, lang: Lang = "en") -> Row:
+    """A case's admissible risk. Nothing is stored."""
+    return Calculator(workspace).solve(case).in_words(Words(lang))
+
+
+@router.post("/admissible.docx", response_class=Response, responses=_FILE)
+def admissible_section(workspace: Workspace, case: Case, lang: Lang = "ru") -> Response:
+    """The same as a Word section of a safety justification."""
+    return download(as_word(Calculator(workspace).solve(case), Words(lang)), f"admissible_{lang}.docx")

@@ -1,0 +1,53 @@
+"""Every refusal has one shape, and names the field."""
+
+import dataclasses
+from collections.abc import Awaitable, Callable, Sequence
+
+from fastapi import Request, Response
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import JSONResponse
+from starlette.exceptions import HTTPException
+
+from risklib import config
+from risklib.calculator.case import Case
+from risklib.errors import Problem, RisklibError
+
+MAX_REQUEST_BYTES = 64_000
+_STATUS = {"no_release": 404, "not_found": 404, "damaged_release": 503, "newer_format": 503}
+_HEADERS = {"X-Content-Type-Options": "nosniff", "X-Frame-Options": "DENY", "Cache-Control": "no-cache"}
+
+
+def status_of(problems: Sequence[Problem]) -> int:
+    return _STATUS.get(problems[0].type, 422)
+
+
+def _refusal(problems: Sequence[Problem], status: int) -> JSONResponse:
+    named = [dataclasses.replace(problem, field=problem.field.removeprefix("--")) for problem in problems[:40]]
+    return JSONResponse({"detail": str(RisklibError(*named)), "problems": [vars(problem) for problem in named]}, status)
+
+
+def refused(request: Request, error: Exception) -> JSONResponse:
+    if isinstance(error, RisklibError):
+        return _refusal(error.problems, status_of(error.problems))
+    if isinstance(error, RequestValidationError):
+        faults = [fault | {"loc": tuple(fault["loc"][1:]) or ("body",)} for fault in error.errors()]
+        if faults[0]["type"] == "json_invalid":
+            return _refusal([Problem("syntax", "it is not valid JSON", field="body")], 400)
+        return _refusal([config.as_problem(Case, fault) for fault in faults], 422)
+    assert isinstance(error, HTTPException)
+    response = _refusal(
+        [Problem("http", str(error.detail), field="body" if error.status_code in (400, 413) else "")], error.status_code
+    )
+    response.headers.update(error.headers or {})
+    return response
+
+
+async def guard(request: Request, answer: Callable[[Request], Awaitable[Response]]) -> Response:
+    """Refuses a request that declares itself too large, and sets the headers that every answer has."""
+    if int(request.headers.get("content-length", 0)) > MAX_REQUEST_BYTES:
+        return _refusal([Problem("limit", f"it may have {MAX_REQUEST_BYTES // 1000} kB at most", field="body")], 413)
+    if len(request.scope["path"]) + len(request.scope["query_string"]) > MAX_REQUEST_BYTES:
+        return _refusal([Problem("limit", "the address is too long", field="address")], 413)
+    response = await answer(request)
+    response.headers.update(_HEADERS)
+    return response

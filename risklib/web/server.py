@@ -1,0 +1,58 @@
+"""Puts the application together and serves it."""
+
+import contextlib
+import ipaddress
+import socket
+from pathlib import Path
+
+import uvicorn
+from fastapi import FastAPI
+from fastapi.exceptions import RequestValidationError
+from starlette.exceptions import HTTPException
+from starlette.middleware.trustedhost import TrustedHostMiddleware
+
+import risklib
+from risklib.errors import RisklibError, refuse
+from risklib.web import api, pages
+from risklib.web.refusals import MAX_REQUEST_BYTES, guard, refused
+from risklib.workspace.folder import Say, find_workspace
+
+
+def create_app(workspace: Path, hosts: list[str] | None = None) -> FastAPI:
+    """`hosts` are the names by which it may be reached; by default any."""
+    # The interactive documentation pages are off: they load their scripts from elsewhere.
+    app = FastAPI(
+        title="risklib",
+        version=risklib.__version__,
+        docs_url=None,
+        redoc_url=None,
+        telemetry={"auto_configure": False},
+    )
+    app.state.workspace = workspace
+    # This limit catches a body that does not declare its length.
+    app.include_router(api.router, max_body_size=MAX_REQUEST_BYTES)
+    app.include_router(pages.router)
+    for kind in (RisklibError, RequestValidationError, HTTPException):
+        app.add_exception_handler(kind, refused)
+    app.middleware("http")(guard)
+    if hosts:
+        app.add_middleware(TrustedHostMiddleware, allowed_hosts=hosts)
+    return app
+
+
+def run_server(workspace: Path, host: str, port: int, say: Say) -> None:
+    root = workspace.resolve() if (workspace / "curated").is_dir() else find_workspace(workspace)
+    try:
+        listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+    except OSError as error:
+        raise refuse("port", f"cannot listen on {host}:{port}: {error.strerror}", "Try another --port.") from None
+    address, port = listener.getsockname()[:2]
+    is_local = ipaddress.ip_address(address).is_loopback
+    shown = f"[{address}]" if ":" in address else address
+    if not is_local:
+        say("Warning: anyone who can reach this address can read the releases; there is no log-in.")
+    say(f"Serving {root} on http://{shown}:{port}/ (the API is described at /openapi.json). Ctrl+C stops it.")
+    # On loopback, a foreign name means that another site's page is being pointed at us.
+    app = create_app(root, ["localhost", host, shown] if is_local else None)
+    with contextlib.suppress(KeyboardInterrupt):
+        uvicorn.Server(uvicorn.Config(app, log_level="warning", limit_concurrency=100, ws="none")).run([listener])

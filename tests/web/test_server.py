@@ -1,0 +1,153 @@
+"""A real `risklib serve` on loopback."""
+
+import re
+import shutil
+import subprocess
+import sys
+
+import docx
+import httpx
+import jsonschema
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import risklib
+from risklib.calculator.case import Case
+from tests.support import Workspace, clean_environment, snapshot
+
+CASE = {"indicator": "death", "sector": "refining", "hazard": {"deaths": 8}, "new_facility": True, "r_ob": "4·10⁻⁷"}
+
+
+@pytest.fixture(scope="module")
+def served(bundled, tmp_path_factory):
+    workspace = Workspace(shutil.copytree(bundled.path, tmp_path_factory.mktemp("served") / "w"))
+    command = [sys.executable, "-m", "risklib", "serve", "--port", "0"]
+    with subprocess.Popen(
+        command, cwd=workspace.path, env=clean_environment(), stderr=subprocess.PIPE, encoding="utf-8"
+    ) as server:
+        try:
+            address = re.search(r"http://127\.0\.0\.1:\d+", server.stderr.readline())[0]
+            with httpx.Client(base_url=address, trust_env=False, timeout=60) as client:
+                client.workspace, client.schema = workspace, client.get("/openapi.json").json()
+                yield client
+        finally:
+            server.terminate()
+        assert "Traceback" not in server.stderr.read()
+
+
+def conforms(served, route, response):
+    """The status is one that the route declares, and the body fits its schema."""
+    declared = served.schema["paths"][route][response.request.method.lower()]["responses"][str(response.status_code)]
+    if schema := declared["content"].get("application/json", {}).get("schema"):
+        jsonschema.validate(response.json(), schema | {"components": served.schema["components"]})
+    return response
+
+
+def test_every_route_against_its_schema_and_nothing_is_written(served):
+    before = snapshot(served.workspace.path)
+    values = {"release": "v1", "table": "r_ng", "file": "r_gl.csv", "format": "docx"}
+    for route, methods in served.schema["paths"].items():
+        (method,) = methods
+        query = {"a": "2009-2013", "b": "2013-2022"}
+        response = served.request(method, route.format(**values), params=query, json=CASE if method == "post" else None)
+        assert conforms(served, route, response).status_code == 200
+        if "{release}" in route:
+            assert (
+                conforms(
+                    served, route, served.get(route.format(**values | {"release": "v99"}), params=query)
+                ).status_code
+                == 404
+            )
+        assert served.delete(route.format(**values)).status_code == 405
+    assert snapshot(served.workspace.path) == before
+
+
+def test_the_api_gives_what_the_library_gives(served):
+    assert served.post("/api/admissible", json=CASE).json() == risklib.admissible(CASE, served.workspace.path)
+    page = served.get("/api/releases/v1/tables/r_gl", params={"offset": 2, "limit": 3}).json()
+    assert page["rows"] == served.workspace.rows("r_gl", "v1")[2:5]
+
+
+@pytest.mark.parametrize(
+    ("path", "body", "status", "field"),
+    [("/api/admissible", CASE | {"r_p": "5 кг"}, 422, "r_p"), ("/api/admissible", CASE | {"hazard": {"detahs": 1}}, 422, "hazard.detahs"),
+     ("/api/admissible", {}, 422, "indicator"), ("/api/admissible", b"{", 400, "body"), ("/api/admissible", b"[" * 50_000, 400, "body"),
+     ("/api/admissible", b'{"indicator": "death", "r_p": NaN}', 422, "r_p"), ("/api/admissible", b" " * 70_000, 413, "body"),
+     ("/api/admissible", b'{"indicator": "death", "sector": "\\ud800"}', 422, "sector"), ("/api/admissible", CASE | {"release": "../raw"}, 404, "release"),
+     ("/api/releases/v1/compare?a=2009&b=2013-2022", None, 422, "a"), ("/api/releases/v1/tables/nope", None, 404, "table"),
+     ("/api/releases/v1/tables/r_gl?limit=0", None, 422, "limit"), ("/api/releases/v1/tables/r_gl?territory=x", None, 422, "territory"),
+     ("/api/releases/v1/files/LATEST", None, 404, "file")],
+    ids=lambda value: str(value)[:30],
+)  # fmt: skip
+def test_bad_input_names_the_field(served, path, body, status, field):
+    sent = (
+        {"content": body, "headers": {"content-type": "application/json"}}
+        if isinstance(body, bytes)
+        else {"json": body}
+    )
+    response = served.request("GET" if body is None else "POST", path, **sent)
+    assert (response.status_code, response.json()["problems"][0]["field"]) == (status, field)
+
+
+def test_a_streamed_body_and_a_foreign_host_name_are_refused(served):
+    assert served.post("/api/admissible", content=(b" " * 10_000 for _ in range(10))).status_code == 413
+    assert served.get("/api/releases", headers={"host": "other.example"}).status_code == 400
+
+
+ANYTHING = (
+    st.none() | st.booleans() | st.floats(allow_nan=False, allow_infinity=False) | st.integers() | st.text(max_size=12)
+)
+ANYTHING |= st.sampled_from(
+    ["recomputed", "draft-2015", "2013-2022", "refining", "trunk_pipelines", "r_ng", "own", "52 ppm", 1e-5, [], {}]
+)
+
+
+@settings(max_examples=200)
+@given(
+    st.sampled_from(["death", "damage", "accident", "other"]),
+    st.dictionaries(st.sampled_from(list(Case.model_fields)), ANYTHING, max_size=3),
+)
+def test_any_case_gets_an_answer_or_a_refusal_in_the_declared_shape(served, indicator, keys):
+    assert (
+        conforms(
+            served, "/api/admissible", served.post("/api/admissible", json={"indicator": indicator} | keys)
+        ).status_code
+        < 500
+    )
+
+
+def test_a_new_release_is_seen_without_a_restart(served):
+    served.workspace.add(["fire_deaths,,2025,7000,,,"]).ok()
+    served.workspace.refresh()
+    assert (
+        served.get("/api/releases/latest").json()["release"]
+        == served.post("/api/admissible", json=CASE).json()["release"]
+        == "v2"
+    )
+
+
+def test_the_page_in_chromium(served, page, tmp_path):
+    page.goto(f"{served.base_url}/?lang=ru")
+    page.fill("[name=name]", '"><img src=x onerror=alert(1)>')
+    page.select_option("[name=sector]", label="Нефтепереработка")
+    page.select_option("[name=hazard_degree]", "medium")
+    page.check("[name=new_facility]")
+    page.fill("[name=r_ob]", "5 кг")
+    page.click("button")
+    assert page.get_attribute("[name=r_ob]", "aria-invalid") == "true"
+    page.fill("[name=r_ob]", "0,4 на млн")
+    page.click("button")
+    assert page.inner_text("#admissible b") == "8,67·10⁻⁷"
+    assert (page.inner_text(".verdict"), page.locator("img").count()) == ("Компенсирующие меры достаточны", 0)
+    with page.expect_download() as downloading:
+        page.click("text=Раздел для Word")
+    downloading.value.save_as(tmp_path / "s.docx")
+    assert any("8,67·10⁻⁷" in paragraph.text for paragraph in docx.Document(tmp_path / "s.docx").paragraphs)
+    page.click("text=English")
+    assert page.inner_text("#admissible b") == "8.67·10⁻⁷"
+    for tab, words in (("Tables", "194.0"), ("Compare periods", "from 277.5 to 194.0"), ("Downloads", "Parquet")):
+        page.click(f"nav >> text={tab}")
+        assert words in page.inner_text("main")
+    assert {served.get(link.get_attribute("href")).status_code for link in page.locator("main a").all()} == {200}
+    assert all(address.startswith(str(served.base_url)) for address in page.fetched)
