@@ -14,9 +14,11 @@ _LOWERED = str.maketrans(f"{_RAISED}−–", "-+0123456789--")
 _MANTISSA = r"(?:[1-9][0-9]{0,2}(?: [0-9]{3})+|[0-9]+)(?:[.,][0-9]+)?|[.,][0-9]+"
 _TEN_TO = rf"10 ?(?:(?:\^|\*\*) ?\(?([-+−–]?[0-9]{{1,3}})\)?|([-−–][0-9]{{1,3}})|([{_RAISED}]{{1,4}}))"
 _NUMBER = re.compile(rf"(?:{_TEN_TO}|({_MANTISSA})(?:[eе]([-+−]?[0-9]{{1,3}})| ?[·⋅∙•*×xх] ?{_TEN_TO})?)(?![0-9.,])")
-_PER_YEAR = re.compile(r"(?:1? ?/ ?(?:год|г\.?|year|yr)|в год|per year|a year|(?:год|year|yr) ?\^?(?:-1|⁻¹|−1))$")
+_PER_YEAR = re.compile(r"(?:1? ?/ ?(?:год|г\.?|year|yr)|в год|per year|a year|(?:год|year|yr) ?\^?(?:[-−–]1|⁻¹))$")
+_DENOMINATOR = re.compile(r"(?:\b(?:на|per)\b|/) ?")
+_THOUSANDS = r"[1-9][0-9]{0,2}(?:,[0-9]{3})+(?![0-9])"
 _PER_PEOPLE = re.compile(
-    r"(?:погибших |deaths )?(?:на|per|/) ?([0-9][0-9 ,]*)?(тыс\w*|млн|миллион\w*|thousand|million)?\.? ?"
+    r"(тыс\w*|млн|миллион\w*|thousand|million)?\.? ?"
     r"(?:чел\w*|рискующих|работ\w+|жителей|persons|people|workers)?\.?"
 )
 
@@ -27,13 +29,29 @@ def split_number(text: str) -> tuple[Decimal, str]:
     match = _NUMBER.match(cleaned)
     if not match or len(text) > 200:
         raise ValueError(f"{quote(text)} is not a number of zero or more, such as 5e-4, 5·10⁻⁴ or 0,0005")
+    unit = cleaned[match.end() :].strip()
+    if match[2] and int(match[2][1:]) > 10:
+        raise ValueError(f"{quote(text)} looks like a range: give one number, or a power of ten as 10^-{match[2][1:]}")
+    if re.fullmatch(_THOUSANDS, match[0]) and not re.search("[а-я]", unit):
+        spellings = f"{match[0].replace(',', '')} or {match[0].replace(',', '.')}"
+        raise ValueError(f"the comma in {quote(text)} may mark thousands or decimals: write {spellings}")
     power = next((group for n, group in enumerate(match.groups(), 1) if group and n != 4), "0").translate(_LOWERED)
     if not re.fullmatch(r"[-+]?[0-9]+", power):
         raise ValueError(f"{quote(text)} has a power of ten that cannot be read")
     number = Decimal((match[4] or "1").replace(" ", "").replace(",", ".")).scaleb(int(power))
     if number and not Decimal("1e-100") < number < Decimal("1e100"):
         raise ValueError(f"{quote(text)} is absurdly {'large' if number > 1 else 'small'}")
-    return number, cleaned[match.end() :].strip()
+    return number, unit
+
+
+def split_denominator(unit: str) -> tuple[str, Decimal, str] | None:
+    """`аварий на 100 тыс. км` as what is counted, per how many, and of what. None if it is no such unit."""
+    parts = _DENOMINATOR.split(unit, maxsplit=1)
+    if len(parts) < 2:
+        return None
+    below = re.sub(f"^{_THOUSANDS}", lambda match: match[0].replace(",", ""), parts[1])
+    count, rest = split_number(below) if below[:1].isdigit() else (Decimal(1), below)
+    return (parts[0].strip(" ,"), count, rest) if count and below else None
 
 
 def without_per_year(unit: str) -> str:
@@ -56,11 +74,13 @@ def per_year(risk: float | str) -> float:
     unit = without_per_year(unit)
     if unit == "ppm":
         return float(number.scaleb(-6))
-    match = _PER_PEOPLE.fullmatch(unit)
-    people = int(re.sub("[ ,]", "", match[1] or "1")) if match and (match[1] or match[2]) else int(not unit)
-    if not people:
+    if not unit:
+        return float(number)
+    above, people, below = split_denominator(unit) or ("?", Decimal(1), "")
+    match = _PER_PEOPLE.fullmatch(below)
+    if not match or above not in ("", "погибших", "deaths") or (people == 1 and not match[1]):
         raise ValueError(f"the unit of {quote(risk)} does not fit a risk of death: use per year, ppm or 'на 100 тыс.'")
-    word = match[2] if match else None
+    word = match[1]
     return float(number / people / (1 if not word else 1000 if word.startswith(("тыс", "thou")) else 10**6))
 
 

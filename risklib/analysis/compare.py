@@ -64,8 +64,11 @@ def _recomputed(index: Index, a: Period, b: Period, words: Words) -> Iterator[Ro
             territories = {place for id, place in series if id == rate} | {index.territory or "RU"}
             for territory in sorted(territories):
                 row = _identity(index, rate, territory, "recomputed", rate_name(index, words, rate, "", territory))
-                if {a, b} <= index.windows(rate, territory).keys():
-                    yield _compared(index, row, a, b, words)
+                windows = index.windows(rate, territory)
+                if {a, b} <= windows.keys():
+                    empty = ", ".join(str(p) for p in (a, b) if windows[p][VALUE_COLUMN[table]] is None)
+                    why = words("analysis.undefined", periods=empty)
+                    yield row | {"missing": [], "why": why} if empty else _compared(index, row, a, b, words)
                 else:
                     missing = index.missing(rate, territory, a, b)
                     why = words("analysis.missing", what=index.missing_text(missing, words.language))

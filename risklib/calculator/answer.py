@@ -123,6 +123,11 @@ class Solution:
     def wording(self, words: Words) -> Wording:
         return Wording(self.given, self.figures, words, self.zero)
 
+    def verdict_text(self, words: Words) -> str:
+        verdict, scope = self.working.verdict, self.working.scope
+        text = words(f"calculator.verdict_{verdict}") if verdict else ""
+        return f"{text} ({words(f'calculator.scope_{scope}')})" if scope else text
+
     def in_words(self, words: Words) -> Row:
         wording, said, answer = self.wording(words), self.working.said, self.numbers()
         steps = [
@@ -136,6 +141,7 @@ class Solution:
         return answer | {
             "unit": wording.unit,
             "reason": reason,
+            "verdict_text": self.verdict_text(words),
             "steps": steps,
             "notes": notes,
             "sources": list(sources),

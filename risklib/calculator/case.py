@@ -46,16 +46,29 @@ Quantity = Annotated[
 ]
 Degree = Annotated[
     Literal["low", "medium", "high", "extreme"],
-    _spelled(low="малая;малый", medium="средняя;средний", high="высокая;высокий", extreme="чрезвычайно высокая"),
+    _spelled(
+        low="малая;малый",
+        medium="средняя;средний",
+        high="высокая;высокий",
+        extreme="чрезвычайно высокая;чрезвычайно высокий",
+    ),
+]
+Parties = Annotated[
+    Literal["none", "occasional", "permanent", "highway", "settlement"],
+    _spelled(
+        none="нет;отсутствуют",
+        occasional="эпизодически",
+        permanent="постоянно",
+        highway="магистраль;транспортные магистрали",
+        settlement="населённый пункт;населенный пункт;населённые пункты;населенные пункты",
+    ),
 ]
 
 
 class Hazard(Strict):
     """The criteria of Order 387, table 6-3, for the worst scenario."""
 
-    third_parties: Annotated[Literal["none", "occasional", "permanent", "highway", "settlement"], _spelled()] | None = (
-        None
-    )
+    third_parties: Parties | None = None
     affected: Quantity | None = None
     deaths: Quantity | None = None
     escalation: Quantity | None = None
@@ -70,6 +83,7 @@ class Hazard(Strict):
 class Case(Strict):
     name: Text = ""
     deviation: Text = ""
+    source: Text = ""
     indicator: Annotated[
         Literal["death", "damage", "accident", "other"],
         _spelled(death="гибель", damage="ущерб", accident="авария", other="иной;иное"),

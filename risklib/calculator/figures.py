@@ -1,6 +1,7 @@
 """The background figures that a release offers a case."""
 
 import re
+from contextlib import suppress
 from decimal import Decimal
 from functools import cache, cached_property
 from typing import TYPE_CHECKING, NamedTuple
@@ -9,7 +10,7 @@ from risklib.calculator.rules import editions
 from risklib.errors import RisklibError, quote, refuse, suggest
 from risklib.fields import VALUE_COLUMN
 from risklib.periods import Period
-from risklib.quantities import from_ppm, split_number, without_per_year
+from risklib.quantities import from_ppm, split_denominator, split_number, without_per_year
 from risklib.release.reader import Release
 from risklib.text import fold
 from risklib.views.index import Index, own_estimate, period_of
@@ -19,6 +20,9 @@ if TYPE_CHECKING:
 
 RECOMPUTED = "recomputed"
 _TABLE_OF = {"death": "r_ng", "damage": "damage", "accident": "accident_rates"}
+_COUNTED = re.compile(r"(?:ав\w*\.?|случа\w+|ед\.?|accidents?|1)?")
+_MEASURED = "of oil gas нефти газа у.т. у. т. ут добычи переработки трубопроводов грузооборота"
+_PER_KM_YEAR = re.compile(r"1? ?/ ?\((?:км|km) ?[·⋅*× ] ?(?:год|year)\)")
 
 
 class Figure(NamedTuple):
@@ -107,10 +111,13 @@ class Figures:
             raise refuse("bad_value", message, suggest(wanted, rates), field="rate")
         if wanted or len(rates) < 2:
             return wanted or next(iter(rates), "")
-        units = [value for value in values if isinstance(value, str) and re.search(r"(?i)\b(?:на|per)\b", value)]
-        fitting = [rate for rate in rates if units and self._per(units[0], rate) is not None]
+        fitting = rates
+        for text in (value for value in values if isinstance(value, str)):
+            with suppress(ValueError):
+                unit = split_number(text)[1]
+                fitting = [rate for rate in fitting if self._per(unit, rate)] or fitting
         # With nothing to tell them apart, the first is meant: the one that the Order's example 5 uses.
-        return (fitting or rates)[0]
+        return fitting[0]
 
     @cached_property
     def _catalogue(self) -> "Catalogue":
@@ -123,16 +130,19 @@ class Figures:
         """What turns a value in `unit` into the base unit of a catalogue's indicator."""
         return self._catalogue.factor(unit, indicator)
 
-    def _per(self, text: str, rate: str) -> Decimal | None:
+    def _per(self, unit: str, rate: str) -> Decimal | None:
         """What turns "на 100 тыс. км" into the rate's own unit."""
-        match = re.search(r"\b(?:на|per) +([0-9][0-9 ]*)?(.+)", text.lower())
+        above, count, below = split_denominator(_PER_KM_YEAR.sub("на км", unit)) or ("?", Decimal(1), "")
         about = self.index.rates[rate]
         indicator = next(term["indicator"] for term in about["terms"] if term["role"] == "exposure")
-        words = without_per_year(match[2]).removesuffix("-years").split() if match else []
-        sizes = (self.convert(" ".join(words[:count]), indicator) for count in range(min(len(words), 4), 0, -1))
-        size = next(filter(None, sizes), None)
-        count = int((match[1] or "1").replace(" ", "")) if match else 0
-        return Decimal(repr(about["per"])) / size / count if size and count else None
+        words = without_per_year(below).removesuffix("-years").split()
+        # After the unit may come only words that say what is measured: "т условного топлива", but not "в месяц".
+        known = {word[:4] for word in f"{about['unit']} {about['unit_ru']} {_MEASURED}".split()}
+        for length in range(min(len(words), 4), 0, -1) if _COUNTED.fullmatch(without_per_year(above)) else ():
+            size = self.convert(" ".join(words[:length]), indicator)
+            if size and all(word[:4] in known for word in words[length:]):
+                return Decimal(repr(about["per"])) / size / count
+        return None
 
     def accidents(self, text: str, rate: str) -> float:
         """An accident rate as written, in its rate's unit. Raises ValueError."""

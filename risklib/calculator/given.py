@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 from risklib.calculator.case import Case, Hazard
 from risklib.calculator.figures import RECOMPUTED, Figures
-from risklib.errors import Problem, RisklibError, quote, suggest
+from risklib.errors import Problem, RisklibError, quote, refuse, suggest
 from risklib.periods import Period, parse_period
 from risklib.quantities import per_year, share, split_number, without_per_year
+from risklib.release.reader import Row
 from risklib.views.index import IN_FORCE
 
 RISKS = ("r_own", "r_p", "r_ng", "r_ob", "r_ob_public")
@@ -39,9 +40,7 @@ def read_case(case: Case, figures: Figures) -> Given:
     if sector and not rate and case.indicator == "death":
         known = [about["sector"] for about in figures.index.rates_in("r_ng")]
         problems.append(Problem("bad_value", f"{sector} has no R_NG", suggest(sector, known), field="sector"))
-    own = figures.rates(case.indicator, figures.sector(case.own_sector, "own_sector")[0]) if case.own_sector else [""]
-    if not own:
-        problems.append(Problem("bad_value", f"{case.own_sector} has no rate of this indicator", field="own_sector"))
+    own = _own_rate(case, rate, figures) if case.own_sector else ""
 
     def read(field: str, value: float | str, parse: Callable[[str], float], is_probability: bool) -> float:
         try:
@@ -80,7 +79,23 @@ def read_case(case: Case, figures: Figures) -> Given:
     if problems:
         raise RisklibError(*problems)
     edition = IN_FORCE if case.basis == RECOMPUTED else case.basis
-    return Given(case, edition, sector, item, rate, own[0], periods[0], periods[1], values, criteria)
+    return Given(case, edition, sector, item, rate, own, periods[0], periods[1], values, criteria)
+
+
+def _own_rate(case: Case, rate: str, figures: Figures) -> str:
+    sector, rates = figures.sector(case.own_sector, "own_sector")[0], figures.index.rates
+    if any(row["sector"] == sector for row in figures.index.printed):
+        hint = "Declare the facility as a sector of its own in raw/catalogue.toml, or give r_own."
+        raise refuse("bad_value", f"{sector} is a whole industry, not a facility", hint, field="own_sector")
+    for own in figures.rates(case.indicator, sector):
+        if not rate or _scale(rates[own]) == _scale(rates[rate]):
+            return own
+    unit = f" that is in the case's unit, {rates[rate]['unit']}" if rate else ""
+    raise refuse("bad_value", f"{sector} has no rate of this indicator{unit}", field="own_sector")
+
+
+def _scale(rate: Row) -> tuple[float, set[tuple[str, float]]]:
+    return rate["per"], {(term["indicator"], term["weight"]) for term in rate["terms"] if term["role"] == "exposure"}
 
 
 def _contradictions(case: Case, figures: Figures) -> list[tuple[str, str]]:
@@ -118,7 +133,10 @@ def _risk_parser(indicator: str, rate: str, figures: Figures) -> Callable[[str],
 def _frequency(text: str) -> float:
     """Another indicator has no unit that we know, but may be written as a risk is."""
     number, unit = split_number(text)
-    return per_year(text) if without_per_year(unit) else float(number)
+    try:
+        return per_year(text) if without_per_year(unit) else float(number)
+    except ValueError:
+        raise ValueError(f"{quote(text)} has a unit: give all values of this indicator as plain numbers") from None
 
 
 def _criterion_parser(key: str, figures: Figures) -> Callable[[str], float]:

@@ -16,12 +16,18 @@ def _given(solution: Solution, words: Words) -> list[str]:
         )
     if case.hazard_class:
         lines.append(words("calculator.given_class", text=case.hazard_class))
+    if case.hazard_degree:
+        lines.append(words("calculator.given_degree", text=words(f"calculator.degree_{case.hazard_degree}")))
+    if case.hazard and case.hazard.third_parties:
+        lines.append(words("calculator.given_parties", text=words(f"calculator.who_{case.hazard.third_parties}")))
+    lines += [f"{words(f'calculator.criterion_{key}')}: {words.short(value)}." for key, value in given.criteria.items()]
     lines += [words(f"calculator.given_{key}") for key in ("new_facility", "new_requirements") if getattr(case, key)]
     lines += [
         f"{words(f'calculator.symbol_{key}')} = {wording.risk(given.values[key])}"
         for key in RISKS
         if key in given.values
     ]
+    lines.append(case.source and words("calculator.given_source", text=case.source.rstrip(".")))
     return [line for line in lines if line]
 
 
@@ -38,7 +44,7 @@ def conclusion(solution: Solution, words: Words) -> list[str]:
     if working.admissible_public:
         lines.append(words("calculator.answer_public", risk=wording.risk(working.admissible_public, True)))
     if working.verdict:
-        lines.append(words("calculator.answer_verdict", verdict=words(f"calculator.verdict_{working.verdict}")))
+        lines.append(words("calculator.answer_verdict", verdict=solution.verdict_text(words)))
     return [line.replace("..", ".") for line in lines] + [words("calculator.note_estimated")] * solution.numbers()[
         "estimated"
     ]

@@ -8,6 +8,7 @@ from risklib.calculator.given import Given
 from risklib.calculator.rules import DEGREES, band, exceeds, factor_table, rules
 from risklib.errors import RisklibError, refuse
 from risklib.periods import Period
+from risklib.views.index import IN_FORCE
 
 _BY_CLASS = {"I": "extreme", "II": "high", "III": "medium", "IV": "low"}
 
@@ -37,6 +38,13 @@ class Working:
     admissible_public: float | None = None
     verdict_staff: str | None = None
     verdict_public: str | None = None
+
+    @property
+    def scope(self) -> str:
+        """Who was judged, where staff and the public both have a limit and only one has an R_OB."""
+        if not self.admissible_public or (self.verdict_staff is None) == (self.verdict_public is None):
+            return ""
+        return "staff" if self.verdict_staff else "public"
 
     @property
     def verdict(self) -> str | None:
@@ -99,10 +107,22 @@ class Stages:
                 "Set allow_estimates = true, or take another period or basis.",
                 field="allow_estimates",
             )
+        if figure is None and rate and basis == RECOMPUTED:
+            raise self._gap(role, rate, period)
         if figure is None or not figure.value:
             return None
         self.out.used[role] = figure
         return figure
+
+    def _gap(self, role: str, rate: str, period: Period | None) -> RisklibError:
+        """Missing data must not pass for a figure that does not exist: the next rung, or no cap, may be looser."""
+        index = self.figures.index
+        missing = index.missing(rate, "RU", period) if period else []
+        reason = f"it lacks {index.missing_text(missing)}" if missing else "it has no such whole window of years"
+        message = f"release {index.release.id} cannot recompute {rate}: {reason}"
+        if role == "own":
+            return refuse("no_background", message, "Add the data, or leave own_sector out.", field="own_sector")
+        return refuse("no_background", message, f'Add the data, or take basis = "{IN_FORCE}".', field="basis")
 
     def _r_ng(self) -> float | None:
         if "r_ng" in self.values:
@@ -195,10 +215,7 @@ class Stages:
                 else "a sector that has this rate"
             )
             return f"there is no background for {self.case.indicator}: give r_p, or {need}"
-        index = self.figures.index
-        missing = index.missing(rate, "RU", self.period) if self.period else []
-        reason = f"it lacks {index.missing_text(missing)}" if missing else "it has no figure above zero"
-        return f"release {index.release.id} gives no {rate} on the basis {self.basis}: {reason}"
+        return f"release {self.figures.release.id} has no {rate} above zero on the basis {self.basis}"
 
     def _limit(self, kind: str, background: float, degree: str) -> None:
         out, case = self.out, self.case
@@ -262,5 +279,5 @@ class Stages:
                 self.say(8, getattr(out, verdict), whom=key, risk=self.values[key], limit=limit)
         if out.verdict is None:
             self.say(8, "no_verdict")
-        elif out.admissible_public and None in (out.verdict_staff, out.verdict_public):
-            self.say(0, "note_public_unjudged" if out.verdict_public is None else "note_staff_unjudged")
+        elif out.scope:
+            self.say(0, f"note_only_{out.scope}")

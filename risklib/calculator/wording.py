@@ -31,12 +31,12 @@ class Wording:
             return self.words.pick(self.index.rates[rate], "unit")
         return self.words(f"calculator.unit_{indicator}")
 
-    def risk(self, value: float, is_result: bool = False) -> str:
+    def risk(self, value: float, is_result: bool = False, digits: int = 3) -> str:
         """With its unit; a risk of death also in ppm, and a result also as a level."""
-        text = f"{self.words.short(value)} {self.unit}".strip()
+        text = f"{self.words.short(value, digits)} {self.unit}".strip()
         if self.given.case.indicator != "death":
             return text
-        others = [self.words("calculator.ppm", number=self.words.short(to_ppm(value)))]
+        others = [self.words("calculator.ppm", number=self.words.short(to_ppm(value), digits))]
         if is_result and self.zero:
             others.append(f"{self.words.level(to_dbr(value, to_ppm(self.zero.value)))} {self.words('analysis.dbr')}")
         return f"{text} ({'; '.join(others)})"
@@ -81,15 +81,24 @@ class Wording:
         words, filled = self.words, {name: self._value(name, value) for name, value in said.values.items()}
         if "figure" in said.values and said.values["figure"] is None:
             period = said.values.get("period")
-            filled["figure"] = words("calculator.from_case") + (f", {period}" if period else "")
+            filled["figure"] = ", ".join(str(part) for part in (words("calculator.from_case"), period) if part)
+            filled["figure"] += f" ({source})" if (source := self.given.case.source) else ""
         if "limit" in said.values:
             risk, limit = said.values["risk"], said.values["limit"]
-            filled["margin"] = words.number(max(risk / limit, limit / risk)) if risk else "∞"
+            if not risk:
+                return words("calculator.sufficient_zero", **filled).replace("..", ".")
+            # Enough digits to show the difference on which the verdict rests.
+            margin = max(risk / limit, limit / risk)
+            digits = next((n for n in range(3, 13) if round(margin, n - 1) > 1 + 10 ** (1 - n)), 3)
+            filled |= {key: self.risk(said.values[key], digits=digits) for key in ("risk", "limit")}
+            filled["margin"] = words.number(margin, digits)
         return words(f"calculator.{said.key}", **filled).replace("..", ".")
 
     def _value(self, name: str, value: Any) -> Any:
-        if value is None or name in ("deviation", "hazard_class", "period", "rate"):
+        if value is None or name in ("deviation", "hazard_class", "period"):
             return value
+        if name == "rate":
+            return self.words.pick(self.index.rates[value], "unit")
         if name in _NAMED:
             return self.words(f"calculator.{name}_{value}")
         if name == "figure":

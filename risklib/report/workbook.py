@@ -6,10 +6,12 @@ from typing import Any
 import xlsxwriter
 
 from risklib.analysis.compare_view import dash, is_estimated
+from risklib.analysis.naming import rate_name
 from risklib.fields import RATE_TABLES, Field, tables
 from risklib.release.reader import Row, table_resource
 from risklib.report.content import Report
 from risklib.report.sheets import Sheets
+from risklib.words import phrases
 
 _TABLES = (*RATE_TABLES, "yearly", "printed", "observations", "estimates", "breaks", "gaps", "findings", "sources")
 _NAMED = {
@@ -63,8 +65,24 @@ def _number_format(field: Field) -> str:
     return "#,##0" if field.unit in ("persons", "person-years", "count") else RATE
 
 
+def _russian_names(report: Report) -> dict[str, dict[str, str]]:
+    """By column, the Russian for the ids that it may hold."""
+    index = report.index
+    ids = {key[3:]: pair[1] for key, pair in phrases("report").items() if key.startswith("id_")}
+    rates = {id: rate_name(index, report.words, id) for id in index.rates}
+    units = {rate["unit"]: rate["unit_ru"] for rate in index.rates.values()}
+    units |= ids | {id: report.name("units", id) for id in index.definitions["units"]}
+    return {
+        **dict.fromkeys(("quality", "method", "quantity", "severity"), ids),
+        **dict.fromkeys(("unit", "exposure_unit"), units),
+        **dict.fromkeys(("rate", "blocks"), rates),
+        "table": {id: table.title_ru for id, table in tables().items()},
+        "edition": {id: report.name("editions", id) for id in index.definitions["editions"]},
+    }
+
+
 def _table(sheets: Sheets, report: Report, name: str, rows: list[Row]) -> None:
-    table, words, index = tables()[name], report.words, report.index
+    table, words, russian = tables()[name], report.words, _russian_names(report)
     is_russian = words.language == "ru"
     fields = [field for field in table.fields if not field.name.endswith("_ru")]
 
@@ -80,9 +98,8 @@ def _table(sheets: Sheets, report: Report, name: str, rows: list[Row]) -> None:
             return report.name(_NAMED[column], value)
         if column.endswith("flags"):
             return words.flags(value)
-        if column == "unit" and is_russian:
-            is_rate = index.rates.get(row.get("rate", ""), {}).get("unit") == value
-            return words.pick(index.rates[row["rate"]], "unit") if is_rate else report.name("units", value)
+        if is_russian and value and (names := russian.get(column)):
+            return "; ".join(names.get(id, id) for id in value.split(";"))
         return words.pick(row, column) if f"{column}_ru" in row else value
 
     marked = [n for n, row in enumerate(rows) if name == "estimates" or "estimated" in row.get("flags", "")]

@@ -80,7 +80,11 @@ def calculator(request: Request, workspace: Workspace) -> Response:
         if not fields.keys() - {"release"}:
             return {}
         solution = _solve(workspace, fields)
-        return {"answer": solution.numbers(), "section": section(solution, words), "unit": solution.wording(words).unit}
+        return {
+            "answer": solution.in_words(words),
+            "section": section(solution, words),
+            "unit": solution.wording(words).unit,
+        }
 
     return _page(request, workspace, "calculator", fill)
 

@@ -112,6 +112,7 @@ class Answer(_Open):
     reducing_factor: float | None
     hazard_degree: Literal["low", "medium", "high", "extreme"] | None
     verdict: Verdict | None
+    verdict_text: str
     verdict_staff: Verdict | None
     verdict_public: Verdict | None
     margin: float | None

@@ -80,6 +80,17 @@ def test_verdicts(empty):
     empty.run("report", "2010-2014", "2015-2019", "--lang", "en").ok()
 
 
+def test_damage_with_no_accident_cannot_be_compared(empty):
+    counts = [0] * 5 + [1] * 5
+    empty.add(
+        [line for name in ("accidents", "damage") for line in series(name, "oil_gas_production", 2010, counts)]
+    ).ok()
+    empty.refresh()
+    found = empty.run("compare", "2010-2014", "2015-2019", "--json").json
+    assert not [row for row in found["rows"] if row["table"] == "damage" and row["basis"] == "recomputed"]
+    assert "no value for 2010–2014: its denominator is zero" in [row["why"] for row in found["unavailable"]]
+
+
 def test_nested_equal_and_short_periods(bundled):
     nested = bundled.run("compare", "2013-2022", "2018-2022", "--json").json
     assert {row["test"] for row in nested["rows"]} == {None}

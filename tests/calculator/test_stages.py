@@ -122,13 +122,33 @@ def test_a_recomputed_basis(solve):
      ({"r_ob": float("nan")}, "r_ob"), ({"r_ng": 1e-5}, "r_ng"), ({"sector": "coal"}, "sector"), ({"period": "2013-2022"}, "period"),
      ({"basis": "draft-2015", "sector": "oil_gas_production"}, "sector"), ({"hazard": {"deaths": 3}}, "hazard_degree"),
      ({"basis": "recomputed", "sector": "oil_gas_production"}, "allow_estimates"), ({"r_own": 1e-5}, "own_period"),
-     ({"basis": "recomputed", "period": "2013-2022", "background": "r_ng"}, "background"), ({"fingerprint": "zz"}, "fingerprint"),
-     ({"hazard_degree": None, "hazard": {"escalation": 2}}, "hazard.escalation"), ({"basis": "hazard"}, "basis")],
+     ({"basis": "recomputed", "period": "2013-2022", "background": "r_ng"}, "basis"), ({"fingerprint": "zz"}, "fingerprint"),
+     ({"hazard_degree": None, "hazard": {"escalation": 2}}, "hazard.escalation"), ({"basis": "hazard"}, "basis"),
+     ({"basis": "recomputed", "r_p": 5e-4, "r_ob": 1e-4}, "basis"), ({"basis": "recomputed"}, "basis"), ({"own_sector": "refining"}, "own_sector"),
+     *(({"hazard_degree": None, "hazard": {key: text}}, f"hazard.{key}")
+       for key, text in (("deaths", "10-50"), ("deaths", "10–15"), ("damage", "10-50"), ("affected", "1,600"), ("damage", "1,500 mln RUB"))),
+     *(({"indicator": "accident", "sector": "trunk_pipelines", "r_p": text}, "r_p")
+       for text in ("0,2 на 1000 км в месяц", "3 ppm на 1000 км", "3 тыс. на 100 тыс. км")),
+     ({"indicator": "accident", "sector": "oil_gas_production", "r_p": "5 на 1 млрд т км"}, "r_p")],
 )  # fmt: skip
 def test_a_refusal_names_the_key(solve, keys, field):
     with pytest.raises(risklib.RisklibError) as refusal:
         solve(**keys)
     assert [problem.field for problem in refusal.value.problems] == [field]
+
+
+@pytest.mark.parametrize("text", ["2e-4 1/(км·год)", "0,2 аварии на 1000 км в год", "20 per 100,000 km-years"])
+def test_an_accident_rate_s_unit_picks_its_rate(solve, text):
+    assert solve(indicator="accident", sector="trunk_pipelines", r_p=text, cap=False)[
+        "background_value"
+    ] == pytest.approx(20)
+
+
+def test_a_close_verdict_shows_the_digits_that_decide_it(solve):
+    answer = solve(hazard_degree="low", background="r_gl", r_ob=1.954e-6)
+    assert re.search(r"= 1\.954·10⁻⁶ .* exceeds 1\.95·10⁻⁶ .* 1\.002 times", answer["steps"][-1]["text"])
+    assert answer["verdict_text"].endswith("(judged for staff only)")
+    assert "∞" not in solve(r_ob=0)["steps"][-1]["text"]
 
 
 CASES = st.fixed_dictionaries(
@@ -172,6 +192,8 @@ def test_a_pinned_case_keeps_its_answer_and_a_plant_takes_its_own_statistics(wor
     assert risklib.admissible(case | {"release": "v1", "fingerprint": before["fingerprint"]}, workspace.path) == before
     assert risklib.admissible(case, workspace.path)["admissible"] > before["admissible"]
     assert risklib.admissible(BASE | {"own_sector": "plant"}, workspace.path)["admissible"] == pytest.approx(4e-5 / 2)
+    with pytest.raises(risklib.RisklibError, match=r"lacks .*2019"):
+        risklib.admissible(BASE | {"own_sector": "plant", "own_period": "2019-2024"}, workspace.path)
     (workspace.path / "curated/v1/gaps.parquet").write_bytes(b"")
     with pytest.raises(risklib.RisklibError, match=re.escape("v1 is damaged: gaps.parquet")):
         risklib.admissible(case, workspace.path, "v1")

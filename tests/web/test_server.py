@@ -139,7 +139,10 @@ def test_the_page_in_chromium(served, page, tmp_path):
     page.fill("[name=r_ob]", "0,4 на млн")
     page.click("button")
     assert page.inner_text("#admissible b") == "8,67·10⁻⁷"
-    assert (page.inner_text(".verdict"), page.locator("img").count()) == ("Компенсирующие меры достаточны", 0)
+    assert (page.inner_text(".verdict"), page.locator("img").count()) == (
+        "Компенсирующие меры достаточны (оценено только для персонала)",
+        0,
+    )
     with page.expect_download() as downloading:
         page.click("text=Раздел для Word")
     downloading.value.save_as(tmp_path / "s.docx")
