@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import risklib
-from risklib.cli import analysis, calculator, inputs, releases
+from risklib.cli import analysis, calculator, inputs, releases, site
 from risklib.cli.output import say
 from risklib.errors import RisklibError
 
@@ -21,6 +21,7 @@ app = typer.Typer(
 )
 for _commands in (inputs, releases, analysis, calculator):
     app.add_typer(_commands.app)
+app.add_typer(site.app, name="site")
 
 
 def _print_version(wanted: bool) -> None:

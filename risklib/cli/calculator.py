@@ -26,6 +26,8 @@ def admissible(
     out: Annotated[
         Path | None, typer.Option(help="Also write a case as .docx, or a table's answers as .xlsx or .csv.")
     ] = None,
+    before: Annotated[Path | None, typer.Option(help="A site file as the rules have it: gives R_P.")] = None,
+    after: Annotated[Path | None, typer.Option(help="The site with the deviation: gives R_OB.")] = None,
     lang: Language = "en",
     release: ReleaseId = None,
     workspace: Workspace = None,
@@ -42,10 +44,17 @@ def admissible(
     allowed = (".docx",) if is_one_case else (".xlsx", ".csv")
     if out and (out.suffix.lower() not in allowed or out.resolve() == file.resolve()):
         raise misuse(f"it must be another file than the input, and end in {' or '.join(allowed)}", field="--out")
+    if bool(before) != bool(after) or (before and not is_one_case):
+        raise misuse("--before and --after go together, with one case")
     if not is_one_case:
         _batch(file, calculator, words, out, as_json)
         return
-    solution = calculator.solve(config.load(Case, file))
+    case = config.read_toml(file)
+    if before and after:
+        from risklib.site.feed import fill_case
+
+        case = fill_case(case, existing(before), existing(after))
+    solution = calculator.solve(config.build(Case, case, file.name))
     if out:
         save(out, as_word(solution, words))
         say(f"Wrote {out}")

@@ -106,7 +106,7 @@ def test_numbers_in_russian():
     assert [words.short(v) for v in (100, 7.3, 1.0, 0.25)] == ["100", "7,3", "1", "0,25"]
 
 
-@pytest.mark.parametrize("topic", ["analysis", "report", "calculator", "web"])
+@pytest.mark.parametrize("topic", ["analysis", "report", "calculator", "web", "site"])
 def test_both_languages_fill_in_the_same_values(topic):
     for key, (english, russian) in phrases(topic).items():
         assert set(re.findall(r"{\w+}", english)) == set(re.findall(r"{\w+}", russian)), key

@@ -1,0 +1,45 @@
+"""The regulations' tables, and the kinds of number that the site's files hold."""
+
+import tomllib
+from collections.abc import Iterable
+from functools import cache
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field
+
+from risklib.errors import quote, refuse, suggest
+from risklib.quantities import split_number, without_per_year
+
+Result = dict[str, Any]
+
+
+@cache
+def table(name: str) -> dict[str, Any]:
+    return tomllib.loads((Path(__file__).parent / "data" / f"{name}.toml").read_text("utf-8"))
+
+
+def as_number(value: Any) -> Any:
+    """Reads `1,2·10⁻⁵`, `-40` and `22%`. Raises ValueError."""
+    if isinstance(value, bool):
+        raise ValueError(f"{quote(value)} is not a number")
+    if not isinstance(value, str):
+        return value
+    text = value.strip()
+    number, unit = split_number(text[1:] if text[:1] in ("-", "−") else text)
+    if without_per_year(unit) not in ("", "%"):
+        raise ValueError(f"{quote(value)} must be a number with no unit")
+    return float(number / (100 if unit == "%" else 1)) * (-1 if text[0] in "-−" else 1)
+
+
+def one_of(name: str, choices: Iterable[str], field: str, file: str = "") -> str:
+    if name not in choices:
+        raise refuse("unknown_id", f"{quote(name)} is not known", suggest(name, choices), file=file, field=field)
+    return name
+
+
+Number = Annotated[float, Field(ge=-1e15, le=1e15), BeforeValidator(as_number)]
+Amount = Annotated[float, Field(ge=0, le=1e15), BeforeValidator(as_number)]
+Positive = Annotated[float, Field(ge=1e-30, le=1e15), BeforeValidator(as_number)]
+Share = Annotated[float, Field(ge=0, le=1), BeforeValidator(as_number)]
+Names = Annotated[tuple[str, ...], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)]

@@ -1,0 +1,89 @@
+"""Exact answers for a monotone Boolean function, from its decision diagram. OxiDD builds the diagrams."""
+
+import heapq
+from collections.abc import Sequence
+from typing import Any
+
+from oxidd.zbdd import ZBDDManager
+
+MAX_NODES = 2_000_000
+CAPACITY, CACHE = 1 << 23, 1 << 18
+# (variable, node if true, node if false), children first. Nodes 0 and 1 are the terminals false and true.
+Nodes = list[tuple[int, int, int]]
+
+
+def flatten(root: Any, false: Any, true: Any) -> tuple[Nodes, int]:
+    """A diagram as a plain list, and its root's position."""
+    if root.node_count() > MAX_NODES:
+        raise MemoryError
+    nodes: Nodes = [(-1, 0, 0), (-1, 1, 1)]
+    places, pending = {false: 0, true: 1}, [root]
+    while pending:
+        if (node := pending[-1]) in places:
+            pending.pop()
+            continue
+        high, low = node.cofactors()
+        if high in places and low in places:
+            places[node] = len(nodes)
+            nodes.append((node.node_var(), places[high], places[low]))
+        else:
+            pending += (high, low)
+    return nodes, places[root]
+
+
+def probability(nodes: Nodes, root: int, chances: Sequence[float]) -> tuple[float, list[float]]:
+    """The function's probability, and its derivative by each variable's (the Birnbaum importance)."""
+    below = [0.0, 1.0]
+    for variable, high, low in nodes[2:]:
+        below.append(chances[variable] * below[high] + (1 - chances[variable]) * below[low])
+    reaching, slopes = [0.0] * len(nodes), [0.0] * len(chances)
+    reaching[root] = 1.0
+    for place in range(len(nodes) - 1, 1, -1):
+        variable, high, low = nodes[place]
+        reaching[high] += reaching[place] * chances[variable]
+        reaching[low] += reaching[place] * (1 - chances[variable])
+        slopes[variable] += reaching[place] * (below[high] - below[low])
+    return below[root], slopes
+
+
+def minimal_sets(nodes: Nodes, root: int, variables: int, of_dual: bool) -> tuple[Nodes, int]:
+    """The family of minimal cut sets, or of the dual's, which are the minimal path sets.
+
+    For a monotone function they are those of its low branch, and those of its high branch that are not among
+    these, with the variable added (Rauzy, 1993).
+    """
+    manager = ZBDDManager(CAPACITY, CACHE, 1)
+    manager.add_vars(variables)
+    ends: list[Any] = [manager.empty(), manager.base()]
+    families = ends[::-1] if of_dual else ends[:]
+    for variable, high, low in nodes[2:]:
+        with_it, without = (families[low], families[high]) if of_dual else (families[high], families[low])
+        families.append(manager.singleton(variable).make_node(with_it - without, without))
+    return flatten(families[root], *ends)
+
+
+def count(nodes: Nodes, root: int) -> int:
+    sizes = [0, 1]
+    for _, high, low in nodes[2:]:
+        sizes.append(sizes[high] + sizes[low])
+    return sizes[root]
+
+
+def likeliest(nodes: Nodes, root: int, chances: Sequence[float], most: int) -> list[tuple[float, tuple[int, ...]]]:
+    """A family's `most` likeliest sets with their probabilities, found without listing the rest."""
+    best = [0.0, 1.0]
+    for variable, high, low in nodes[2:]:
+        best.append(max(chances[variable] * best[high], best[low]))
+    found: list[tuple[float, tuple[int, ...]]] = []
+    # Among equals the node nearest a terminal goes first, or equal chances would open every path at once.
+    frontier: list[tuple[float, int, float, tuple[int, ...]]] = [(-best[root], root, 1.0, ())] if root else []
+    while frontier and len(found) < most:
+        _, place, chance, members = heapq.heappop(frontier)
+        if place == 1:
+            found.append((chance, members))
+            continue
+        variable, high, low = nodes[place]
+        for child, so_far, taken in ((high, chance * chances[variable], (*members, variable)), (low, chance, members)):
+            if child:
+                heapq.heappush(frontier, (-float(f"{so_far * best[child]:.12g}"), child, so_far, taken))
+    return found

@@ -1,0 +1,142 @@
+"""What a scenario does at each distance. Heat, pressure and dose are the user's input: nothing here models them."""
+
+from typing import Any, Literal, Self
+
+import numpy as np
+from pydantic import model_validator
+
+from risklib.config import Strict
+from risklib.errors import RisklibError
+from risklib.site import harm
+from risklib.site.common import Amount, Positive
+
+# Kind → its hazard, the keys that it needs and those that it may have.
+_KINDS = {
+    "pool_fire": ("thermal", "distance heat", "radius seconds"),
+    "jet_fire": ("thermal", "distance heat", "radius seconds"),
+    "fireball": ("thermal", "distance heat mass", "radius"),
+    "flash_fire": ("thermal", "radius", ""),
+    "blast": ("blast", "distance overpressure", "impulse criterion"),
+    "toxic": ("toxic", "distance substance", "concentration minutes dose"),
+}
+_CURVES = ("heat", "overpressure", "impulse", "concentration", "dose")
+# Appendix 5: a zone is safe at a probability of 1% or less, and wholly lethal at 90% or more.
+SAFE, LETHAL = 0.01, 0.9
+
+
+class Effect(Strict):
+    kind: Literal["pool_fire", "jet_fire", "fireball", "flash_fire", "blast", "toxic"]
+    distance: tuple[Amount, ...] = ()
+    heat: tuple[Amount, ...] = ()
+    overpressure: tuple[Amount, ...] = ()
+    impulse: tuple[Amount, ...] = ()
+    concentration: tuple[Amount, ...] = ()
+    dose: tuple[Amount, ...] = ()
+    # Of the flame or the burning cloud: all inside it die.
+    radius: Amount = 0
+    mass: Positive | None = None
+    # How long a fire burns, for its effect on equipment.
+    seconds: Positive | None = None
+    criterion: Literal["threshold", "thrown"] = "threshold"
+    substance: str = ""
+    minutes: Positive | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        _, needed, allowed = _KINDS[self.kind]
+        if missing := [key for key in needed.split() if not getattr(self, key)]:
+            raise ValueError(f"a {self.kind} needs {' and '.join(missing)}")
+        if unused := sorted(self.model_fields_set - {"kind", *needed.split(), *allowed.split()}):
+            raise ValueError(f"a {self.kind} takes no {' or '.join(unused)}")
+        if any(len(getattr(self, key)) not in (0, len(self.distance)) for key in _CURVES):
+            raise ValueError("each list must have a value for every distance")
+        if np.any(np.diff(self.distance) <= 0) or not self.reach:
+            raise ValueError("the distances must grow")
+        if self.criterion == "thrown" and not self.impulse:
+            raise ValueError("the criterion `thrown` needs the impulse")
+        if self.kind == "toxic":
+            self._check_gas()
+        if self.distance and self._is_cut_short():
+            raise ValueError(
+                f"at the last distance, {self.distance[-1]:g} m, people are still in danger; go further out"
+            )
+        return self
+
+    def _check_gas(self) -> None:
+        try:
+            entry = harm.substance(self.substance)
+        except RisklibError as error:
+            raise ValueError(str(error).rstrip(".")) from None
+        if self.concentration and not (self.minutes and "probit" in entry):
+            raise ValueError("a concentration needs `minutes`, and a substance with a probit in table 5-9")
+        if not self.concentration and not (self.dose and "lethal" in entry):
+            raise ValueError("give the concentration, or the dose of a substance with a lethal dose in table 5-9")
+
+    def _is_cut_short(self) -> bool:
+        if self.kind in ("pool_fire", "jet_fire"):
+            return self.heat[-1] > harm.SAFE_HEAT
+        # Below 5 kPa no building is damaged.
+        return self.overpressure[-1] > 5 if self.kind == "blast" else bool(self.death(self.distance[-1]) > SAFE)
+
+    @property
+    def hazard(self) -> str:
+        return _KINDS[self.kind][0]
+
+    @property
+    def reach(self) -> float:
+        return max(self.radius, *self.distance[-1:], 0)
+
+    def at(self, curve: str, distance: Any) -> Any:
+        """Linear between the given distances, the first value nearer in, and zero beyond the last."""
+        values = getattr(self, curve)
+        return np.interp(distance, self.distance, values, right=0.0) if values else np.zeros(np.shape(distance))
+
+    def exposure_seconds(self, distance: Any) -> Any:
+        if self.kind == "fireball":
+            return harm.fireball_time(self.mass)
+        last = max((n for n, heat in enumerate(self.heat) if heat > harm.SAFE_HEAT), default=None)
+        if last is None:
+            return harm.escape_time(0)
+        safe_at = np.interp(harm.SAFE_HEAT, self.heat[last : last + 2][::-1], self.distance[last : last + 2][::-1])
+        return harm.escape_time(safe_at - distance)
+
+    def death(self, distance: Any, building: str = "") -> Any:
+        """The probability that a person dies: in the open or, for a blast, inside a building."""
+        if self.hazard == "thermal":
+            burnt = harm.probability(harm.thermal_probit(self.at("heat", distance), self.exposure_seconds(distance)))
+            return np.where(np.less_equal(distance, self.radius) & (self.radius > 0), 1.0, burnt)
+        if self.hazard == "toxic":
+            if self.concentration:
+                return harm.probability(
+                    harm.toxic_probit(self.substance, self.at("concentration", distance), self.minutes)
+                )
+            return (self.at("dose", distance) >= harm.substance(self.substance)["lethal"]) * 1.0
+        overpressure = self.at("overpressure", distance)
+        outside = (overpressure >= harm.LETHAL_BLAST) * 1.0
+        if building:
+            return harm.in_building(building, overpressure)["killed"]
+        if self.criterion == "thrown":
+            return np.maximum(
+                outside, harm.probability(harm.blast_probits(overpressure, self.at("impulse", distance))["thrown"])
+            )
+        return outside
+
+    def hurt(self, distance: Any, building: str = "") -> Any:
+        """The share of people who are killed or hurt: all within the zone of harm (clause 39.4)."""
+        death = self.death(distance, building)
+        if self.hazard == "blast" and building:
+            return sum(harm.in_building(building, self.at("overpressure", distance)).values())
+        is_inside = (self.at("heat", distance) > harm.HURT_BY_HEAT) | (
+            self.at("overpressure", distance) > harm.HURT_BY_BLAST
+        )
+        if self.dose and "threshold" in (entry := harm.substance(self.substance)):
+            is_inside |= self.at("dose", distance) >= entry["threshold"]
+        return np.where(is_inside | (death > SAFE), 1.0, death)
+
+    def escalation(self, distance: Any, category: str, volume: float | None) -> Any:
+        if self.kind == "blast":
+            return harm.blast_escalation(category, self.at("overpressure", distance))
+        if self.kind in ("pool_fire", "jet_fire") and category in ("tank", "pressure_vessel"):
+            # A fire whose length is not given is taken to last.
+            return harm.heat_escalation(category, self.at("heat", distance), self.seconds or np.inf, volume)
+        return np.zeros(np.shape(distance))

@@ -1,0 +1,116 @@
+"""Event trees from a file, and the standard tree of a leak."""
+
+import os
+from collections import defaultdict
+from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import BeforeValidator, Field
+
+from risklib import config
+from risklib.errors import quote, refuse
+from risklib.limits import past_limit
+from risklib.site import open_psa
+from risklib.site.common import Amount, Names, Number, Positive, Result, Share, one_of, table
+from risklib.site.trees import MAX_DEPTH, MAX_PATHS, Branch, evaluate
+from risklib.words import Words
+
+PHASES = ("gas", "two-phase", "liquid")
+Phase = Annotated[
+    Literal["gas", "two-phase", "liquid"], BeforeValidator(lambda value: str(value).lower().replace("_", "-"))
+]
+# A full rupture has no flow of its own.
+Flow = Annotated[Positive | None, BeforeValidator(lambda value: None if value == "rupture" else value)]
+
+
+class _Listed(config.Strict):
+    name: str
+    id: str = ""
+    after: Names = ()
+    probability: Share
+    scenario: str = ""
+
+
+class _TreeFile(config.Strict):
+    name: str = "Initiating event"
+    frequency: Amount = 1
+    branches: Annotated[tuple[_Listed, ...], Field(min_length=1, max_length=MAX_PATHS)]
+
+
+class Leak(config.Strict):
+    frequency: Amount = 1
+    flow: Flow
+    phase: Phase
+    flash_point: Number | None = None
+
+
+def read_tree(path: Path) -> tuple[Branch, float]:
+    """The tree of a TOML or Open-PSA file, and its initiating frequency."""
+    if path.suffix.lower() == ".xml":
+        return open_psa.Model([path]).event_tree(), 1.0
+    tree, file = config.load(_TreeFile, path, path.name), path.name
+    ids = {branch.id or branch.name for branch in tree.branches}
+    following, seen = defaultdict(list), set()
+    for branch in tree.branches:
+        id = branch.id or branch.name
+        if len(branch.after) > 1 or id in seen:
+            remedy = "Let each chain run to a scenario of its own; give branches that share a name their own `id`."
+            raise refuse("merge", f"two chains merge into the branch {quote(id)}", remedy, file=file)
+        seen.add(id)
+        following[one_of(branch.after[0], ids, "after", file) if branch.after else None].append(branch)
+
+    def grow(id: str | None, depth: int) -> tuple[Branch, ...]:
+        if depth > MAX_DEPTH:
+            raise past_limit("the tree's depth", MAX_DEPTH, "forks", file)
+        return tuple(
+            Branch(b.name, b.probability, grow(b.id or b.name, depth + 1), b.scenario) for b in following.pop(id, ())
+        )
+
+    root = Branch(tree.name, 1.0, grow(None, 0))
+    if following:
+        message = (
+            f"the branch {quote(next(iter(following)))} is in a cycle, and does not follow from the initiating event"
+        )
+        raise refuse("merge", message, file=file)
+    return root, tree.frequency
+
+
+def event_tree(path: str | os.PathLike[str], frequency: float | str | None = None) -> Result:
+    """The scenarios of a tree in TOML or Open-PSA XML. `frequency` replaces the file's own."""
+    root, own = read_tree(Path(path))
+    return evaluate(root, own if frequency is None else _checked_frequency(frequency), Path(path).name)
+
+
+def _checked_frequency(frequency: float | str) -> float:
+    return config.build(Leak, {"frequency": frequency, "flow": None, "phase": "gas"}).frequency
+
+
+def leak_tree(leak: Leak, words: Words) -> Branch:
+    """Immediate ignition; failing that, delayed ignition, with or without overpressure (Order 404, table П2.1)."""
+    data = table("ignition")
+    is_volatile = leak.phase == "liquid" and leak.flash_point is not None and leak.flash_point < data["flash_point"]
+    column = PHASES.index("two-phase" if is_volatile else leak.phase)
+    small, large = data["bounds"]
+    size = (
+        "rupture" if leak.flow is None else "small" if leak.flow < small else "large" if leak.flow > large else "medium"
+    )
+    now, later, blast = (data["flows"][size][key][column] for key in ("immediate", "delayed", "overpressure"))
+    burning = (
+        Branch(words("site.overpressure"), blast, scenario="explosion"),
+        Branch(words("site.no_overpressure"), 1 - blast, scenario="flash_fire"),
+    )
+    cloud = (
+        Branch(words("site.delayed"), later, burning),
+        Branch(words("site.no_ignition"), 1 - later, scenario="none"),
+    )
+    first = (
+        Branch(words("site.immediate"), now, scenario="immediate_fire"),
+        Branch(words("site.not_immediate"), 1 - now, cloud),
+    )
+    return Branch(words("site.leak"), 1.0, first)
+
+
+def leak_scenarios(frequency: float | str, flow: float | str, phase: str, flash_point: float | None = None) -> Result:
+    """The standard tree for a leak of `flow` kg/s, or "rupture"."""
+    leak = config.build(Leak, {"frequency": frequency, "flow": flow, "phase": phase, "flash_point": flash_point})
+    return evaluate(leak_tree(leak, Words("en")), leak.frequency)

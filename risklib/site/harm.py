@@ -1,0 +1,123 @@
+"""Harm to people, buildings and equipment: Order 387, appendix 5. Each function takes numbers or arrays.
+
+Heat is in kW/m², overpressure in kPa, impulse in Pa·s, time in seconds unless it says minutes.
+The knock-down probit (5-14) is left out: its formula is lost from our copy, and no source for it was found.
+"""
+
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from risklib.errors import refuse
+from risklib.site.common import one_of, table
+from risklib.text import fold
+
+__all__ = [
+    "blast_escalation", "blast_probits", "building_damage", "escape_time", "fireball_time", "heat_damage",
+    "heat_escalation", "in_building", "probability", "probit", "thermal_probit", "toxic_probit",
+]  # fmt: skip
+
+# The thresholds that the appendix gives in its text.
+HURT_BY_HEAT, SAFE_HEAT = 7.0, 4.0
+HURT_BY_BLAST, LETHAL_BLAST = 70.0, 120.0
+DAMAGE = ("none", "light", "medium", "heavy", "complete")
+_REACTION_S, _ESCAPE_M_S = 5.0, 5.0
+_LEAST_DAMAGING_HEAT, _LEAST_FIRE_S = 12.0, 600.0
+
+
+def _ln(value: Any) -> Any:
+    """No exposure gives a probit far enough below any other to mean zero."""
+    return np.log(np.maximum(value, 1e-300))
+
+
+def probability(probit: Any) -> Any:
+    """Formula 5-1 and table 5-1."""
+    return ndtr(np.asarray(probit, dtype=float) - 5)
+
+
+def probit(probability: Any) -> Any:
+    return 5 + ndtri(probability)
+
+
+def thermal_probit(heat: Any, seconds: Any) -> Any:
+    """Death by radiation (5-5, 5-6)."""
+    return -12.8 + 2.56 * (_ln(seconds) + 4 / 3 * _ln(heat))
+
+
+def fireball_time(mass_kg: Any) -> Any:
+    """Formula 5-7."""
+    return 0.92 * np.power(mass_kg, 0.303)
+
+
+def escape_time(metres_to_safety: Any) -> Any:
+    """Exposure to a pool or jet fire (5-8)."""
+    return _REACTION_S + np.maximum(metres_to_safety, 0) / _ESCAPE_M_S
+
+
+def blast_probits(overpressure: Any, impulse: Any) -> dict[str, Any]:
+    """Formulas 5-10 to 5-13 and 5-18 to 5-20."""
+    pressure, push = _ln(np.multiply(overpressure, 1000)), _ln(impulse)
+
+    def ln_of_sum(pressure_term: tuple[float, float], impulse_term: tuple[float, float]) -> Any:
+        (p, p_power), (i, i_power) = pressure_term, impulse_term
+        return np.logaddexp(p_power * (np.log(p) - pressure), i_power * (np.log(i) - push))
+
+    return {
+        "walls_damaged": 5 - 0.26 * ln_of_sum((17500, 8.4), (290, 9.3)),
+        "building_destroyed": 5 - 0.22 * ln_of_sum((40000, 7.4), (460, 11.3)),
+        "eardrums_burst": -12.6 + 1.524 * pressure,
+        "thrown": 5 - 2.44 * np.logaddexp(np.log(7.38e3) - pressure, np.log(1.3e9) - pressure - push),
+    }
+
+
+def substance(name: str) -> dict[str, Any]:
+    known: dict[str, dict[str, Any]] = table("harm")["substances"]
+    spelled = {fold(text): id for id, entry in known.items() for text in (id, id.replace("ph", "f"), entry["name"])}
+    return known[spelled.get(fold(name)) or one_of(name, known, "substance")]
+
+
+def toxic_probit(name: str, ppm: Any, minutes: Any) -> Any:
+    """Death by a toxic gas (5-21, table 5-9)."""
+    if "probit" not in (entry := substance(name)):
+        raise refuse("bad_value", f"table 5-9 has no probit for {name}", "Give its dose instead.", field="substance")
+    a, b, n = entry["probit"]
+    return a + b * (n * _ln(ppm) + _ln(minutes))
+
+
+def building_damage(kind: str, overpressure: Any) -> Any:
+    """0 to 4, for none, light, medium, heavy and complete (tables 5-4 and 5-5)."""
+    starts = table("harm")["buildings"][one_of(kind, table("harm")["buildings"], "building")]
+    return np.max([degree * np.greater_equal(overpressure, start) for degree, start in enumerate(starts, 1)], axis=0)
+
+
+def in_building(kind: str, overpressure: Any) -> dict[str, Any]:
+    """The probabilities of being killed, badly hurt and lightly hurt inside (table 5-8)."""
+    degree = building_damage(kind, overpressure)
+    return {harm: np.array([0, *reversed(chances)])[degree] for harm, chances in table("harm")["inside"].items()}
+
+
+def heat_damage(sensitivity: str, heat: Any, seconds: Any) -> Any:
+    """The share of equipment of class I, II or III that is lost (5-3, 5-4, table 5-3)."""
+    doses = table("harm")["heat_dose"]
+    share = np.interp(np.multiply(heat, seconds), doses[one_of(sensitivity, doses, "sensitivity")], [0.1, 1])
+    return np.where(np.less(heat, _LEAST_DAMAGING_HEAT), 0.0, share)
+
+
+def blast_escalation(category: str, overpressure: Any) -> Any:
+    """The probability that equipment fails (table 5-10)."""
+    rows = table("harm")["blast_escalation"]
+    threshold, a, b = rows[one_of(category, rows, "category")]
+    return np.where(np.less(overpressure, threshold), 0.0, probability(a + b * _ln(np.multiply(overpressure, 1000))))
+
+
+def heat_escalation(category: str, heat: Any, seconds: Any, volume_m3: Any) -> Any:
+    """The probability that a tank or a pressure vessel fails (table 5-11)."""
+    rows = table("harm")["heat_escalation"]
+    threshold = rows[one_of(category, rows, "category")]
+    if category == "tank":
+        ln_time_to_fail = -1.128 * _ln(heat) - 2.667e-5 * np.asarray(volume_m3) + 9.887
+    else:
+        ln_time_to_fail = -0.947 * _ln(heat) + 8.835 * np.power(volume_m3, 0.032)
+    is_spared = np.less(heat, threshold) | np.less(seconds, _LEAST_FIRE_S)
+    return np.where(is_spared, 0.0, probability(12.54 - 1.847 * ln_time_to_fail))

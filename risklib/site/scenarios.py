@@ -1,0 +1,111 @@
+"""A site's scenarios: from its equipment through leaks and event trees, and those that it lists itself."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from risklib.errors import quote, refuse
+from risklib.limits import past_limit
+from risklib.site.common import Result, one_of
+from risklib.site.event_trees import Leak, leak_tree, read_tree
+from risklib.site.fault_trees import fault_tree
+from risklib.site.model import LeakRule, Outcome, Site
+from risklib.site.trees import Branch, evaluate
+from risklib.words import Words
+
+MAX_SCENARIOS = 20_000
+# A pipe leaks anywhere along its route: at a point for each 10 m, but at 50 points at most.
+_METRES_A_POINT, _MOST_POINTS = 10, 50
+
+
+@dataclass(frozen=True)
+class Scenario:
+    # The equipment, its leak and the outcome; or just the name of a scenario that the site lists.
+    names: tuple[str, ...]
+    frequency: float
+    # Where it may start, each place as likely as another.
+    points: Any
+    effects: tuple[str, ...]
+    damage: float
+    mass: float
+    spill: str | None
+
+
+def beside(site_file: Path, name: str, field: str) -> Path:
+    if not (path := site_file.parent / name).is_file():
+        raise refuse("missing_file", f"there is no file {quote(name)}", file=site_file.name, field=field)
+    return path
+
+
+def tree_of(rule: LeakRule, site_file: Path, words: Words) -> Branch:
+    if rule.tree:
+        return read_tree(beside(site_file, rule.tree, "tree"))[0]
+    if rule.phase is None:
+        return Branch(words("site.leak"), 1.0, scenario="none")
+    return leak_tree(Leak(flow=rule.flow, phase=rule.phase, flash_point=rule.flash_point), words)
+
+
+def build_scenarios(site: Site, leaks: list[Result], site_file: Path) -> list[Scenario]:
+    file = site_file.name
+    found = list(_from_leaks(site, leaks, site_file))
+    for own in site.scenarios:
+        files = [beside(site_file, name, "fault_tree") for name in own.fault_tree]
+        frequency = own.frequency * (fault_tree(*files, limit=0)["probability"] if files else 1)
+        found.append(
+            Scenario((own.name,), frequency, np.array([[own.x, own.y]]), own.effects, own.damage, own.mass, own.spill)
+        )
+    for name in dict.fromkeys(name for scenario in found for name in scenario.effects):
+        one_of(name, site.effects, "effects", file)
+    if not any(scenario.frequency for scenario in found):
+        raise refuse(
+            "no_data", "the site has no scenario", "Give equipment with [[leaks]], or [[scenarios]].", file=file
+        )
+    if len(found) > MAX_SCENARIOS:
+        raise past_limit("the site", MAX_SCENARIOS, "scenarios", file)
+    return found
+
+
+def _from_leaks(site: Site, leaks: list[Result], site_file: Path) -> Iterator[Scenario]:
+    file, waiting = site_file.name, {(leak["equipment"], leak["leak"]): leak for leak in leaks}
+    for number, rule in enumerate(site.leaks, 1):
+        where = {"file": file, "field": f"leaks[{number}]"}
+        shares = evaluate(tree_of(rule, site_file, Words("en")), 1.0, rule.tree)["scenarios"]
+        if wrong := sorted((shares.keys() ^ rule.outcomes.keys()) - {"none"}):
+            remedy = f"Give each of {', '.join(shares)}; a harmless one as {{}}."
+            raise refuse("bad_value", f"the tree and `outcomes` disagree on {quote(wrong[0])}", remedy, **where)
+        for key in ((equipment, leak) for equipment in rule.equipment for leak in rule.leak):
+            if (leak := waiting.pop(key, None)) is None:
+                raise refuse(
+                    "bad_value", f"{quote(key[0])} has no leak {quote(key[1])}, or it has a rule already", **where
+                )
+            for name, share in shares.items():
+                outcome = rule.outcomes.get(name, Outcome())
+                points = _points(leak, file) if outcome.effects else np.empty((0, 2))
+                yield Scenario(
+                    (*key, name),
+                    leak["frequency"] * share,
+                    points,
+                    outcome.effects,
+                    outcome.damage,
+                    rule.mass,
+                    rule.spill,
+                )
+    if waiting:
+        listed = ", ".join(f"{equipment}: {leak}" for equipment, leak in list(waiting)[:10])
+        remedy = "Give each a rule in [[leaks]]; harmless = true if it does no harm."
+        raise refuse("no_scenario", f"these leaks end in no scenario: {listed}", remedy, file=file)
+
+
+def _points(leak: Result, file: str) -> Any:
+    x, y, x2, y2 = leak["place"]
+    if x is None or y is None or (x2 is None) != (y2 is None):
+        raise refuse(
+            "bad_value", f"{quote(leak['equipment'])} needs x and y in the list; a route, x2 and y2 too", file=file
+        )
+    start, end = np.array([x, y]), np.array([x, y] if x2 is None else [x2, y2])
+    count = min(max(math.ceil(math.dist(start, end) / _METRES_A_POINT), 1), _MOST_POINTS)
+    return start + np.outer((np.arange(count) + 0.5) / count, end - start)

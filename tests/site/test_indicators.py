@@ -1,0 +1,133 @@
+import itertools
+import math
+import shutil
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from risklib import site
+from risklib.site.tolls import exceedance
+from risklib.words import Words
+from tests.support import ROOT, cli
+
+EXAMPLE = ROOT / "examples/site"
+SMALL = """
+name = "Two clouds"
+grid = { x = [-100, 100], y = [-100, 100], step = 1 }
+effects.near = { kind = "flash_fire", radius = 20 }
+effects.far = { kind = "flash_fire", radius = 60 }
+scenarios = [
+    { name = "small", frequency = 2e-3, x = 0, y = 0, effects = "near", damage = 1 },
+    { name = "large", frequency = 3e-5, x = 0, y = 0, effects = "far", damage = 50 },
+]
+people = [
+    { name = "shift", kind = "staff", count = 5, places = [{ x = 10, y = 0, presence = 0.2, occupied = 1, vulnerability.thermal = 0.5 }] },
+    { name = "house", kind = "permanent", count = 10, places = [{ x = 0, y = 50, presence = 1 }] },
+]
+"""
+
+
+def assess(folder, text):
+    (folder / "site.toml").write_text(text, "utf-8")
+    return site.assess(folder / "site.toml")
+
+
+def test_a_site_small_enough_to_work_out_on_paper(tmp_path):
+    found = assess(tmp_path, SMALL)
+    assert found["staff"]["individual_risk"] == pytest.approx(2.03e-3 * 0.5 * 0.2)
+    assert found["public"]["individual_risk"] == pytest.approx(3e-5)
+    assert found["all"]["collective_risk"] == pytest.approx(2e-3 * 2.5 + 3e-5 * 12.5)
+    assert found["all"]["f_n"] == pytest.approx([2.03e-3] * 2 + [1.03e-3] + [3e-5] * 9 + [1.5e-5])
+    assert (found["all"]["r_1"], found["f_g"]) == (pytest.approx(2.03e-3), [(1, pytest.approx(2.03e-3)), (50, 3e-5)])
+    assert (found["most_likely"]["name"], found["worst"]["name"], found["worst"]["deaths"]) == ("small", "large", 13)
+    assert found["grid"]["risk"][100, [100, 130, 170]] == pytest.approx([2.03e-3, 3e-5, 0])
+    radii = {line["risk"]: np.hypot(*np.array(line["lines"][0]).T).mean() for line in found["contours"]}
+    assert (radii[1e-3], radii[1e-5]) == pytest.approx((20, 60), abs=1)
+
+
+@given(
+    st.lists(st.tuples(st.floats(1e-8, 1), st.lists(st.floats(0, 6), min_size=1, max_size=4)), min_size=1, max_size=4)
+)
+def test_f_n_agrees_with_listing_every_combination(outcomes):
+    listed = [0.0] * 30
+    for frequency, tolls in outcomes:
+        for ups in itertools.product((0, 1), repeat=len(tolls)):
+            chance = math.prod(toll % 1 if up else 1 - toll % 1 for toll, up in zip(tolls, ups, strict=True))
+            for n in range(sum(map(int, tolls)) + sum(ups)):
+                listed[n] += frequency * chance
+    curve = exceedance((frequency, np.array(tolls)) for frequency, tolls in outcomes)
+    assert curve + [0] * (30 - len(curve)) == pytest.approx(listed, abs=1e-15)
+
+
+SPOT = st.tuples(st.integers(-40, 40), st.integers(-40, 40), st.floats(0.01, 1))
+
+
+@settings(max_examples=40)
+@given(st.lists(SPOT, min_size=1, max_size=4), st.lists(SPOT, min_size=1, max_size=4))
+def test_f_n_never_rises_and_sums_to_the_collective_risk_and_the_grid_agrees_with_people(tmp_path, fires, people):
+    lines = [
+        'name = "x"',
+        "grid = { x = [-40, 40], y = [-40, 40], step = 1 }",
+        'effects.f = { kind = "pool_fire", distance = [0, 30, 90], heat = [60, 15, 1] }',
+    ]
+    lines += [
+        f'[[scenarios]]\nname = "{n}"\nfrequency = {q}\nx = {x}\ny = {y}\neffects = "f"'
+        for n, (x, y, q) in enumerate(fires)
+    ]
+    lines += [
+        f'[[people]]\nname = "{n}"\nkind = "staff"\ncount = 7\nplaces = [{{ x = {x}, y = {y}, presence = {p} }}]'
+        for n, (x, y, p) in enumerate(people)
+    ]
+    found = assess(tmp_path, "\n".join(lines))
+    curve = found["all"]["f_n"]
+    assert curve == sorted(curve, reverse=True)
+    assert (
+        sum(curve)
+        == pytest.approx(found["all"]["collective_risk"])
+        == 7 * sum(row["individual_risk"] for row in found["people"])
+    )
+    for (x, y, presence), row in zip(people, found["people"], strict=True):
+        assert found["grid"]["risk"][y + 40, x + 40] * presence == pytest.approx(
+            row["individual_risk"], rel=5e-3, abs=1e-9
+        )
+
+
+def test_the_example_s_scenarios_add_up_to_its_leaks():
+    found = cli("site", "assess", EXAMPLE / "before.toml", "--json").json
+    assert found["accident_frequency"] == pytest.approx(1.1e-4 + 2 * 6e-5 + 60 * 2.3e-6 + 400 * 3.3e-7)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [('leak = "hole_10mm"', "leak = []", "end in no scenario"), ("[40, 18, 10, 4, 1.4]", "[40, 18, 10, 9, 8]", "still in danger"),
+     ('"large_flash", d', '"larg", d', "larg"), ("presence = 0.17", "presence = 0.99", "more than 1"),
+     ("step = 2", "step = 0.01", "points"), ("outcomes.flash_fire", "outcomes.flash", "disagree")],
+)  # fmt: skip
+def test_a_faulty_site_is_refused(tmp_path, old, new, words):
+    path = shutil.copytree(EXAMPLE, tmp_path / "s") / "before.toml"
+    path.write_text(path.read_text("utf-8").replace(old, new), "utf-8")
+    cli("site", "assess", path).fails(words)
+
+
+def test_two_sites_feed_the_calculator(bundled):
+    before, after = (site.assess(EXAMPLE / f"{name}.toml") for name in ("before", "after"))
+    files = (EXAMPLE / "case.toml", "--before", EXAMPLE / "before.toml", "--after", EXAMPLE / "after.toml")
+    answer = bundled.run("admissible", *files, "--json").json
+    assert (answer["hazard_degree"], answer["background"]) == ("extreme", "r_p")
+    assert answer["margin"] == pytest.approx(
+        before["staff"]["individual_risk"] / 10 / after["staff"]["individual_risk"]
+    )
+    assert any("before.toml" in step["text"] for step in answer["steps"])
+    bundled.run("admissible", *files[:3]).fails("go together", status=2)
+
+
+def test_the_report_in_chromium(tmp_path, page):
+    path = shutil.copytree(EXAMPLE, tmp_path / "s") / "after.toml"
+    path.write_text(path.read_text("utf-8").replace("Гаражи", "<img src=x>"), "utf-8")
+    cli("site", "assess", path, "--lang", "ru", "--report", tmp_path / "r.html").ok()
+    page.goto((tmp_path / "r.html").as_uri())
+    assert "<img src=x>" in page.inner_text("body")
+    assert Words("ru")("site.made_up") in page.inner_text("body")
+    assert (page.locator("img").count(), page.locator("svg").count()) == (0, 6)
