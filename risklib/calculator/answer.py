@@ -136,6 +136,7 @@ class Solution:
         notes = [words("calculator.note_estimated")] * answer["estimated"] + [
             wording.text(s) for s in said if not s.stage
         ]
+        notes += filter(None, [self.given.case.note])
         sources = dict.fromkeys(map(wording.source, (*self.working.used.values(), *filter(None, [self.zero]))))
         reason = steps[-1]["text"] if self.working.stop else None
         return answer | {

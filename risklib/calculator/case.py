@@ -84,6 +84,7 @@ class Case(Strict):
     name: Text = ""
     deviation: Text = ""
     source: Text = ""
+    note: Text = ""
     indicator: Annotated[
         Literal["death", "damage", "accident", "other"],
         _spelled(death="гибель", damage="ущерб", accident="авария", other="иной;иное"),
@@ -113,4 +114,5 @@ class Case(Strict):
     new_facility: Flag = False
     new_requirements: Flag = False
     r_ob: Quantity | None = None
+    r_p_public: Quantity | None = None
     r_ob_public: Quantity | None = None

@@ -11,7 +11,7 @@ from risklib.quantities import per_year, share, split_number, without_per_year
 from risklib.release.reader import Row
 from risklib.views.index import IN_FORCE
 
-RISKS = ("r_own", "r_p", "r_ng", "r_ob", "r_ob_public")
+RISKS = ("r_own", "r_p", "r_ng", "r_ob", "r_p_public", "r_ob_public")
 _NO_CRITERIA = Hazard()
 _PROBABILITIES = ("escalation", "mass_death", "individual_risk", "uncertainty")
 

@@ -91,9 +91,13 @@ class Stages:
     def _stop(self) -> str:
         if self.case.major_accident_grows:
             return "stop_major"
-        before, after = self.values.get("r_p"), self.values.get("r_ob")
         reach = self.values.get("uncertainty", 0) + 1e-12
-        is_still = before is not None and after is not None and abs(after - before) <= reach * before
+        moves = {
+            side: abs(self.values[f"r_ob{side}"] - self.values[f"r_p{side}"]) > reach * self.values[f"r_p{side}"]
+            for side in ("", "_public")
+            if {f"r_p{side}", f"r_ob{side}"} <= self.values.keys()
+        }
+        is_still = "" in moves and not any(moves.values())
         return "stop_still" if is_still or not self.case.indicator_moves else ""
 
     def _figure(self, role: str, rate: str, basis: str, period: Period | None, item: str = "") -> Figure | None:

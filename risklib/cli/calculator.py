@@ -53,7 +53,7 @@ def admissible(
     if before and after:
         from risklib.site.feed import fill_case
 
-        case = fill_case(case, existing(before), existing(after))
+        case = fill_case(case, existing(before), existing(after), words)
     solution = calculator.solve(config.build(Case, case, file.name))
     if out:
         save(out, as_word(solution, words))

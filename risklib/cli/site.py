@@ -69,25 +69,15 @@ def equipment(
 
 def _print_tree(root: Any, result: dict[str, Any], svg: Path | None, words: Words, as_json: bool) -> None:
     from risklib.site.drawing import tree_svg
+    from risklib.site.report import tree_grid
 
     if svg:
         save(svg, tree_svg(root, result["frequency"], words))
         say(f"Wrote {svg}")
     if as_json:
         print_json(result)
-        return
-    paths = [[path["scenario"], f"{path['frequency']:.4g}", " → ".join(path["path"])] for path in result["paths"]]
-    totals = [f"{name}: {frequency:.4g}" for name, frequency in result["scenarios"].items()]
-    print_grids(
-        [
-            Grid(
-                f"{result['name']}: {result['frequency']:g} a year",
-                ["scenario", "per year", "path"],
-                paths,
-                totals * (len(totals) < len(paths)),
-            )
-        ]
-    )
+    else:
+        print_grids([tree_grid(result, words)])
 
 
 @app.command()
@@ -172,8 +162,14 @@ def thermal(
 
     if [seconds, escape, fireball].count(None) != 2:
         raise misuse("give one of --seconds, --escape and --fireball")
+    if volume and not seconds:
+        raise misuse("equipment does not run away", "Give the fire's length with --seconds.", "--volume")
     time = seconds or float(harm.escape_time(escape) if escape else harm.fireball_time(fireball))
-    _print("Thermal radiation", exposure.to_heat(heat, time, volume), as_json)
+    _print(
+        "Thermal radiation",
+        exposure.to_heat(heat, time) | (exposure.of_equipment(heat, seconds, volume) if seconds else {}),
+        as_json,
+    )
 
 
 @harm_app.command()

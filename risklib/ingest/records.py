@@ -5,7 +5,7 @@ from pathlib import Path
 
 from risklib.errors import Problem, RisklibError, quote, refuse, suggest
 from risklib.ingest.formats.detect import read_sheets
-from risklib.ingest.sheet import Cell, address, as_text
+from risklib.ingest.sheet import Cell, Sheet, address, as_text
 from risklib.text import fold, restore
 
 _HEADER_WITHIN = 50
@@ -18,41 +18,49 @@ def read_records(
 
     `headings` maps each accepted heading to its key. The header is the first row that has the `required` one.
     """
-    known = {fold(heading): key for heading, key in headings.items()}
-    for sheet in read_sheets(path, path.name):
-        for header in range(min(len(sheet.rows), _HEADER_WITHIN)):
-            titles = [as_text(cell) for cell in sheet.rows[header]]
-            keys = [known.get(fold(title)) for title in titles]
-            if required not in keys:
-                continue
-            faults = [
-                Problem(
-                    "unknown_key",
-                    f"the column {quote(title)} {'comes twice' if key else 'is not a known key'}",
-                    "" if key else suggest(title, dict.fromkeys(headings.values())),
-                    path.name,
-                    sheet.name,
-                    address(header, n),
-                )
-                for n, (title, key) in enumerate(zip(titles, keys, strict=True))
-                if title and (key is None or key in keys[:n])
-            ]
-            if faults:
-                raise RisklibError(*faults)
-            for row in range(header + 1, len(sheet.rows)):
-                cells = sheet.rows[row]
-                if sheet.merged:
-                    cells = [
-                        sheet.cell(*sheet.merged.get((row, n), (row, n))) for n in range(max(len(cells), len(keys)))
-                    ]
-                filled = {keys[n] if n < len(keys) else None: cell for n, cell in enumerate(cells) if cell != ""}
-                if None in filled:
-                    remedy = "Put a number with a decimal comma in quotes."
-                    yield row + 1, Problem("ragged_row", "the row has a cell under no heading", remedy)
-                elif filled and cells != sheet.rows[header]:
-                    yield (
-                        row + 1,
-                        {key: restore(cell) if isinstance(cell, str) else cell for key, cell in filled.items() if key},
-                    )
-            return
-    raise refuse("no_header", f"no row has the column '{required}'", file=path.name)
+    known = {fold(heading): key for heading, key in headings.items()} | {fold("№ п/п"): ""}
+    lists = [(sheet, row) for sheet in read_sheets(path, path.name) if (row := _header(sheet, known, required)) >= 0]
+    if not lists:
+        raise refuse("no_header", f"no row has the column '{required}'", file=path.name)
+    lists = [(sheet, row) for sheet, row in lists if any(map(sheet.texts, range(row + 1, len(sheet.rows))))] or lists[
+        :1
+    ]
+    if len(lists) > 1:
+        message = f"the sheets {quote(lists[0][0].name)} and {quote(lists[1][0].name)} each hold a list"
+        raise refuse("ambiguous", message, "Put all the rows on one sheet.", file=path.name)
+    sheet, header = lists[0]
+    titles = [as_text(cell) for cell in sheet.rows[header]]
+    keys = [known.get(fold(title)) for title in titles]
+    faults = [
+        Problem(
+            "unknown_key",
+            f"the column {quote(title)} {'says the same as an earlier one' if key else 'is not a known key'}",
+            "" if key else suggest(title, dict.fromkeys(headings.values())),
+            path.name,
+            sheet.name,
+            address(header, n),
+        )
+        for n, (title, key) in enumerate(zip(titles, keys, strict=True))
+        if title and (key is None or (key and key in keys[:n]))
+    ]
+    if faults:
+        raise RisklibError(*faults)
+    for row in range(header + 1, len(sheet.rows)):
+        cells = sheet.rows[row]
+        if sheet.merged:
+            cells = [sheet.cell(*sheet.merged.get((row, n), (row, n))) for n in range(max(len(cells), len(keys)))]
+        filled = {keys[n] if n < len(keys) else None: cell for n, cell in enumerate(cells) if cell != ""}
+        if None in filled:
+            remedy = "Put a number with a decimal comma in quotes."
+            yield row + 1, Problem("ragged_row", "the row has a cell under no heading", remedy)
+        elif filled and cells != sheet.rows[header]:
+            yield (
+                row + 1,
+                {key: restore(cell) if isinstance(cell, str) else cell for key, cell in filled.items() if key},
+            )
+
+
+def _header(sheet: Sheet, known: Mapping[str, str], required: str) -> int:
+    """Its row, or -1."""
+    rows = enumerate(sheet.rows[:_HEADER_WITHIN])
+    return next((n for n, row in rows if any(known.get(fold(as_text(cell))) == required for cell in row)), -1)

@@ -18,8 +18,8 @@ from risklib.site.scenarios import Scenario, beside, build_scenarios
 from risklib.site.tolls import Tolls, states_of, whole_people
 
 MAX_TOLLS = 30_000_000
-# Order 331, clause 9.1, and table 6-3: a major accident kills more than ten.
-_MAJOR = 11
+# Order 331, clause 9.1, and table 6-3: a major accident kills more than ten, or hurts more than a hundred.
+_MAJOR_DEATHS, _MAJOR_VICTIMS = 11, 101
 THIRD_PARTIES = ("none", "occasional", "permanent", "highway", "settlement")
 
 
@@ -75,14 +75,19 @@ def assess_site(site: Site, path: Path) -> Result:
     return result | {"hazard": _criteria(result)}
 
 
+def _at(curve: list[float], n: int) -> float:
+    return curve[n - 1] if len(curve) >= n else 0.0
+
+
 def _group(tolls: Tolls, members: list[int]) -> Result:
-    curve = tolls.f_n(members)
+    curve, victims = (tolls.f_n(toll, members) for toll in (tolls.deaths, tolls.hurt))
     return {
         "individual_risk": max((tolls.individual[k] for k in members), default=None),
         "collective_risk": tolls.collective(tolls.deaths, members),
         "collective_harm": tolls.collective(tolls.hurt, members),
-        **{f"r_{n}": curve[n - 1] if len(curve) >= n else 0.0 for n in (1, 10, 50)},
-        "major": curve[_MAJOR - 1] if len(curve) >= _MAJOR else 0.0,
+        **{f"r_{n}": _at(curve, n) for n in (1, 10, 50)},
+        "over_10_dead": _at(curve, _MAJOR_DEATHS),
+        "over_100_victims": _at(victims, _MAJOR_VICTIMS),
         "f_n": curve,
     }
 
@@ -90,6 +95,7 @@ def _group(tolls: Tolls, members: list[int]) -> Result:
 def _scenario_row(site: Site, scenario: Scenario, tolls: Tolls, rows: slice) -> Result:
     deaths, hurt = tolls.deaths[rows], tolls.hurt[rows]
     public = [k for k, people in enumerate(site.people) if people.kind != "staff"]
+    staff = [k for k in range(len(site.people)) if k not in public]
     reached = [site.people[k].kind for k in public if tolls.peak[rows, k].max(initial=0) > SAFE]
     spared = np.ones(len(deaths))
     for target, name in itertools.product(site.targets, scenario.effects):
@@ -103,9 +109,11 @@ def _scenario_row(site: Site, scenario: Scenario, tolls: Tolls, rows: slice) -> 
         "frequency": scenario.frequency,
         "effects": scenario.effects,
         "mean_deaths": float((deaths.sum(axis=2) @ tolls.shares).mean()) if len(deaths) else 0.0,
-        "deaths": whole_people(deaths.sum(axis=2).max(initial=0)),
-        "public_deaths": whole_people(deaths[:, :, public].sum(axis=2).max(initial=0)),
-        "victims": whole_people(hurt.sum(axis=2).max(initial=0)),
+        **{
+            prefix + name: whole_people(toll[:, :, members].sum(axis=2).max(initial=0))
+            for name, toll in (("deaths", deaths), ("victims", hurt))
+            for prefix, members in (("", staff + public), ("staff_", staff), ("public_", public))
+        },
         "third_parties": max(["none", *reached], key=THIRD_PARTIES.index),
         "escalation": float(1 - spared.min(initial=1)),
         "damage": scenario.damage,
@@ -156,7 +164,7 @@ def _criteria(result: Result) -> Result:
     # The scenario that kills most need not be the one that reaches third parties or does most damage.
     criteria = {key: max(row[key] for row in possible) for key in ("deaths", "escalation", "damage")}
     criteria["third_parties"] = max((row["third_parties"] for row in possible), key=THIRD_PARTIES.index)
-    criteria["mass_death"] = result["public"]["major"] / result["accident_frequency"]
+    criteria["mass_death"] = result["public"]["over_10_dead"] / result["accident_frequency"]
     for place in ("land", "sea"):
         if spills := [row["mass"] for row in possible if row["spill"] == place]:
             criteria[f"spill_{place}"] = max(spills)

@@ -1,7 +1,8 @@
 """The regulations' tables, and the kinds of number that the site's files hold."""
 
+import re
 import tomllib
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cache
 from pathlib import Path
 from typing import Annotated, Any
@@ -36,6 +37,17 @@ def one_of(name: str, choices: Iterable[str], field: str, file: str = "") -> str
     if name not in choices:
         raise refuse("unknown_id", f"{quote(name)} is not known", suggest(name, choices), file=file, field=field)
     return name
+
+
+def spelled(text: str, names: Mapping[str, Iterable[str]], field: str) -> str:
+    """The id that has this name, whatever the order and the endings of its Russian words."""
+    ids = {_stems(name): id for id, spellings in names.items() for name in (id, *spellings)}
+    return ids.get(_stems(text)) or one_of(text, names, field)
+
+
+def _stems(text: str) -> frozenset[str]:
+    words = re.findall(r"[^\W_]+", text.lower().replace("ё", "е"))
+    return frozenset(word if word.isascii() else word[:5] for word in words) - {"с", "событ", "после", "опасн"}
 
 
 Number = Annotated[float, Field(ge=-1e15, le=1e15), BeforeValidator(as_number)]

@@ -7,10 +7,10 @@ from pydantic import Field
 
 from risklib import config
 from risklib.errors import refuse
-from risklib.site.common import Amount, Positive, Result, Share, one_of, table
+from risklib.site.common import Amount, Positive, Result, Share, one_of, spelled, table
 
 
-class _Depot(config.Strict):
+class Depot(config.Strict):
     substance: str = "diesel"
     mass: Positive
     buried: bool = False
@@ -25,8 +25,10 @@ class _Depot(config.Strict):
 
 def rapid_assessment(**given: Any) -> Result:
     """The frequency, effect class, zones and victims. docs/site.md lists the keys."""
-    depot, data = config.build(_Depot, given), table("depot")
-    bases = data["base"][one_of(depot.substance, data["base"], "substance")]
+    depot, data = config.build(Depot, given), table("depot")
+    substance = spelled(depot.substance, {id: data["names"].get(id, []) for id in data["base"]}, "substance")
+    depot = depot.model_copy(update={"substance": substance})
+    bases = data["base"].get(f"{substance}_buried" * depot.buried) or data["base"][substance]
     if depot.activity == "use" and len(bases) == 1:
         raise refuse("bad_value", f"table 1 has no number for the use of {depot.substance}", field="activity")
     result: Result = dict.fromkeys(("effect_class", "reach_m", "lethal_area_ha", "harm_area_ha", "dead", "affected"))
@@ -62,7 +64,7 @@ def rapid_assessment(**given: Any) -> Result:
     )
 
 
-def _effect_class(depot: _Depot) -> tuple[str, list[str]]:
+def _effect_class(depot: Depot) -> tuple[str, list[str]]:
     data = table("depot")
     if depot.substance not in data["codes"]:
         return "", ["Tables 6 to 9 cover flammable liquids only, so there are no zones and no correction for wind."]

@@ -52,6 +52,8 @@ class Effect(Strict):
             raise ValueError("each list must have a value for every distance")
         if np.any(np.diff(self.distance) <= 0) or not self.reach:
             raise ValueError("the distances must grow")
+        if self.heat and 0 < self.radius < self.distance[0]:
+            raise ValueError(f"the heat must be given from the flame's edge, {self.radius:g} m, or nearer")
         if self.criterion == "thrown" and not self.impulse:
             raise ValueError("the criterion `thrown` needs the impulse")
         if self.kind == "toxic":
@@ -76,7 +78,7 @@ class Effect(Strict):
         if self.kind in ("pool_fire", "jet_fire"):
             return self.heat[-1] > harm.SAFE_HEAT
         # Below 5 kPa no building is damaged.
-        return self.overpressure[-1] > 5 if self.kind == "blast" else bool(self.death(self.distance[-1]) > SAFE)
+        return self.overpressure[-1] > 5 if self.kind == "blast" else bool(self.hurt(self.distance[-1]) > SAFE)
 
     @property
     def hazard(self) -> str:

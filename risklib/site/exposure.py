@@ -8,11 +8,16 @@ def _chance(probit: float) -> Result:
     return {"probit": float(probit), "probability": float(harm.probability(probit))}
 
 
-def to_heat(heat: float, seconds: float, volume: float | None) -> Result:
+def to_heat(heat: float, seconds: float) -> Result:
     data = table("harm")
     result = _chance(harm.thermal_probit(heat, seconds)) | {"seconds": seconds, "hurt": heat > harm.HURT_BY_HEAT}
     result["thresholds_reached"] = [name for name, limit in data["heat"].items() if heat >= limit > 4.2]
-    result["equipment_lost"] = {kind: float(harm.heat_damage(kind, heat, seconds)) for kind in data["heat_dose"]}
+    return result
+
+
+def of_equipment(heat: float, seconds: float, volume: float | None) -> Result:
+    data = table("harm")
+    result = {"equipment_lost": {kind: float(harm.heat_damage(kind, heat, seconds)) for kind in data["heat_dose"]}}
     if volume:
         result["escalation"] = {
             kind: float(harm.heat_escalation(kind, heat, seconds, volume)) for kind in data["heat_escalation"]

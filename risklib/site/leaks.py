@@ -8,15 +8,15 @@ from pydantic import Field
 
 from risklib.config import Strict
 from risklib.errors import quote, refuse
-from risklib.site.common import Number, Positive, Result, one_of, table
+from risklib.site.common import Number, Positive, Result, spelled, table
 from risklib.site.records import read_list
-from risklib.text import fold
 
 _HOURS_IN_A_YEAR = 8784
 _HEADINGS = {
-    "id": "name;позиция;наименование;обозначение",
+    "id": "позиция;поз.;обозначение",
+    "name": "наименование",
     "type": "тип;тип оборудования",
-    "count": "количество;кол-во;количество, шт.",
+    "count": "количество;кол-во;кол-во, шт.;количество, шт.",
     "diameter": "dn;diameter_mm;диаметр;диаметр, мм;DN, мм;Ду",
     "length": "length_m;длина;длина, м",
     "hours": "hours_per_year;часы;часов в год",
@@ -27,7 +27,8 @@ _HEADINGS = {
 
 
 class Equipment(Strict):
-    id: str
+    id: str = ""
+    name: str = ""
     type: str
     count: Annotated[Positive, Field(multiple_of=1)] = 1
     diameter: Positive | None = None
@@ -48,6 +49,9 @@ def leak_frequencies(path: str | os.PathLike[str]) -> list[Result]:
     seen: set[str] = set()
 
     def leaks(item: Equipment) -> list[Result]:
+        item = item.model_copy(update={"id": item.id or item.name})
+        if not item.id:
+            raise refuse("bad_value", "an item needs an id or a name", field="id")
         if item.id in seen:
             raise refuse("repeated_id", f"{quote(item.id)} comes twice", field="id")
         seen.add(item.id)
@@ -59,8 +63,7 @@ def leak_frequencies(path: str | os.PathLike[str]) -> list[Result]:
 def _leaks_of(item: Equipment) -> list[Result]:
     tables = table("leaks")
     types = {"pipe": tables["pipe"], **tables["types"]}
-    spelled = {fold(name): id for id, kind in types.items() for name in (id, *kind["names"])}
-    id = spelled.get(fold(item.type)) or one_of(item.type, types, "type")
+    id = spelled(item.type, {id: kind["names"] for id, kind in types.items()}, "type")
     kind, per = types[id], types[id].get("per", "year")
     for field, is_needed in (("length", per == "metre"), ("hours", per == "hour")):
         if (getattr(item, field) is not None) != is_needed:

@@ -13,6 +13,7 @@ from risklib.site.trees import MAX_DEPTH, MAX_PATHS, Branch
 # Hours in a year: the format leaves the mission time to the analysis.
 MISSION_TIME = 8760.0
 _CONTAINERS = ("opsa-mef", "define-fault-tree", "model-data")
+_UNITS = (None, "hours", "hours-1", "bool", "int", "float", "demands")
 _REMARKS = ("label", "attributes")
 _EVENTS = ("gate", "basic-event", "house-event")
 _DEFINED = (*_EVENTS, "parameter", "event-tree", "initiating-event")
@@ -112,6 +113,9 @@ class Model:
         return value
 
     def _number(self, element: Any, via: tuple[str, ...]) -> float:
+        if (unit := element.get("unit") or element.getparent().get("unit")) not in _UNITS:
+            message = f"the unit {quote(unit)} is not supported: give times in hours, and rates per hour"
+            raise self._fault(element, "unsupported", message)
         if element.tag in ("float", "int"):
             try:
                 return float(element.get("value", ""))

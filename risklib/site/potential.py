@@ -39,14 +39,14 @@ def _death(site: Site, effect: Effect, distance: Any, building: str) -> Any:
     return np.where(chance >= LETHAL, 1.0, np.where(chance <= SAFE, 0.0, chance)) if site.zones else chance
 
 
-def _reach(site: Site, names: Sequence[str]) -> float:
+def reach_of(site: Site, names: Sequence[str]) -> float:
     return max(site.effects[name].reach for name in names)
 
 
 def _axes(site: Site, scenarios: list[Scenario]) -> tuple[Any, Any]:
     area = site.grid
     if area is None:
-        corners = [s.points + side * _reach(site, s.effects) * 1.05 for s in scenarios for side in (-1, 1)]
+        corners = [s.points + side * reach_of(site, s.effects) * 1.05 for s in scenarios for side in (-1, 1)]
         corners += [np.array([[place.x, place.y]]) for people in site.people for place in people.places]
         low, high = np.vstack(corners).min(axis=0), np.vstack(corners).max(axis=0)
         area = Area.model_construct(x=(low[0], high[0]), y=(low[1], high[1]), step=(high - low).max() / _DEFAULT_POINTS)
@@ -68,7 +68,7 @@ def risk_grid(site: Site, scenarios: list[Scenario]) -> Result | None:
             sources[scenario.effects][x, y] += scenario.frequency / len(scenario.points)
     risk = np.zeros((len(ys), len(xs)))
     for names, frequencies in sources.items():
-        reach = _reach(site, names)
+        reach = reach_of(site, names)
         profile = np.append(combined(site, names, np.linspace(0, reach, _RADII + 1)), 0.0)
         for (x, y), frequency in frequencies.items():
             across, down = (

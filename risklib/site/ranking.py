@@ -4,9 +4,8 @@ from pathlib import Path
 
 from risklib import config
 from risklib.calculator.rules import exceeds
-from risklib.site.common import Amount, Positive, Result, Share, one_of, table
+from risklib.site.common import Amount, Positive, Result, Share, spelled, table
 from risklib.site.records import read_list
-from risklib.text import fold
 
 _HEADINGS = {
     "hazard": "name;опасность;событие",
@@ -31,14 +30,8 @@ class _Loop(config.Strict):
 def risk_level(frequency: float | str, severity: str) -> Result:
     """The band and the level, A to D. A frequency on a shared boundary takes the more frequent band."""
     data, given = table("ranking"), config.build(_Hazard, {"frequency": frequency, "severity": severity})
-    spelled = {
-        fold(word): id
-        for words in (data["severities"], data["severities_ru"])
-        for word, id in zip(words, data["severities"], strict=True)
-    }
-    severity = spelled.get(fold(severity).removesuffix(fold("событие"))) or one_of(
-        severity, data["severities"], "severity"
-    )
+    names = {id: name.split(";") for id, name in zip(data["severities"], data["severities_ru"], strict=True)}
+    severity = spelled(severity, names, "severity")
     row = next(
         row for row in data["matrix"]
         if (exceeds(given.frequency, row["above"]) if "above" in row else not exceeds(row["from"], given.frequency))

@@ -24,6 +24,7 @@ def _grid(words: Words, title: str, columns: tuple[str, ...], rows: list[list[st
     grid = Grid(words(f"site.{title}"), [words(f"site.{column}") for column in columns], rows[:_MOST_ROWS])
     grid.numeric = tuple(range(first_number, len(columns)))
     grid.notes = [words("site.more_rows", count=len(rows) - _MOST_ROWS)] * (len(rows) > _MOST_ROWS)
+    grid.notes += [words("site.note_split")] * ("victims" in columns)
     return grid
 
 
@@ -32,7 +33,8 @@ def scenario_name(row: Result, words: Words) -> str:
 
 
 def _scenario_cells(row: Result, words: Words) -> list[str]:
-    return [words.short(row[key]) for key in _OF_SCENARIOS]
+    split = {key: f" ({row[f'staff_{key}']} / {row[f'public_{key}']})" for key in ("deaths", "victims") if row[key]}
+    return [words.short(row[key]) + split.get(key, "").replace(" ", "\u00a0") for key in _OF_SCENARIOS]
 
 
 def summary_grids(result: Result, words: Words) -> list[Grid]:
@@ -66,6 +68,17 @@ def leak_grid(leaks: list[Result], words: Words) -> Grid:
     grid = _grid(words, "leaks", ("equipment", "leak", "table", "hole", "frequency"), rows, 3)
     grid.notes += list(dict.fromkeys(f"{leak['equipment']}: {leak['note']}" for leak in leaks if leak["note"]))
     return grid
+
+
+def tree_grid(tree: Result, words: Words) -> Grid:
+    rows = [
+        [named(words, path["scenario"]), words.short(path["frequency"], 4), " → ".join(path["path"])]
+        for path in tree["paths"]
+    ]
+    totals = [f"{named(words, name)}: {words.short(frequency, 4)}" for name, frequency in tree["scenarios"].items()]
+    title = f"{tree['name']}: {words.short(tree['frequency'], 4)} {words('calculator.unit_death')}"
+    headings = [words(f"site.{column}") for column in ("scenario", "frequency", "path")]
+    return Grid(title, headings, rows, totals * (len(totals) < len(rows)))
 
 
 def _detail_grids(result: Result, words: Words) -> list[Grid]:

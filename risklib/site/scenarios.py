@@ -18,8 +18,8 @@ from risklib.site.trees import Branch, evaluate
 from risklib.words import Words
 
 MAX_SCENARIOS = 20_000
-# A pipe leaks anywhere along its route: at a point for each 10 m, but at 50 points at most.
-_METRES_A_POINT, _MOST_POINTS = 10, 50
+# A pipe leaks anywhere along its route: at a point for each 10 m, or for each twentieth of the shortest effect.
+_METRES_A_POINT, _POINTS_A_REACH, MAX_POINTS = 10, 20, 300_000
 
 
 @dataclass(frozen=True)
@@ -71,6 +71,7 @@ def build_scenarios(site: Site, leaks: list[Result], site_file: Path) -> list[Sc
 
 def _from_leaks(site: Site, leaks: list[Result], site_file: Path) -> Iterator[Scenario]:
     file, waiting = site_file.name, {(leak["equipment"], leak["leak"]): leak for leak in leaks}
+    room = MAX_POINTS
     for number, rule in enumerate(site.leaks, 1):
         where = {"file": file, "field": f"leaks[{number}]"}
         shares = evaluate(tree_of(rule, site_file, Words("en")), 1.0, rule.tree)["scenarios"]
@@ -84,7 +85,9 @@ def _from_leaks(site: Site, leaks: list[Result], site_file: Path) -> Iterator[Sc
                 )
             for name, share in shares.items():
                 outcome = rule.outcomes.get(name, Outcome())
-                points = _points(leak, file) if outcome.effects else np.empty((0, 2))
+                reaches = [site.effects[one_of(e, site.effects, "effects", file)].reach for e in outcome.effects]
+                points = _points(leak, min(reaches), room, file) if reaches else np.empty((0, 2))
+                room -= len(points)
                 yield Scenario(
                     (*key, name),
                     leak["frequency"] * share,
@@ -100,12 +103,14 @@ def _from_leaks(site: Site, leaks: list[Result], site_file: Path) -> Iterator[Sc
         raise refuse("no_scenario", f"these leaks end in no scenario: {listed}", remedy, file=file)
 
 
-def _points(leak: Result, file: str) -> Any:
+def _points(leak: Result, reach: float, room: int, file: str) -> Any:
     x, y, x2, y2 = leak["place"]
     if x is None or y is None or (x2 is None) != (y2 is None):
         raise refuse(
             "bad_value", f"{quote(leak['equipment'])} needs x and y in the list; a route, x2 and y2 too", file=file
         )
     start, end = np.array([x, y]), np.array([x, y] if x2 is None else [x2, y2])
-    count = min(max(math.ceil(math.dist(start, end) / _METRES_A_POINT), 1), _MOST_POINTS)
+    count = max(math.ceil(math.dist(start, end) / min(_METRES_A_POINT, reach / _POINTS_A_REACH)), 1)
+    if count > room:
+        raise past_limit("the site", MAX_POINTS, "points at which a scenario may start", file)
     return start + np.outer((np.arange(count) + 0.5) / count, end - start)

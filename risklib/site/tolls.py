@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from risklib.site import places
 from risklib.site.model import People, Place, Site
-from risklib.site.potential import combined
+from risklib.site.potential import combined, reach_of
 from risklib.site.scenarios import Scenario
 
-_SAMPLES = 9
+_STARTS_AT_ONCE = 5000
 
 
 @dataclass(frozen=True)
@@ -40,15 +41,6 @@ def states_of(people: Sequence[People]) -> list[State]:
     ]
 
 
-def _spots(place: Place) -> Any:
-    """People are spread evenly over a place's rectangle."""
-    axes = [
-        centre + side * ((np.arange(_SAMPLES) + 0.5) / _SAMPLES - 0.5) if side else np.array([centre])
-        for centre, side in zip((place.x, place.y), place.size, strict=True)
-    ]
-    return np.array(list(itertools.product(*axes)))
-
-
 class Tolls:
     """For every point at which a scenario may start: `deaths` and `hurt`, by [start, state, subgroup]."""
 
@@ -57,41 +49,62 @@ class Tolls:
         counts = [len(scenario.points) if scenario.effects else 0 for scenario in scenarios]
         self.rows = [slice(end - count, end) for count, end in zip(counts, itertools.accumulate(counts), strict=True)]
         self.frequency = np.repeat([s.frequency / max(n, 1) for s, n in zip(scenarios, counts, strict=True)], counts)
-        starts = np.vstack([np.empty((0, 2)), *(s.points for s in scenarios if s.effects)])
+        self._site, self._starts = site, np.vstack([np.empty((0, 2)), *(s.points for s in scenarios if s.effects)])
         alike: dict[tuple[str, ...], list[int]] = {}
         for scenario, rows in zip(scenarios, self.rows, strict=True):
             alike.setdefault(scenario.effects, []).extend(range(rows.start, rows.stop))
-        self.deaths, self.hurt = (np.zeros((len(starts), len(self.states), len(site.people))) for _ in range(2))
+        self._alike = {names: np.array(members) for names, members in alike.items() if members}
+        shape = len(self._starts), len(self.states), len(site.people)
+        self.deaths, self.hurt = np.zeros(shape), np.zeros(shape)
         # The greatest probability of death in a subgroup, and each subgroup's individual risk (clause 42).
-        self.peak = np.zeros((len(starts), len(site.people)))
+        self.peak = np.zeros(shape[::2])
         self.individual = [0.0] * len(site.people)
         for k, people in enumerate(site.people):
             for position, place in enumerate(people.places):
-                distance = np.linalg.norm(starts[:, None] - _spots(place), axis=2)
-                death, hurt = np.zeros_like(distance), np.zeros_like(distance)
-                for names, members in alike.items():
-                    death[members] = combined(site, names, distance[members], place.building, place.vulnerability)
-                    hurt[members] = combined(
-                        site, names, distance[members], place.building, place.vulnerability, hurt=True
-                    )
+                death, hurt, peak, worst_off = self._at(place)
                 when = [n for n, state in enumerate(self.states) if state.places[k] == position]
-                self.deaths[:, when, k] = people.count * death.mean(axis=1)[:, None]
-                self.hurt[:, when, k] = people.count * np.maximum(hurt, death).mean(axis=1)[:, None]
-                self.peak[:, k] = np.maximum(self.peak[:, k], death.max(axis=1) * bool(when))
-                # In a spread place, the person who is worst off.
-                self.individual[k] += place.presence * float((self.frequency @ death).max())
+                self.deaths[:, when, k], self.hurt[:, when, k] = (people.count * s[:, None] for s in (death, hurt))
+                self.peak[:, k] = np.maximum(self.peak[:, k], peak * bool(when))
+                self.individual[k] += place.presence * worst_off
         self.shares = np.array([state.share for state in self.states])
+
+    def _at(self, place: Place) -> tuple[Any, Any, Any, float]:
+        """By start: the shares killed and hurt, and the greatest probability of death. Then the greatest risk."""
+        site, starts, shelter = self._site, self._starts, (place.building, place.vulnerability)
+        least = np.linalg.norm(places.nearest(place, starts) - starts, axis=1)
+        batches = [
+            (names, near[first : first + _STARTS_AT_ONCE])
+            for names, members in self._alike.items()
+            for near in [members[least[members] <= reach_of(site, names)]]
+            for first in range(0, len(near), _STARTS_AT_ONCE)
+        ]
+        death, hurt, peak = np.zeros((3, len(starts)))
+        for names, near in batches:
+            distance, share = places.rings(place, starts[near], reach_of(site, names))
+            dying = combined(site, names, distance, *shelter)
+            harmed = np.maximum(dying, combined(site, names, distance, *shelter, hurt=True))
+            death[near], hurt[near], peak[near] = (dying * share).sum(1), (harmed * share).sum(1), dying.max(1)
+        if not any(place.size):
+            return death, hurt, peak, float(self.frequency @ death)
+        spots = places.spots(place, starts, self.frequency * peak)
+        risks = sum(
+            self.frequency[near] @ combined(site, names, np.linalg.norm(starts[near, None] - spots, axis=2), *shelter)
+            for names, near in batches
+        )
+        return death, hurt, peak, float(np.max(risks))
 
     def collective(self, tolls: Any, members: list[int]) -> float:
         """Σ Q × the mean toll (clause 43)."""
         return float(self.frequency @ tolls[:, :, members].sum(axis=2) @ self.shares)
 
-    def f_n(self, members: list[int]) -> list[float]:
-        """F(1), F(2), …: the frequency of N deaths or more."""
+    def f_n(self, tolls: Any, members: list[int]) -> list[float]:
+        """F(1), F(2), …: the frequency of a toll of N or more."""
         weights = np.outer(self.frequency, self.shares).ravel()
-        return exceedance(
-            zip(weights.tolist(), self.deaths[:, :, members].reshape(len(weights), len(members)), strict=True)
-        )
+        # Rounding keeps a whole toll whole, after the areas of its rings have been summed.
+        outcomes = tolls[:, :, members].reshape(len(weights), len(members))
+        outcomes = np.where(outcomes > 0.5, outcomes.round(9), outcomes)
+        harmful = outcomes.any(axis=1)
+        return exceedance(zip(weights[harmful].tolist(), outcomes[harmful], strict=True))
 
 
 def exceedance(outcomes: Iterable[tuple[float, Any]]) -> list[float]:

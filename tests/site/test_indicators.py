@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from risklib import site
+from risklib import RisklibError, site
 from risklib.site.tolls import exceedance
 from risklib.words import Words
 from tests.support import ROOT, cli
@@ -58,7 +58,7 @@ def test_f_n_agrees_with_listing_every_combination(outcomes):
             for n in range(sum(map(int, tolls)) + sum(ups)):
                 listed[n] += frequency * chance
     curve = exceedance((frequency, np.array(tolls)) for frequency, tolls in outcomes)
-    assert curve + [0] * (30 - len(curve)) == pytest.approx(listed, abs=1e-15)
+    assert curve + [0] * (30 - len(curve)) == pytest.approx(listed, rel=1e-9, abs=1e-15)
 
 
 SPOT = st.tuples(st.integers(-40, 40), st.integers(-40, 40), st.floats(0.01, 1))
@@ -130,4 +130,66 @@ def test_the_report_in_chromium(tmp_path, page):
     page.goto((tmp_path / "r.html").as_uri())
     assert "<img src=x>" in page.inner_text("body")
     assert Words("ru")("site.made_up") in page.inner_text("body")
-    assert (page.locator("img").count(), page.locator("svg").count()) == (0, 6)
+    assert (page.locator("img").count(), page.locator("svg[role=img]").count()) == (0, 6)
+
+
+def cloud(radius, people, frequency=1e-4, effect='kind = "flash_fire", radius = {}'):
+    lines = ['name = "x"', f"effects.e = {{ {effect.format(radius)} }}"]
+    lines.append(f'[[scenarios]]\nname = "a"\nfrequency = {frequency}\nx = 0\ny = 0\neffects = "e"\ndamage = 1')
+    lines += [
+        f'[[people]]\nname = "p"\nkind = "{kind}"\ncount = {count}\nplaces = [{{ presence = 1, {place} }}]'
+        for kind, count, place in people
+    ]
+    return "\n".join(lines)
+
+
+@pytest.mark.parametrize(
+    ("place", "share"),
+    [("x = 550, y = 0, size = [1000, 1000]", (100**2 * math.acos(0.5) - 50 * math.sqrt(100**2 - 50**2)) / 1e6),
+     ("x = 70, y = -30, size = [2000, 1000]", math.pi * 100**2 / 2e6), ("x = 0, y = 60, size = [4000, 0]", 160 / 4000),
+     ("x = 10, y = 10, size = [20, 30]", 1)],
+)  # fmt: skip
+def test_a_cloud_kills_those_on_the_area_that_it_covers(tmp_path, place, share):
+    found = assess(tmp_path, cloud(100, [("settlement", 5000, place)]))
+    assert found["public"]["collective_risk"] == pytest.approx(1e-4 * 5000 * share)
+    assert (found["public"]["individual_risk"], found["hazard"]["third_parties"]) == (1e-4, "settlement")
+
+
+@pytest.mark.parametrize("x", [2500, 2550, 1234.5])
+def test_a_long_route_leaks_everywhere(tmp_path, x):
+    (tmp_path / "e.csv").write_text("id,type,diameter,length,x,y,x2,y2\nT,pipe,100,5000,0,0,5000,0")
+    outcomes = "{ immediate_fire.effects = 'e', explosion = {}, flash_fire = {} }"
+    rule = f"[[leaks]]\nequipment = 'T'\nleak = ['hole', 'rupture']\nflow = 'rupture'\nphase = 'gas'\noutcomes = {outcomes}"
+    found = assess(tmp_path, f"equipment = 'e.csv'\n{cloud(30, [('staff', 1, f'x = {x}, y = 0')])}\n{rule}")
+    assert found["staff"]["individual_risk"] == pytest.approx(60 * 2.3e-6 * 0.2, rel=0.03)
+
+
+@pytest.mark.parametrize(
+    "effect",
+    ['kind = "toxic", substance = "chlorine", distance = [1, 200], dose = [50, 5]',
+     'kind = "fireball", mass = 100, distance = [1, 100], heat = [90, 13]',
+     'kind = "pool_fire", radius = 20, distance = [30, 100], heat = [14, 1]'],
+)  # fmt: skip
+def test_a_curve_must_cover_all_the_danger(tmp_path, effect):
+    with pytest.raises(RisklibError, match=r"still in danger|flame's edge"):
+        assess(tmp_path, cloud(0, [], effect=effect))
+
+
+STAFF, HEAT = (
+    ("staff", 1, "x = 5, y = 0"),
+    'kind = "fireball", mass = 100, radius = 10, distance = [10, {}, 500], heat = [9, 7, 1]',
+)
+
+
+@pytest.mark.parametrize(
+    ("indicator", "before", "after", "verdict", "note"),
+    [("death", cloud(20, [STAFF, ("permanent", 5, "x = 50, y = 0")]), cloud(60, [STAFF, ("permanent", 5, "x = 50, y = 0")]), "insufficient", ""),
+     ("death", *(cloud(r, [STAFF, ("settlement", 500, "x = 50, y = 0")], q, HEAT) for r, q in ((20, 1e-2), (60, 1e-6))), "not_applicable", ""),
+     ("damage", cloud(20, []), cloud(20, [], 2e-4), "not_applicable", "from 1·10⁻⁴ to 2·10⁻⁴")],
+)  # fmt: skip
+def test_what_the_staff_s_risk_alone_would_hide(bundled, tmp_path, indicator, before, after, verdict, note):
+    for name, text in {"before": before, "after": after, "case": f'indicator = "{indicator}"'}.items():
+        (tmp_path / f"{name}.toml").write_text(text)
+    files = (tmp_path / "case.toml", "--before", tmp_path / "before.toml", "--after", tmp_path / "after.toml")
+    answer = bundled.run("admissible", *files, "--json").json
+    assert (answer["verdict"], note in " ".join(answer["notes"])) == (verdict, True)

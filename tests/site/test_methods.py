@@ -109,3 +109,30 @@ def test_the_fuel_depot_example():
     result = cli("site", "depot", "--mass", 100, "--transfers", 20, "--substance", "petrol", "--json")
     assert (result.json["lethal_area_ha"], "0.75" in result.err) == (1.75, True)
     cli("site", "depot", "--mass", 100, "--transfers", 2001).fails("transfers")
+
+
+def test_the_regulations_own_words(tmp_path):
+    (tmp_path / "e.csv").write_text(
+        "№ п/п;Позиция;Наименование;Тип;Кол-во, шт.\n1;Н-1;Насос;Центробежные насосы герметичные;2", "utf-8"
+    )
+    assert [(row["equipment"], row["frequency"]) for row in site.leak_frequencies(tmp_path / "e.csv")] == [
+        ("Н-1", 2e-5),
+        ("Н-1", 1e-4),
+    ]
+    words = ("Событие с пренебрежимо малыми последствиями", "критическая", "Некритическое событие")
+    assert [site.risk_level(1, word)["severity"] for word in words] == ["negligible", "critical", "non_critical"]
+    depots = (
+        {"substance": "Керосин"},
+        {"substance": "gas_pressurised"},
+        {"substance": "gas_pressurised", "buried": True},
+    )
+    assert [site.rapid_assessment(mass=100, transfers=30, **depot)["terms"]["base"] for depot in depots] == [8, 6, 7]
+
+
+def test_a_second_sheet_is_not_dropped_in_silence(tmp_path):
+    book = openpyxl.Workbook()
+    for sheet, row in ((book.active, LIST[1]), (book.create_sheet("Цех 2"), LIST[2])):
+        sheet.append(LIST[0])
+        sheet.append(row)
+    book.save(tmp_path / "two.xlsx")
+    cli("site", "equipment", tmp_path / "two.xlsx").fails("Цех 2")
