@@ -1,4 +1,4 @@
-"""What `make` runs: `python tasks.py tables | test | lint | install`. Each sets up .venv first."""
+"""What `make` runs: `python tasks.py tables | test | lint | bench | install`. Each sets up .venv first."""
 
 import hashlib
 import os
@@ -16,6 +16,7 @@ TASKS = {
     "install": ("dev", []),
     "tables": ("", ["risklib refresh"]),
     "test": ("dev", ["pytest -n auto --maxprocesses 4 --dist worksteal"]),
+    "bench": ("", ["python -m benchmarks"]),
     "lint": ("dev", ["ruff check .", "ruff format --check .", "mypy", "sqlfluff lint sql", "lint-imports"]),
 }
 

@@ -1,6 +1,7 @@
 -- One row: an event of a register, with its year and amounts. `register_rows` holds the file's cells as text.
 -- The usual spellings are read here, for speed. The rest go to read_year and read_number, which apply the
--- rules for any cell and give NULL for what cannot be read. A blank amount is NULL in its text too.
+-- rules for any cell and give NULL for what cannot be read. A blank amount is NULL in its text too,
+-- and is kept from read_number: a call into Python costs more than the rest of a row.
 -- with_point(text) turns the file's own decimal mark into a point, and spoils a number that has another.
 SELECT
     line,
@@ -17,12 +18,15 @@ SELECT
     damage AS damage_text,
     exposure AS exposure_text,
     coalesce(
-        try_cast(with_point(deaths) AS DECIMAL(18, 6)), try_cast(read_number(deaths) AS DECIMAL(18, 6))
+        try_cast(with_point(deaths) AS DECIMAL(18, 6)),
+        if(deaths IS NULL, NULL, try_cast(read_number(deaths) AS DECIMAL(18, 6)))
     ) AS deaths,
     coalesce(
-        try_cast(with_point(damage) AS DECIMAL(18, 6)), try_cast(read_number(damage) AS DECIMAL(18, 6))
+        try_cast(with_point(damage) AS DECIMAL(18, 6)),
+        if(damage IS NULL, NULL, try_cast(read_number(damage) AS DECIMAL(18, 6)))
     ) AS damage,
     coalesce(
-        try_cast(with_point(exposure) AS DECIMAL(18, 6)), try_cast(read_number(exposure) AS DECIMAL(18, 6))
+        try_cast(with_point(exposure) AS DECIMAL(18, 6)),
+        if(exposure IS NULL, NULL, try_cast(read_number(exposure) AS DECIMAL(18, 6)))
     ) AS exposure
 FROM register_rows

@@ -1,0 +1,38 @@
+"""`python -m benchmarks [NAME…]` prints a Markdown table. It fails if answers disagree, not if a target is missed."""
+
+import sys
+import tempfile
+from pathlib import Path
+
+from benchmarks import commands, site_risk, volume
+from benchmarks.measure import Line, Sample
+
+_ALL = (
+    commands.refresh,
+    commands.quick,
+    commands.batch,
+    volume.registers,
+    volume.scaling,
+    site_risk.fault_tree,
+    site_risk.grid,
+)
+BENCHMARKS = {run.__name__: run for run in _ALL}
+
+
+def _cell(sample: Sample | None) -> str:
+    return f"{sample.seconds:.3g} s, {sample.megabytes:.0f} MB" if sample else ""
+
+
+def _row(line: Line) -> str:
+    ratio = f"{line.ours.seconds / line.baseline.seconds:.2f}" if line.baseline else ""
+    verdict = {True: "met", False: "**missed**", None: ""}[line.is_met]
+    return f"| {' | '.join([line.work, _cell(line.ours), _cell(line.baseline), ratio, line.target, verdict])} |"
+
+
+if unknown := set(sys.argv[1:]) - BENCHMARKS.keys():
+    sys.exit(f"There is no benchmark {min(unknown)}. There are: {', '.join(BENCHMARKS)}.")
+print("| Work | risklib | Baseline | Ratio | Target | |\n|---|---|---|---|---|---|")
+for name in sys.argv[1:] or BENCHMARKS:
+    with tempfile.TemporaryDirectory() as folder:
+        for line in BENCHMARKS[name](Path(folder)):
+            print(_row(line), flush=True)
