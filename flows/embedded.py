@@ -1,4 +1,4 @@
-"""Prefect's own server application in its ephemeral mode, in a process that ends with its parent.
+"""Prefect's own server application, in a process that ends with its parent.
 
 Prefect's launcher for it cannot start before Prefect is imported, writes the server's errors to the user's
 terminal, and leaves the server running if the refresh is killed. So we start the same application ourselves.
@@ -27,7 +27,8 @@ def _exit_with_parent() -> None:
     os._exit(0)
 
 
-def serve(port: int) -> None:
+def serve(port: int, is_ephemeral: bool) -> None:
+    """An ephemeral server starts sooner, but schedules nothing."""
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     os.environ.update(_SETTINGS)
     del os.environ["PREFECT_API_URL"]
@@ -53,9 +54,9 @@ def serve(port: int) -> None:
             setting_up.release()
             await super().main_loop()
 
-    app = create_app(ephemeral=True, final=True)
+    app = create_app(ephemeral=is_ephemeral, final=True)
     Server(uvicorn.Config(app, host="127.0.0.1", port=port, log_level="error", lifespan="on")).run()
 
 
 if __name__ == "__main__":
-    serve(int(sys.argv[1]))
+    serve(int(sys.argv[1]), sys.argv[2] == "ephemeral")

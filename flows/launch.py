@@ -13,7 +13,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from urllib.parse import urlsplit
 
-from risklib.errors import refuse
+from pydantic import ValidationError
+
+from risklib.errors import misuse, refuse
 from risklib.release.reader import Release
 from risklib.workspace.folder import Say
 from risklib.workspace.inputs import Inputs
@@ -43,10 +45,7 @@ def run_with_prefect(inputs: Inputs, say: Say) -> Release:
         from prefect.exceptions import PrefectException
         from risklib.flows.refresh import run_flow
 
-        if process is None:
-            require_server()
-        else:
-            _await_start(process, inputs.workspace)
+        _await_server(process, inputs.workspace)
         try:
             release: Release = run_flow(inputs, say)
             return release
@@ -54,6 +53,39 @@ def run_with_prefect(inputs: Inputs, say: Say) -> Release:
             raise refuse("prefect", f"the Prefect server failed: {error}", _WITHOUT_PREFECT) from None
         finally:
             _flush()
+
+
+def serve_schedule(workspace: Path, inbox: Path, name: str, when: tuple[str, str], work_pool: str, say: Say) -> None:
+    """Runs until it is stopped; or, for a work pool, only registers the deployment."""
+    if work_pool and not os.environ.get("PREFECT_API_URL"):
+        raise misuse("a work pool is on a Prefect server", "Set PREFECT_API_URL.", "--work-pool")
+    configure_prefect()
+    with _server(workspace, say, "scheduling") as process:
+        import httpx
+        import prefect
+        from prefect.exceptions import PrefectException
+        from prefect.schedules import Cron
+        from risklib.flows.scheduled import deployment
+
+        try:
+            parameters = {"workspace": str(workspace), "inbox": str(inbox)}
+            planned = deployment(name, Cron(when[0], timezone=when[1]), parameters, work_pool)
+        except (ValueError, PrefectException) as error:
+            cause = error.errors()[0]["msg"] if isinstance(error, ValidationError) else str(error)
+            raise misuse(
+                f"Prefect refuses --cron, --timezone or --name: {cause.removeprefix('Value error, ').rstrip('.')}"
+            ) from None
+        _await_server(process, workspace)
+        about = f"{planned.flow_name}/{name} at '{when[0]}' ({when[1]}), taking files from {inbox}"
+        try:
+            if work_pool:
+                planned.apply()
+                say(f"Registered {about}, for the work pool {work_pool}.")
+            else:
+                say(f"Serving {about}. Ctrl+C stops it.")
+                prefect.serve(planned, print_starting_message=False, limit=1)
+        except (httpx.HTTPError, PrefectException, RuntimeError) as error:
+            raise refuse("prefect", f"the Prefect server failed: {str(error).rstrip('.')}") from None
 
 
 def _health_error() -> Exception | None:
@@ -67,7 +99,7 @@ def _health_error() -> Exception | None:
     return None
 
 
-def require_server() -> None:
+def _require_server() -> None:
     if error := _health_error():
         url = urlsplit(os.environ["PREFECT_API_URL"])
         shown = url._replace(netloc=url.netloc.rpartition("@")[2]).geturl()
@@ -76,9 +108,9 @@ def require_server() -> None:
 
 
 @contextmanager
-def _server(workspace: Path, say: Say) -> Iterator[subprocess.Popen[bytes] | None]:
+def _server(workspace: Path, say: Say, mode: str = "ephemeral") -> Iterator[subprocess.Popen[bytes] | None]:
     if os.environ.get("PREFECT_API_URL"):
-        say("Running the flow on the Prefect server at PREFECT_API_URL")
+        say("Using the Prefect server at PREFECT_API_URL")
         yield None
         return
     say("Starting Prefect's embedded server (slowest the first time)")
@@ -90,7 +122,7 @@ def _server(workspace: Path, say: Say) -> Iterator[subprocess.Popen[bytes] | Non
     os.environ["PREFECT_API_URL"] = f"http://127.0.0.1:{port}/api"
     for name in ("NO_PROXY", "no_proxy"):
         os.environ[name] = ",".join(filter(None, [os.environ.get(name), "127.0.0.1"]))
-    command = [sys.executable, "-P", "-m", "risklib.flows.embedded", str(port)]
+    command = [sys.executable, "-P", "-m", "risklib.flows.embedded", str(port), mode]
     with (home / "server.log").open("wb") as log:
         process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=log, stderr=log)
     try:
@@ -104,7 +136,10 @@ def _server(workspace: Path, say: Say) -> Iterator[subprocess.Popen[bytes] | Non
             process.wait()
 
 
-def _await_start(process: subprocess.Popen[bytes], workspace: Path) -> None:
+def _await_server(process: subprocess.Popen[bytes] | None, workspace: Path) -> None:
+    if process is None:
+        _require_server()
+        return
     address = ("127.0.0.1", urlsplit(os.environ["PREFECT_API_URL"]).port or 0)
     deadline = time.monotonic() + START_LIMIT_SECONDS
     while process.poll() is None and time.monotonic() < deadline:

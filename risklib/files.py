@@ -59,3 +59,9 @@ def write_atomically(path: Path, data: bytes) -> None:
         move(partial, path)
     finally:
         partial.unlink(missing_ok=True)
+
+
+def remove_partial_files(folder: Path) -> None:
+    """Those that a killed `write_atomically` left. The caller holds the workspace's lock."""
+    for path in folder.glob(".*.partial"):
+        path.unlink(missing_ok=True)

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import risklib
-from risklib.cli import analysis, calculator, inputs, releases, site
+from risklib.cli import analysis, calculator, inputs, releases, schedule, site
 from risklib.cli.output import say
 from risklib.errors import RisklibError
 
@@ -19,7 +19,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _commands in (inputs, releases, analysis, calculator):
+for _commands in (inputs, releases, schedule, analysis, calculator):
     app.add_typer(_commands.app)
 app.add_typer(site.app, name="site")
 

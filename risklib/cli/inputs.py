@@ -129,10 +129,7 @@ def add(
 def _added_grid(added: "Added") -> Grid:
     from risklib.validate.rows import figure_name
 
-    if not added.stored:
-        return Grid(f"Nothing changed: this file is already in the workspace as {added.file}.", [])
-    counts = f"{len(added.new)} new, {len(added.revised)} revised, {added.unchanged} unchanged"
-    grid = Grid(f"Stored as {added.file}: {counts}.", [])
+    grid = Grid(added.summary, [])
     lines = [f"revised: {figure_name(r)}: {plain(old.value)} → {plain(r.value)} {r.unit}" for r, old in added.revised]
     lines += [f"new: {figure_name(row)} = {plain(row.value)} {row.unit}" for row in added.new]
     grid.notes = lines[:_MAX_LISTED]

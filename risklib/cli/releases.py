@@ -36,6 +36,7 @@ def refresh(
     context: typer.Context,
     direct: Annotated[bool, typer.Option("--direct", help="Run the same steps without Prefect.")] = False,
     as_of: Annotated[str | None, typer.Option(help="Use what was known by this year's end, or this date.")] = None,
+    inbox: Annotated[Path | None, typer.Option(help="First take in the files left in this folder.")] = None,
     workspace: Workspace = None,
     as_json: Json = False,
 ) -> None:
@@ -45,11 +46,16 @@ def refresh(
 
     root = find_workspace(folder(context, workspace))
     runner = job.run_directly if direct else _run_with_prefect
-    outcome = job.refresh(root, vintage_option(as_of, "--as-of"), runner, say)
+    as_of, taken = vintage_option(as_of, "--as-of"), []
+    if inbox:
+        from risklib.pipeline.inbox import take_in
+
+        taken = [vars(one) for one in take_in(root, inbox.expanduser(), say)]
+    outcome = job.refresh(root, as_of, runner, say)
     release = outcome.release
     if as_json:
         paths = {"path": str(release.path), "changed": outcome.changed, "reports": ready_paths(root, release)}
-        print_json({"release": release.id, **paths})
+        print_json({"release": release.id, **paths, "inbox": taken})
     else:
         print_grids(job.summary(root, outcome))
 
@@ -169,7 +175,11 @@ def releases(context: typer.Context, workspace: Workspace = None, as_json: Json 
 
 @app.command()
 def verify(
-    context: typer.Context, release: ReleaseId = None, workspace: Workspace = None, as_json: Json = False
+    context: typer.Context,
+    rebuild: Annotated[bool, typer.Option("--rebuild", help="Also recompute its tables, and compare them.")] = False,
+    release: ReleaseId = None,
+    workspace: Workspace = None,
+    as_json: Json = False,
 ) -> None:
     """Check every hash of a release: its own files, and its inputs in raw/."""
     from risklib.release.verify import verify_inputs
@@ -177,8 +187,15 @@ def verify(
     found = opened(context, workspace, release)
     found.verify()
     files, inputs = len(found.manifest["resources"]), verify_inputs(folder(context, workspace), found)
+    tables = []
+    if rebuild:
+        from risklib.pipeline import rebuild as job
+
+        tables = job.rebuild(folder(context, workspace), found)
     if as_json:
-        print_json({"release": found.id, "ok": True, "files": files, "inputs": inputs})
+        print_json({"release": found.id, "ok": True, "files": files, "inputs": inputs, "rebuilt": tables})
     else:
         checked = f" and {inputs} inputs" if inputs else " (raw/ is not here, so no inputs)"
         print(f"Release {found.id} is intact: {files} files{checked} match their hashes.")
+        if tables:
+            print(f"Recomputed from its recorded inputs and method, all {len(tables)} tables agree.")

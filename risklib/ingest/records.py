@@ -9,6 +9,8 @@ from risklib.ingest.sheet import Cell, Sheet, address, as_text
 from risklib.text import fold, restore
 
 _HEADER_WITHIN = 50
+# Any other unknown column is an error: it may be a mistyped key.
+_IGNORED = ("№ п/п", "remarks", "notes", "comment", "comments", "примечание", "примечания", "комментарий")
 
 
 def read_records(
@@ -18,7 +20,7 @@ def read_records(
 
     `headings` maps each accepted heading to its key. The header is the first row that has the `required` one.
     """
-    known = {fold(heading): key for heading, key in headings.items()} | {fold("№ п/п"): ""}
+    known = dict.fromkeys(map(fold, _IGNORED), "") | {fold(heading): key for heading, key in headings.items()}
     lists = [(sheet, row) for sheet in read_sheets(path, path.name) if (row := _header(sheet, known, required)) >= 0]
     if not lists:
         raise refuse("no_header", f"no row has the column '{required}'", file=path.name)

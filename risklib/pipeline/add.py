@@ -31,6 +31,12 @@ class Added:
     # Figures that differ from a newer vintage which the workspace already has.
     outdated: int = 0
 
+    @property
+    def summary(self) -> str:
+        if not self.stored:
+            return f"Nothing changed: this file is already in the workspace as {self.file}."
+        return f"Stored as {self.file}: {len(self.new)} new, {len(self.revised)} revised, {self.unchanged} unchanged."
+
 
 def resolve_options(reading: Reading, catalogue: Catalogue) -> Reading:
     """The options as catalogue ids, so that two spellings of one command are the same command."""

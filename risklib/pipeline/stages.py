@@ -7,6 +7,7 @@ from typing import Any
 from risklib import shipped
 from risklib.analysis.diff import diff
 from risklib.catalogue.load import load_catalogue
+from risklib.catalogue.lookup import Catalogue
 from risklib.compute.database import Database
 from risklib.errors import Problem, RisklibError, refuse, tell
 from risklib.fields import tables
@@ -41,10 +42,10 @@ class Run:
     judgement: Judgement
     release: Release
 
-    def __init__(self, inputs: Inputs, say: Say, sql: Path | None = None) -> None:
+    def __init__(self, inputs: Inputs, say: Say, sql: Path | None = None, catalogue: Catalogue | None = None) -> None:
         self.inputs = inputs
         self.say = say
-        self.catalogue = load_catalogue(inputs.workspace)
+        self.catalogue = catalogue or load_catalogue(inputs.workspace)
         self.declared = load_declarations(inputs.workspace, self.catalogue)
         self.database = Database(sql or shipped.SQL, inputs.as_of)
         self.readings: list[tuple[RawFile, Collector]] = []

@@ -31,8 +31,6 @@ def write_release(
     curated = inputs.workspace / "curated"
     staging = curated / ".staging"
     shutil.rmtree(staging, ignore_errors=True)
-    for leftover in curated.glob(".*.partial"):
-        leftover.unlink()
     id = next_id(inputs.workspace)
     try:
         staging.mkdir(parents=True)

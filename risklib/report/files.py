@@ -3,7 +3,7 @@
 from importlib import import_module
 from pathlib import Path
 
-from risklib.files import write_atomically
+from risklib.files import remove_partial_files, write_atomically
 from risklib.periods import Period
 from risklib.release.reader import Release
 from risklib.views.index import Index, index_of
@@ -33,6 +33,7 @@ def ready_paths(workspace: Path, release: Release) -> list[Path]:
 
 def leave_ready(workspace: Path, release: Release) -> None:
     index = index_of(release)
+    remove_partial_files(workspace / "reports" / release.id)
     for path, kind in zip(ready_paths(workspace, release), _READY, strict=True):
         path.parent.mkdir(parents=True, exist_ok=True)
         write_atomically(path, render(index, *kind))

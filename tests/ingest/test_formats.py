@@ -11,6 +11,7 @@ from reportlab.pdfgen import canvas
 
 from risklib import limits
 from tests.ingest import savers
+from tests.support import cli
 
 BY_CLASS = [
     ["Показатель аварийности\nи травматизма", "Всего", "<", "Класс опасности ОПО", "<", "<", "<"],
@@ -191,3 +192,8 @@ def test_size_limits(read, monkeypatch):
     read("," * (limits.MAX_CELLS + 1)).fails("10 000 000 cells")
     monkeypatch.setattr("risklib.ingest.formats.detect.MAX_FILE_BYTES", 10**6)
     read("a\n" * 10**6).fails("size is over the limit of 1 MB")
+
+
+def test_a_short_table_with_old_mac_line_ends_is_no_error_page(tmp_path):
+    (tmp_path / "t.csv").write_bytes(b"indicator,year,value\rroad_deaths,2020,404\r")
+    assert cli("read", tmp_path / "t.csv").figures == {("road_deaths", "", "RU", 2020): 404}

@@ -113,7 +113,8 @@ def test_the_fuel_depot_example():
 
 def test_the_regulations_own_words(tmp_path):
     (tmp_path / "e.csv").write_text(
-        "№ п/п;Позиция;Наименование;Тип;Кол-во, шт.\n1;Н-1;Насос;Центробежные насосы герметичные;2", "utf-8"
+        "№ п/п;Позиция;Наименование;Тип;Кол-во, шт.;Комментарий\n1;Н-1;Насос;Центробежные насосы герметичные;2;новые",
+        "utf-8",
     )
     assert [(row["equipment"], row["frequency"]) for row in site.leak_frequencies(tmp_path / "e.csv")] == [
         ("Н-1", 2e-5),

@@ -74,7 +74,9 @@ def _read_text(text: str, file: str) -> list[Sheet]:
         raise refuse("no_data", "the file is empty: it has no data", "Download or save it again.", file=file)
     if head.startswith("<"):
         return _read_markup(text, head, file)
-    if head.startswith(("{", "[{")) or (len(text) < 300 and _ERROR_WORDS.search(text) and "\n" not in head.strip()):
+    if head.startswith(("{", "[{")) or (
+        len(text) < 300 and _ERROR_WORDS.search(text) and len(head.strip().splitlines()) == 1
+    ):
         message = f"this is not a table, but looks like a server's answer or error page: {quote(head)}"
         raise refuse("error_page", message, "Download the file again in a browser.", file=file)
     return [read_delimited(text, file)]

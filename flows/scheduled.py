@@ -1,0 +1,72 @@
+"""The unattended refresh, as a Prefect deployment: take in the inbox, then publish if anything has changed."""
+
+import datetime as dt
+import sys
+from pathlib import Path
+
+from prefect import flow, get_run_logger, task
+from prefect.artifacts import create_markdown_artifact
+from prefect.cache_policies import NO_CACHE
+from prefect.client.schemas.objects import State
+from prefect.deployments.runner import RunnerDeployment
+from prefect.schedules import Schedule
+from prefect.states import Completed, Failed
+from prefect.types.entrypoint import EntrypointType
+
+from risklib.errors import RisklibError
+from risklib.pipeline.inbox import take_in
+from risklib.pipeline.refresh import refresh
+from risklib.release.reader import Release
+from risklib.views.grid import Grid
+from risklib.views.summary import as_markdown
+from risklib.workspace.folder import Say, find_workspace
+from risklib.workspace.inputs import Inputs
+
+_take_in = task(name="inbox", cache_policy=NO_CACHE, persist_result=False)(take_in)
+
+
+def _run_stages(inputs: Inputs, say: Say) -> Release:
+    # Most runs have nothing to do, and need not load the checks.
+    from risklib.flows.refresh import run_stages
+
+    release: Release = run_stages(inputs, lambda message: None)
+    return release
+
+
+# Deployments on users' servers name this function and its parameters: they are public.
+@flow(name="risklib-scheduled-refresh", persist_result=False)
+def scheduled_refresh(workspace: str, inbox: str = "") -> State:
+    state = _run(workspace, inbox)
+    # For the terminal or the journal of whoever serves the deployment.
+    print(f"{dt.datetime.now(dt.UTC):%Y-%m-%d %H:%M} UTC {state.name}: {state.message}", file=sys.stderr, flush=True)
+    return state
+
+
+def _run(workspace: str, inbox: str) -> State:
+    say = get_run_logger().info
+    try:
+        root = find_workspace(Path(workspace))
+        taken = _take_in(root, Path(inbox) if inbox else root / "inbox", say)
+        if taken:
+            rows = [[one.file, "accepted" if one.accepted else "rejected", one.message] for one in taken]
+            grid = Grid("Files", ["file", "outcome", "why"], rows)
+            create_markdown_artifact(as_markdown("Inbox", [grid]), "risklib-inbox", "Inbox")
+        outcome = refresh(root, None, _run_stages, say)
+    except (RisklibError, OSError) as error:
+        return Failed(message=str(error))
+    message = f"Published {outcome.release.id}." if outcome.changed else f"{outcome.release.id} is up to date."
+    if rejected := [one.file for one in taken if not one.accepted]:
+        return Completed(name="SetAside", message=f"{message} Set aside: {', '.join(rejected)}.")
+    return Completed(message=message)
+
+
+def deployment(name: str, schedule: Schedule, parameters: dict[str, str], work_pool: str) -> RunnerDeployment:
+    """It names the flow by its module, so any machine that has risklib installed can run it."""
+    return RunnerDeployment.from_flow(
+        scheduled_refresh,
+        name,
+        schedule=schedule,
+        parameters=parameters,
+        work_pool_name=work_pool or None,
+        entrypoint_type=EntrypointType.MODULE_PATH,
+    )

@@ -1,0 +1,73 @@
+"""Recomputes a release from what it recorded: its input files, declarations, catalogue and SQL."""
+
+import io
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from risklib import config
+from risklib.catalogue.lookup import Catalogue
+from risklib.catalogue.model import CatalogueFile
+from risklib.errors import Problem, RisklibError, refuse
+from risklib.pipeline.stages import Run
+from risklib.release.reader import Release, catalogue_of
+from risklib.workspace.inputs import Inputs
+from risklib.workspace.raw import Companion, RawFile
+
+# Another version of SciPy or DuckDB may change a number's last bits.
+TOLERANCE = 1e-9
+
+
+def rebuild(workspace: Path, release: Release) -> list[str]:
+    """The tables that were compared. Raises if one differs. The caller has checked the inputs' hashes."""
+    if not (workspace / "raw").is_dir():
+        raise refuse("missing_file", f"{release.id} cannot be rebuilt without the workspace's raw/ folder")
+    hashes = release.manifest["risklib"]["hashes"]
+    with tempfile.TemporaryDirectory() as name:
+        method = Path(name).resolve()
+        for file in (*hashes["declarations"], *hashes["sql"]):
+            if not (path := (method / file).resolve()).is_relative_to(method):
+                raise refuse("damaged_release", f"release {release.id} names a file outside itself")
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(release.read(f"method/{file}"))
+        files = [
+            RawFile(workspace / file, file, config.load(Companion, method / f"{file}.toml"))
+            for file in hashes["inputs"]
+        ]
+        catalogue = Catalogue(CatalogueFile.model_validate(catalogue_of(release)["definitions"]))
+        run = Run(Inputs(method, release.as_of, files, [], hashes), lambda message: None, method / "sql", catalogue)
+        run.ingest()
+        run.validate()
+        run.compute()
+    differences = {name: _difference(release.read(f"{name}.parquet"), run.tables[name]) for name in release.tables}
+    problems = [
+        Problem("not_reproduced", f"the table {name} of {release.id} is not reproduced: {difference}")
+        for name, difference in differences.items()
+        if difference
+    ]
+    if problems:
+        raise RisklibError(*problems)
+    return release.tables
+
+
+def _difference(parquet: bytes, rebuilt: Any) -> str:
+    published = pq.ParquetFile(io.BytesIO(parquet)).read()
+    if len(published) != len(rebuilt):
+        return f"it has {len(published)} rows, and the rebuilt one {len(rebuilt)}"
+    for column in published.column_names:
+        old, new = published[column], rebuilt[column]
+        if old.equals(new):
+            continue
+        if pa.types.is_floating(old.type):
+            # The absolute bound is for levels and trends near zero.
+            is_same = np.isclose(old.to_numpy(), new.to_numpy(), rtol=TOLERANCE, atol=1e-12, equal_nan=True)
+        else:
+            is_same = np.array([a == b for a, b in zip(old.to_pylist(), new.to_pylist(), strict=True)])
+        if not is_same.all():
+            row = int(is_same.argmin())
+            return f"in row {row + 1}, {column} is {old[row]}, and {new[row]} when rebuilt"
+    return ""

@@ -1,0 +1,27 @@
+import shutil
+
+import risklib.shipped
+from risklib.compute import poisson
+from tests.support import series
+
+
+def test_an_old_release_is_rebuilt_from_its_own_method(workspace, tmp_path, monkeypatch):
+    workspace.add(series("workers", "refining", 2024, [90_000])).ok()
+    workspace.run("withdraw", "fire_deaths.csv").ok()
+    workspace.write("raw/estimates.toml", "")
+    workspace.write("raw/catalogue.toml", "[sectors.coal]")
+    for query in shutil.copytree(risklib.shipped.SQL, tmp_path / "sql").glob("*.sql"):
+        query.write_text("not a query")
+    monkeypatch.setattr(risklib.shipped, "SQL", tmp_path / "sql")
+    assert workspace.run("verify", "--rebuild", "--json").json["rebuilt"] == workspace.release().tables
+
+
+def test_a_difference_is_named(bundled, monkeypatch):
+    exact = poisson.upper_limit
+    monkeypatch.setattr(poisson, "upper_limit", lambda counts: exact(counts) * (1 + 1e-7))
+    bundled.run("verify", "--rebuild").fails("the table r_gl of v1 is not reproduced", "ppm_upper")
+
+
+def test_it_needs_the_inputs(workspace):
+    shutil.rmtree(workspace.path / "raw")
+    workspace.run("verify", "--rebuild").fails("raw/")

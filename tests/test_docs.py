@@ -1,0 +1,50 @@
+"""Runs the manual's commands, page by page, in a folder laid out as a clone is after `make tables`."""
+
+import re
+import shlex
+import shutil
+
+import pytest
+
+from tests.support import ROOT, cli
+
+PAGES = [*ROOT.glob("README*.md"), *sorted((ROOT / "docs").glob("*.md"))]
+# `make` is what CI itself runs. The others do not return, or need a server: tests/flows runs them.
+ELSEWHERE = re.compile(r"make |export |prefect |risklib schedule ")
+
+
+def blocks(page):
+    return re.findall(r"```(sh|python)\n(.*?)```", page.read_text("utf-8"), re.S)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
+def test_a_page_s_commands(page, workspace, monkeypatch):
+    shutil.copytree(ROOT / "examples", workspace.path / "examples")
+    monkeypatch.chdir(workspace.path)
+    for language, text in blocks(page):
+        if language == "python":
+            exec(text, {})
+            continue
+        for line in (line for line in text.splitlines() if not ELSEWHERE.match(line)):
+            program, *arguments = shlex.split(line, comments=True)
+            if program == "risklib":
+                cli(*arguments, *["--direct"] * (arguments[0] == "refresh")).ok()
+            else:
+                {"cd": monkeypatch.chdir, "cp": shutil.copy}[program](*arguments)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_page_s_links(page):
+    for file, heading in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / (file or page.name)
+        assert target.exists()
+        if heading:
+            assert heading in [
+                re.sub(r"\W+", "-", title.lower()) for title in re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8"))
+            ]
+
+
+def test_the_readme_shows_what_a_refresh_prints(bundled):
+    printed = [line.split() for line in bundled.run("refresh").ok().out.splitlines()]
+    (shown,) = re.findall(r"```text\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.S)
+    assert [line for line in shown.splitlines() if line.split() not in printed] == []
