@@ -7,14 +7,15 @@ from pathlib import Path
 from benchmarks import commands, site_risk, volume
 from benchmarks.measure import Line, Sample
 
+# A child's peak memory counts from its parent's, so the one that makes this process large comes last.
 _ALL = (
     commands.refresh,
     commands.quick,
     commands.batch,
-    volume.registers,
-    volume.scaling,
     site_risk.fault_tree,
     site_risk.grid,
+    volume.registers,
+    volume.scaling,
 )
 BENCHMARKS = {run.__name__: run for run in _ALL}
 

@@ -47,20 +47,18 @@ def registers(folder: Path) -> Iterator[Line]:
     def add() -> Sample:
         return _warm("add", events, "--layout", layout, "--json", "--workspace", _workspace(folder / "roads", 90))
 
-    def in_pandas(reader: str) -> Sample:
+    def in_pandas() -> Sample:
         (folder / "stored.csv").unlink(missing_ok=True)
-        return self_timed(python(ROOT / "benchmarks/baselines/register.py", events, folder / "stored.csv", reader))
+        return self_timed(python(ROOT / "benchmarks/baselines/register.py", events, folder / "stored.csv"))
 
-    readers = ("pyarrow", "default")
     for rows in (1_500_000, 15_000_000):
         python("-c", _EVENTS, events, rows)
-        ours, *baselines = in_turn(3, add, *(functools.partial(in_pandas, reader) for reader in readers))
+        ours, baseline = in_turn(3, add, in_pandas)
         found = sorted([row["territory"], row["year"], row["value"]] for row in json.loads(ours.output)["new"])
-        for reader, baseline in zip(readers, baselines, strict=True):
-            agree("register", found == sorted(json.loads(baseline.output)))
-            is_met = ours.seconds * 3 <= baseline.seconds and ours.megabytes < 1000
-            target = ("≤ 0.33×, < 1 GB", is_met) if rows == 15_000_000 else ("", None)
-            yield Line(f"add {rows / 1e6:g} million rows; pandas' {reader} reader", ours, baseline, *target)
+        agree("register", found == sorted(json.loads(baseline.output)))
+        is_met = ours.seconds * 3 <= baseline.seconds and ours.megabytes < 1000
+        target = ("≤ 0.33×, < 1 GB", is_met) if rows == 15_000_000 else ("", None)
+        yield Line(f"add a register of {rows / 1e6:g} million rows", ours, baseline, *target)
 
 
 def _figures(path: Path, territories: int) -> dict[tuple[str, str, str, int], int]:

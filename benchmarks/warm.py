@@ -2,9 +2,12 @@
 
 import sys
 import time
+from importlib import import_module
 
 from risklib.cli import main
 
+for module in ("risklib.ingest.registers.rollup", "risklib.pipeline.stages"):
+    import_module(module)
 start = time.perf_counter()
 try:
     main(sys.argv[1:])

@@ -1,4 +1,4 @@
-"""Any input gives an answer or a clear refusal. FUZZ_EXAMPLES=20000 looks longer; pin what it finds with @example."""
+"""Any input gives an answer or a clear refusal. FUZZ_EXAMPLES=20000 looks longer; keep what it finds as a test."""
 
 import contextlib
 import json

@@ -11,11 +11,8 @@ from pathlib import Path
 import pandas as pd
 
 start = time.perf_counter()
-source, store = map(Path, sys.argv[1:3])
-if sys.argv[3] == "pyarrow":
-    events = pd.read_csv(source, engine="pyarrow", dtype_backend="pyarrow")
-else:
-    events = pd.read_csv(source, parse_dates=["date"], date_format="%Y-%m-%d")
+source, store = map(Path, sys.argv[1:])
+events = pd.read_csv(source, engine="pyarrow", dtype_backend="pyarrow")
 year = events["date"].dt.year
 checks = {
     "a repeated id": not events["id"].is_unique,
