@@ -46,7 +46,9 @@ def _run(workspace: str, inbox: str) -> State:
     say = get_run_logger().info
     try:
         root = find_workspace(Path(workspace))
-        taken = _take_in(root, Path(inbox) if inbox else root / "inbox", say)
+        folder = Path(inbox) if inbox else root / "inbox"
+        folder.mkdir(exist_ok=True)
+        taken = _take_in(root, folder, say)
         if taken:
             rows = [[one.file, "accepted" if one.accepted else "rejected", one.message] for one in taken]
             grid = Grid("Files", ["file", "outcome", "why"], rows)

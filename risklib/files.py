@@ -17,6 +17,11 @@ def file_sha256(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
+def readable_name(path: Path) -> str:
+    """A name from an archive made in another code page may not be valid text."""
+    return os.fsencode(path.name).decode(errors="replace")
+
+
 def digest(value: Any) -> str:
     """The hash of anything that JSON can hold, whatever the order of its keys."""
     return sha256(json.dumps(value, sort_keys=True, default=str).encode())
@@ -52,7 +57,7 @@ def move(source: Path, target: Path) -> None:
 
 def write_atomically(path: Path, data: bytes) -> None:
     """Afterwards the file holds either all of the old bytes or all of the new."""
-    partial = path.with_name(f".{os.getpid()}-{sha256(path.name.encode())[:8]}.partial")
+    partial = path.with_name(f".{os.getpid()}-{sha256(os.fsencode(path.name))[:8]}.partial")
     try:
         partial.write_bytes(data)
         sync(partial)

@@ -17,8 +17,8 @@ from risklib.views.grid import Grid
 from risklib.workspace.folder import create_workspace, find_workspace, locked
 
 if TYPE_CHECKING:
-    from risklib.ingest.observation import Collector
     from risklib.pipeline.add import Added
+    from risklib.workspace.raw import Reading
 
 app = typer.Typer()
 File = Annotated[Path, typer.Argument(help="The file to read.")]
@@ -44,17 +44,11 @@ def init(
         print(f"Made the workspace {path}. In that folder, run `risklib {'add FILE' if empty else 'refresh'}`.")
 
 
-def _read(file: Path, workspace: Path, context: typer.Context) -> "Collector":
-    """Reads with those of the command's options that say how."""
-    existing(file)
-    from risklib.catalogue.load import load_catalogue
-    from risklib.pipeline.add import read_checked
+def _reading(context: typer.Context) -> "Reading":
+    """Those of the command's options that say how a file is read."""
     from risklib.workspace.raw import Reading
 
-    options = {name: value for name, value in context.params.items() if name in Reading.model_fields and value}
-    read = read_checked(file, Reading(**options), load_catalogue(workspace), workspace)
-    tell(read.warnings, say)
-    return read
+    return Reading(**{name: value for name, value in context.params.items() if name in Reading.model_fields and value})
 
 
 @app.command()
@@ -73,11 +67,14 @@ def read(
     as_json: Json = False,
 ) -> None:
     """Print a file's observations as tidy CSV. Stores nothing."""
+    existing(file)
+    from risklib.catalogue.load import load_catalogue
     from risklib.ingest.observation import TIDY_COLUMNS
+    from risklib.pipeline.add import parts_against_totals, read_checked
 
-    found = _read(file, folder(context, workspace), context)
-    from risklib.pipeline.add import parts_against_totals
-
+    root = folder(context, workspace)
+    found = read_checked(file, _reading(context), load_catalogue(root), root)
+    tell(found.warnings, say)
     misfits = parts_against_totals(found)
     tell(misfits, say)
     if as_json:
@@ -115,10 +112,10 @@ def add(
     """Read a file, check it against the workspace and store it under raw/."""
     root = find_workspace(folder(context, workspace))
     vintage = vintage_option(vintage, "--vintage")
-    found = _read(file, root, context)
+    existing(file)
     from risklib.pipeline.add import add_file
 
-    added = add_file(root, file, found, say, vintage=vintage, publisher=publisher, origin=origin)
+    added = add_file(root, file, _reading(context), say, vintage=vintage, publisher=publisher, origin=origin)
     if as_json:
         revised = [row._asdict() | {"old_value": old.value} for row, old in added.revised]
         print_json(vars(added) | {"new": [row._asdict() for row in added.new], "revised": revised})

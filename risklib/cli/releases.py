@@ -58,6 +58,8 @@ def refresh(
         print_json({"release": release.id, **paths, "inbox": taken})
     else:
         print_grids(job.summary(root, outcome))
+    if not all(one["accepted"] for one in taken):
+        raise typer.Exit(1)
 
 
 @app.command()

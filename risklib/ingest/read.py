@@ -58,11 +58,15 @@ def read_beginning(path: Path) -> list[Sheet]:
     return [head] if head else detect.read_sheets(path, path.name)
 
 
+def check_size(path: Path, name: str) -> int:
+    if (size := path.stat().st_size) > MAX_REGISTER_BYTES:
+        raise past_limit("the file's size", MAX_REGISTER_BYTES, "bytes", name)
+    return size
+
+
 def _head_of_large(path: Path, name: str) -> Sheet | None:
     """The first rows of a file that DuckDB could scan."""
-    size = path.stat().st_size
-    if size > MAX_REGISTER_BYTES:
-        raise past_limit("the file's size", MAX_REGISTER_BYTES, "bytes", name)
+    size = check_size(path, name)
     with path.open("rb") as stream:
         head = stream.read(_HEAD_BYTES)
     if head.startswith(detect.PARQUET):

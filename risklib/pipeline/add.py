@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from risklib import shipped
+from risklib.catalogue.load import load_catalogue
 from risklib.catalogue.lookup import Catalogue
 from risklib.errors import Problem, RisklibError, misuse, quote, suggest, tell
-from risklib.files import file_sha256
+from risklib.files import file_sha256, readable_name
 from risklib.ingest.observation import Collector, Observation
-from risklib.ingest.read import read_file
+from risklib.ingest.read import check_size, read_file
 from risklib.validate.rows import check_rows, to_frame
 from risklib.workspace.declarations import Declarations
 from risklib.workspace.folder import Say, locked
@@ -57,7 +58,7 @@ def resolve_options(reading: Reading, catalogue: Catalogue) -> Reading:
 
 def read_checked(path: Path, reading: Reading, catalogue: Catalogue, workspace: Path | None) -> Collector:
     """A file's observations, sorted, once every row has passed its contract."""
-    read = read_file(path, path.name, resolve_options(reading, catalogue), catalogue, workspace)
+    read = read_file(path, readable_name(path), resolve_options(reading, catalogue), catalogue, workspace)
     if errors := read.errors + check_rows(to_frame(read.observations), catalogue):
         raise RisklibError(*errors)
     once = {(*row[:4], row.vintage): row for row in reversed(read.observations)}
@@ -79,17 +80,19 @@ def parts_against_totals(read: Collector) -> list[Problem]:
     return [finding.problem for finding in judge(database.frame, ()).findings if finding.check == "parts"]
 
 
-def add_file(workspace: Path, path: Path, read: Collector, say: Say, **given: str | None) -> Added:
-    """Store a file that has been read, if the workspace is valid with it.
-
-    `given` may set the vintage, publisher and origin.
-    """
+def add_file(workspace: Path, path: Path, reading: Reading, say: Say, **given: str | None) -> Added:
+    """Store a file, if the workspace is valid with it. `given` may set the vintage, publisher and origin."""
+    check_size(path, readable_name(path))
+    # Taken first: `store` then refuses a file that has changed since it was read.
+    sha256 = file_sha256(path)
+    read = read_checked(path, reading, load_catalogue(workspace), workspace)
+    tell(read.warnings, say)
     today = dt.date.today().isoformat()
     about = Companion(
         **read.reading.model_dump() | {"layout": read.reading.layout or "plain"},
-        sha256=file_sha256(path),
+        sha256=sha256,
         publisher=given.get("publisher") or read.publisher or "other",
-        origin=given.get("origin") or path.name,
+        origin=given.get("origin") or readable_name(path),
         added=today,
         vintage=given.get("vintage") or today,
     )

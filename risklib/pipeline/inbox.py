@@ -7,15 +7,16 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from risklib import config
-from risklib.errors import RisklibError, misuse, tell
-from risklib.files import move, write_atomically
+from risklib.errors import RisklibError, misuse, refuse
+from risklib.files import move, readable_name, write_atomically
 from risklib.workspace.folder import Say, locked
 from risklib.workspace.inputs import take_inputs
-from risklib.workspace.raw import CLUTTER, Reading, Vintage
+from risklib.workspace.raw import Reading, Vintage
 
 # A file must have been still for this long: a newer one may be halfway through being copied.
 SETTLE_SECONDS = 3.0
-_UNFINISHED = re.compile(r"(?i).*\.(tmp|part|partial|filepart|crdownload|toml)")
+_PASSING = re.compile(r"(?i)\..*|~\$.*|thumbs\.db|desktop\.ini|.*\.(tmp|part|partial|filepart|crdownload)")
+_OWN_FOLDERS = ("accepted", "rejected")
 
 
 class _Options(Reading):
@@ -43,28 +44,37 @@ def check_inbox(workspace: Path, inbox: Path) -> None:
 
 def take_in(workspace: Path, inbox: Path, say: Say) -> list[Taken]:
     check_inbox(workspace, inbox)
-    inbox.mkdir(parents=True, exist_ok=True)
+    if not inbox.is_dir():
+        raise misuse(f"there is no folder {inbox.resolve()}", field="--inbox")
     with locked(inbox, say):
-        files = _settled(inbox, say)
-        if files:
+        for path in (inbox / name for name in _OWN_FOLDERS):
+            if path.is_file():
+                move(path, _free_place(inbox, path))
+        # Its date alone does not tell that a file is whole: a copy may keep the original's.
+        before = {path: _stamp(path) for path in _waiting(inbox, say)}
+        time.sleep(SETTLE_SECONDS if before else 0)
+        if before:
             _check_workspace(workspace)
-        return [_take(workspace, path, say) for path in files]
+        taken = (_take(workspace, path, before[path], say) for path in sorted(before, key=lambda p: (before[p], p)))
+        return [one for one in taken if one]
 
 
-def _settled(inbox: Path, say: Say) -> list[Path]:
-    """The files that are whole, oldest first."""
+def _stamp(path: Path) -> tuple[int, ...]:
+    try:
+        state = path.stat()
+    except FileNotFoundError:
+        return ()
+    return state.st_mtime_ns, state.st_size, state.st_ino
 
-    def look() -> dict[Path, tuple[float, int]]:
-        paths = (p for p in inbox.iterdir() if not (CLUTTER.fullmatch(p.name) or _UNFINISHED.fullmatch(p.name)))
-        return {path: (path.stat().st_mtime, path.stat().st_size) for path in paths if path.is_file()}
 
-    # Its date alone does not tell: a copy may keep the original's.
-    before = look()
-    time.sleep(SETTLE_SECONDS if before else 0)
-    after = look()
-    for path in (path for path in after if before.get(path) != after[path]):
-        say(f"{path.name} is still being written, and waits for the next run.")
-    return sorted((path for path in after if before.get(path) == after[path]), key=lambda path: (after[path][0], path))
+def _waiting(inbox: Path, say: Say) -> list[Path]:
+    """The data files. Whatever else is there is pointed out, but for what programs leave behind."""
+    paths = [path for path in inbox.iterdir() if path.name not in _OWN_FOLDERS and not _PASSING.fullmatch(path.name)]
+    files = [path for path in paths if path.is_file() and path.suffix.lower() != ".toml"]
+    for path in set(paths) - {*files, *map(_options_of, files), *(file.with_suffix(".toml") for file in files)}:
+        why = "no data file is beside it" if path.is_file() else "only plain files are taken, not folders"
+        say(f"Warning: {readable_name(path)} stays in the inbox: {why}.")
+    return files
 
 
 def _check_workspace(workspace: Path) -> None:
@@ -77,53 +87,71 @@ def _check_workspace(workspace: Path) -> None:
         run.validate()
 
 
-def _take(workspace: Path, path: Path, say: Say) -> Taken:
-    heard: list[str] = []
+def _take(workspace: Path, path: Path, stamp: tuple[int, ...], say: Say) -> Taken | None:
+    name, heard = readable_name(path), list[str]()
 
     def note(message: str) -> None:
         say(message)
         heard.append(message)
 
-    try:
-        taken = Taken(path.name, True, _add(workspace, path, note))
-    except RisklibError as error:
-        if error.problems[0].type == "busy":
-            raise
-        taken = Taken(path.name, False, str(error))
-    except (OSError, MemoryError):
-        raise
-    except Exception as error:
-        # Left in place, such a file would stop every later run.
-        taken = Taken(path.name, False, f"risklib failed on this file: {type(error).__name__}: {error}")
+    taken = _try(workspace, path, note) if _stamp(path) == stamp else None
+    if taken is None or _stamp(path) != stamp:
+        say(f"{name} is still changing, and waits for the next run.")
+        return None
     place = _put_away(path, "accepted" if taken.accepted else "rejected", "\n".join([taken.message, *heard]))
-    say(f"{path.name}: {taken.message}" if taken.accepted else f"Warning: set aside as {place}: {taken.message}")
+    say(f"{name}: {taken.message}" if taken.accepted else f"Warning: set aside as {place}: {taken.message}")
     return taken
 
 
-def _add(workspace: Path, path: Path, say: Say) -> str:
-    from risklib.catalogue.load import load_catalogue
-    from risklib.pipeline.add import add_file, read_checked
+def _try(workspace: Path, path: Path, say: Say) -> Taken:
+    from risklib.pipeline.add import add_file
 
-    beside = _beside(path, ".toml")
-    options = config.load(_Options, beside, beside.name) if beside.is_file() else _Options()
-    reading = Reading(**options.model_dump(include=set(Reading.model_fields)))
-    read = read_checked(path, reading, load_catalogue(workspace), workspace)
-    tell(read.warnings, say)
-    given = options.model_dump(exclude=set(Reading.model_fields))
-    return add_file(workspace, path, read, say, **given).summary
+    name = readable_name(path)
+    try:
+        options = _options(path)
+        reading = Reading(**options.model_dump(include=set(Reading.model_fields)))
+        given = options.model_dump(exclude=set(Reading.model_fields))
+        return Taken(name, True, add_file(workspace, path, reading, say, **given).summary)
+    except RisklibError as error:
+        if error.problems[0].type == "busy":
+            raise
+        return Taken(name, False, str(error))
+    except Exception as error:
+        # The disk and the memory are the machine's faults. Any other file, left in place, would stop every later run.
+        if isinstance(error, MemoryError) or (isinstance(error, OSError) and str(error.filename) != str(path)):
+            raise
+        return Taken(name, False, f"risklib failed on this file: {error!r}")
 
 
-def _beside(path: Path, suffix: str) -> Path:
-    return path.with_name(path.name + suffix)
+def _options_of(path: Path) -> Path:
+    return path.with_name(f"{path.name}.toml")
+
+
+def _is_there(path: Path) -> bool:
+    """By the folder's list: a name that is too long for the system cannot even be asked about."""
+    return path in path.parent.iterdir()
+
+
+def _options(path: Path) -> _Options:
+    if _is_there(own := _options_of(path)):
+        return config.load(_Options, own, readable_name(own))
+    if _is_there(near := path.with_suffix(".toml")):
+        raise refuse("ambiguous", f"{readable_name(near)} may be meant for this file", f"Name it {readable_name(own)}.")
+    return _Options()
+
+
+def _free_place(folder: Path, path: Path) -> Path:
+    """A long name is cut, to leave room for its reason's within 255 bytes."""
+    wanted = Path(readable_name(path))
+    names = (f"{wanted.stem[:50]}{f'-{n}' * (n > 1)}{wanted.suffix[:8]}" for n in itertools.count(1))
+    return next(place for name in names if not (place := folder / name).exists())
 
 
 def _put_away(path: Path, folder: str, reason: str) -> Path:
-    """Nothing there is overwritten. A name near the system's limit is cut, to leave room for the reason's."""
     (path.parent / folder).mkdir(exist_ok=True)
-    names = (f"{path.stem[:100]}{f'-{n}' * (n > 1)}{path.suffix[:10]}" for n in itertools.count(1))
-    target = next(place for name in names if not (place := path.parent / folder / name).exists())
-    write_atomically(_beside(target, ".reason.txt"), f"{reason}\n".encode())
+    target = _free_place(path.parent / folder, path)
+    write_atomically(target.with_name(f"{target.name}.reason.txt"), f"{reason}\n".encode(errors="replace"))
     move(path, target)
-    if _beside(path, ".toml").is_file():
-        move(_beside(path, ".toml"), _beside(target, ".toml"))
+    if _is_there(_options_of(path)):
+        move(_options_of(path), _options_of(target))
     return target

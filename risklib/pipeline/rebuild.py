@@ -1,20 +1,18 @@
 """Recomputes a release from what it recorded: its input files, declarations, catalogue and SQL."""
 
-import io
 import tempfile
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.parquet as pq
 
 from risklib import config
 from risklib.catalogue.lookup import Catalogue
 from risklib.catalogue.model import CatalogueFile
 from risklib.errors import Problem, RisklibError, refuse
 from risklib.pipeline.stages import Run
-from risklib.release.reader import Release, catalogue_of
+from risklib.release.reader import Release, arrow_table, catalogue_of
 from risklib.workspace.inputs import Inputs
 from risklib.workspace.raw import Companion, RawFile
 
@@ -43,7 +41,7 @@ def rebuild(workspace: Path, release: Release) -> list[str]:
         run.ingest()
         run.validate()
         run.compute()
-    differences = {name: _difference(release.read(f"{name}.parquet"), run.tables[name]) for name in release.tables}
+    differences = {name: _difference(arrow_table(release, name), run.tables[name]) for name in release.tables}
     problems = [
         Problem("not_reproduced", f"the table {name} of {release.id} is not reproduced: {difference}")
         for name, difference in differences.items()
@@ -54,8 +52,7 @@ def rebuild(workspace: Path, release: Release) -> list[str]:
     return release.tables
 
 
-def _difference(parquet: bytes, rebuilt: Any) -> str:
-    published = pq.ParquetFile(io.BytesIO(parquet)).read()
+def _difference(published: Any, rebuilt: Any) -> str:
     if len(published) != len(rebuilt):
         return f"it has {len(published)} rows, and the rebuilt one {len(rebuilt)}"
     for column in published.column_names:

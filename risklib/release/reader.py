@@ -48,10 +48,7 @@ class Release:
 
     def table(self, name: str) -> "pd.DataFrame":
         """A table as a pandas DataFrame."""
-        import pyarrow as pa
-        import pyarrow.parquet as pq
-
-        return pq.ParquetFile(pa.BufferReader(self.read(f"{self._known(name)}.parquet"))).read().to_pandas()
+        return arrow_table(self, name).to_pandas()
 
     def rows(self, name: str, territory: str | None = None) -> list[Row]:
         """A table as a list of dicts, without loading pandas. A missing number is None."""
@@ -103,6 +100,16 @@ class Release:
             return None
         state = "is missing" if actual is None else "does not match its hash"
         return Problem("damaged_release", f"release {self.id} is damaged: {file} {state}", _RESTORE)
+
+
+def arrow_table(release: Release, name: str) -> Any:
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
+    # A copy that Arrow owns: if one of its threads lets go of Python's bytes during exit, the process aborts.
+    copy = pa.BufferOutputStream()
+    copy.write(release.read(f"{release._known(name)}.parquet"))
+    return pq.ParquetFile(copy.getvalue()).read()
 
 
 def catalogue_of(release: Release) -> dict[str, Any]:

@@ -15,7 +15,7 @@ from risklib.periods import parse_vintage
 
 DECLARATIONS = ("catalogue.toml", "estimates.toml", "breaks.toml", "accepted.toml")
 _RESERVED = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?")
-CLUTTER = re.compile(r"(?i)[.~].*|thumbs\.db|desktop\.ini|readme(\..*)?")
+_CLUTTER = re.compile(r"(?i)[.~].*|thumbs\.db|desktop\.ini|readme(\..*)?")
 Vintage = Annotated[str, BeforeValidator(lambda value: parse_vintage(str(value)))]
 
 
@@ -68,7 +68,7 @@ def survey(workspace: Path, check_hashes: bool = True) -> tuple[list[RawFile], l
     found = {
         path
         for path in raw.rglob("*")
-        if path.is_file() and not any(CLUTTER.fullmatch(part) for part in path.relative_to(raw).parts)
+        if path.is_file() and not any(_CLUTTER.fullmatch(part) for part in path.relative_to(raw).parts)
     } - {raw / name for name in DECLARATIONS}
     files: list[RawFile] = []
     problems: list[Problem] = []
@@ -110,7 +110,7 @@ def safe_name(text: str, fallback: str) -> str:
     name = re.sub(r"[^\w.()-]+", "_", text).strip("._")
     if len(name) > 80:
         name = f"{name[:60]}{name[-12:]}"
-    if _RESERVED.fullmatch(name) or CLUTTER.fullmatch(name):
+    if _RESERVED.fullmatch(name) or _CLUTTER.fullmatch(name):
         name = f"_{name}"
     return f"{name}.txt" if name.lower().endswith(".toml") else name or fallback
 

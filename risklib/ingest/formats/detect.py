@@ -105,7 +105,8 @@ def read_parquet(path: Path, file: str, head: int | None = None) -> Sheet:
     from risklib.ingest.formats.xlsx import as_cell
 
     try:
-        with path.open("rb") as stream:
+        # Arrow's own file: its threads must not be left holding a Python one when the process exits.
+        with pa.OSFile(str(path)) as stream:
             source = pq.ParquetFile(stream)
             if head is None:
                 check_cells(source.metadata.num_rows * source.metadata.num_columns, file)
