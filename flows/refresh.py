@@ -21,13 +21,7 @@ def _may_pass(task: Any, task_run: Any, state: Any) -> bool:
 
 
 # Prefect's cache is off: our own fingerprint of the inputs decides what needs doing.
-@task(
-    cache_policy=NO_CACHE,
-    persist_result=False,
-    retries=1,
-    retry_delay_seconds=1,
-    retry_condition_fn=_may_pass,
-)
+@task(cache_policy=NO_CACHE, persist_result=False, retries=1, retry_delay_seconds=1, retry_condition_fn=_may_pass)
 def _stage(run: Run, name: str) -> None:
     run.perform(name)
 

@@ -45,12 +45,7 @@ def _checked(index: Index, figure: Row, words: Words) -> Row:
     ours = window.get("dbr" if is_level else VALUE_COLUMN[figure["table"]])
     shown = words.level(ours, 2) if is_level else words.rate(ours)
     # An estimate never counts as reproducing a printed figure.
-    needed = (
-        gap
-        for id in ([rate, "r_gl"] if is_level else [rate])
-        for gap in index.missing(id, "RU", period, with_estimates=False)
-    )
-    if missing := list({gap["indicator"]: gap for gap in needed}.values()):
+    if missing := index.unreported(rate, "RU", period, with_level=is_level):
         details = [words("analysis.missing", what=index.missing_text(missing, words.language))]
         details += [words("analysis.estimate_gives", value=shown)] * (
             ours is not None and has_flag(window, "estimated")

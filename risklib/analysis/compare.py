@@ -9,7 +9,7 @@ from risklib.fields import RATE_TABLES, VALUE_COLUMN
 from risklib.periods import Period, parse_period
 from risklib.release.reader import Release, Row
 from risklib.text import year_runs
-from risklib.views.index import Index, has_flag, index_of, period_of
+from risklib.views.index import Index, has_flag, narrowed, period_of
 from risklib.words import Words
 
 # Two levels, each printed to 0.1 dB.
@@ -18,8 +18,7 @@ _LEVEL_ROUNDING = 0.1
 
 def compare(release: Release, a: str, b: str, *, territory: str = "", lang: str = "en") -> Row:
     """Compare two periods such as "2009-2013", in every territory or one. The result is what `--json` prints."""
-    index = index_of(release, territory) if territory else Index(release)
-    return compare_periods(index, parse_period(a, "a"), parse_period(b, "b"), Words(lang))
+    return compare_periods(narrowed(release, territory), parse_period(a, "a"), parse_period(b, "b"), Words(lang))
 
 
 def compare_periods(index: Index, a: Period, b: Period, words: Words) -> Row:
@@ -96,9 +95,8 @@ def _compared(index: Index, row: Row, a: Period, b: Period, words: Words) -> Row
         caveats += ["within_scatter"] * (test["p_value"] < 0.05 and wider["lower"] <= 1 <= wider["upper"])
     if has_flag(first, "estimated") or has_flag(second, "estimated"):
         caveats.append("on_estimate")
-        used = [gap for id in dict.fromkeys([rate, "r_gl"] if row["dbr_a"] is not None else [rate])
-                for gap in index.missing(id, territory, a, b, with_estimates=False)]  # fmt: skip
-        what = index.missing_text(list({gap["indicator"]: gap for gap in used}.values()), words.language)
+        used = index.unreported(rate, territory, a, b, with_level=row["dbr_a"] is not None)
+        what = index.missing_text(used, words.language)
         row["notes"] += [words("analysis.note_estimate", what=what)] * bool(used)
     whole = Period(min(a.first_year, b.first_year), max(a.last_year, b.last_year))
     if breaks := index.breaks(rate, territory, whole):

@@ -4,12 +4,11 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 
+from risklib.quantities import to_dbr, to_ppm
 from risklib.release.reader import Row
 from risklib.text import last_digit
 from risklib.views.index import Index, period_of
 from risklib.words import Words
-
-_PPM = 1e6
 
 
 def _bounds(figure: Row) -> tuple[float, float]:
@@ -153,8 +152,8 @@ def _examples(examples: list[Row], zero: Row, name: str, words: Words) -> Found:
             )
             yield "example", item, message, (printed["value"], exact)
         level = _printed(example["dbr"]) if example.get("dbr") else None
-        if level and not _overlap(_zeros_that_fit(exact * _PPM, exact * _PPM, level), _bounds(zero)):
-            computed, rounded = 10 * math.log10(exact * _PPM / zero["value"]), printed["value"] * _PPM
+        if level and not _overlap(_zeros_that_fit(to_ppm(exact), to_ppm(exact), level), _bounds(zero)):
+            computed, rounded = to_dbr(exact, zero["value"]), to_ppm(printed["value"])
             is_of_rounded = _overlap(_zeros_that_fit(rounded, rounded, level), _bounds(zero))
             message = words(
                 "analysis.example_level_misfit", where=where, value=words.number(exact), computed=words.level(computed),

@@ -1,7 +1,6 @@
 """Many cases from a table, one a row. A bad row is reported, and the rest go on."""
 
 import csv
-import dataclasses
 import io
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -11,7 +10,7 @@ from risklib import config
 from risklib.calculator.answer import Calculator, Solution
 from risklib.calculator.case import Case, Hazard
 from risklib.errors import Problem, RisklibError
-from risklib.ingest.records import read_records
+from risklib.ingest.records import at_row, read_records
 from risklib.text import defuse, plain
 from risklib.words import Words
 
@@ -50,11 +49,7 @@ def solve_all(path: Path, calculator: Calculator) -> Iterator[tuple[int, str, So
                 raise RisklibError(record)
             yield row, name, calculator.solve(case_from_flat(record))
         except RisklibError as error:
-            yield (
-                row,
-                name,
-                RisklibError(*(dataclasses.replace(p, file=path.name, cell=f"row {row}") for p in error.problems)),
-            )
+            yield row, name, RisklibError(*at_row(error, path, row))
 
 
 def result_row(row: int, name: str, outcome: Solution | RisklibError, words: Words) -> list[Any]:

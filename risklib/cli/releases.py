@@ -78,10 +78,9 @@ def show(
 ) -> None:
     """Print a table. Where a row cannot be recomputed, the printed figure stands in, labelled."""
     from risklib.views import show as view
-    from risklib.views.index import Index, index_of
+    from risklib.views.index import narrowed
 
-    found = opened(context, workspace, release)
-    index = index_of(found, territory) if territory else Index(found)
+    index = narrowed(opened(context, workspace, release), territory)
     window = parse_period(period, "--period") if period else None
     selection = view.select(index, window, sector=sector, cause=cause, rate=rate, territory=territory)
     shown = view.show(index, table.lower(), selection)

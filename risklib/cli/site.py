@@ -209,12 +209,10 @@ def assess(
     as_json: Json = False,
 ) -> None:
     """From a site's equipment to its indicators of risk."""
-    from risklib import config
     from risklib.site import report as view
-    from risklib.site.assessment import assess_site
-    from risklib.site.model import Site
+    from risklib.site.assessment import assess_site, read_site
 
-    words, site = Words(lang), config.load(Site, existing(file), file.name)
+    words, site = Words(lang), read_site(existing(file))
     if report and report.suffix.lower() != ".html":
         raise misuse("it must end in .html", field="--report")
     result = assess_site(site, file)

@@ -127,15 +127,6 @@ class Collector:
         value = float(number) + 0.0
         self.observations.append(
             Observation(
-                indicator,
-                sector,
-                territory,
-                year,
-                value,
-                unit,
-                file=self.file,
-                sheet=sheet,
-                cell=cell,
-                **about,
+                indicator, sector, territory, year, value, unit, file=self.file, sheet=sheet, cell=cell, **about
             )
         )

@@ -17,7 +17,7 @@ from risklib.ingest.sheet import Sheet
 from risklib.ingest.tables import tidy
 from risklib.ingest.tables.shape import Table, find_tables
 from risklib.ingest.tables.wide import WideReader
-from risklib.limits import MAX_REGISTER_BYTES, past_limit
+from risklib.limits import MAX_REGISTER_BYTES, check_size
 from risklib.text import fold
 from risklib.workspace.raw import Reading
 
@@ -58,15 +58,9 @@ def read_beginning(path: Path) -> list[Sheet]:
     return [head] if head else detect.read_sheets(path, path.name)
 
 
-def check_size(path: Path, name: str) -> int:
-    if (size := path.stat().st_size) > MAX_REGISTER_BYTES:
-        raise past_limit("the file's size", MAX_REGISTER_BYTES, "bytes", name)
-    return size
-
-
 def _head_of_large(path: Path, name: str) -> Sheet | None:
     """The first rows of a file that DuckDB could scan."""
-    size = check_size(path, name)
+    size = check_size(path, MAX_REGISTER_BYTES, name)
     with path.open("rb") as stream:
         head = stream.read(_HEAD_BYTES)
     if head.startswith(detect.PARQUET):

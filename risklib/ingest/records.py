@@ -1,5 +1,6 @@
 """A list that a user keeps in a spreadsheet: a header of known keys, then one record a row."""
 
+import dataclasses
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
@@ -24,13 +25,11 @@ def read_records(
     lists = [(sheet, row) for sheet in read_sheets(path, path.name) if (row := _header(sheet, known, required)) >= 0]
     if not lists:
         raise refuse("no_header", f"no row has the column '{required}'", file=path.name)
-    lists = [(sheet, row) for sheet, row in lists if any(map(sheet.texts, range(row + 1, len(sheet.rows))))] or lists[
-        :1
-    ]
-    if len(lists) > 1:
-        message = f"the sheets {quote(lists[0][0].name)} and {quote(lists[1][0].name)} each hold a list"
+    in_use = [(sheet, row) for sheet, row in lists if any(map(sheet.texts, range(row + 1, len(sheet.rows))))]
+    if len(in_use) > 1:
+        message = f"the sheets {quote(in_use[0][0].name)} and {quote(in_use[1][0].name)} each hold a list"
         raise refuse("ambiguous", message, "Put all the rows on one sheet.", file=path.name)
-    sheet, header = lists[0]
+    sheet, header = (in_use or lists)[0]
     titles = [as_text(cell) for cell in sheet.rows[header]]
     keys = [known.get(fold(title)) for title in titles]
     faults = [
@@ -60,6 +59,11 @@ def read_records(
                 row + 1,
                 {key: restore(cell) if isinstance(cell, str) else cell for key, cell in filled.items() if key},
             )
+
+
+def at_row(error: RisklibError, path: Path, row: int) -> list[Problem]:
+    """The faults of one record, placed in its file."""
+    return [dataclasses.replace(problem, file=path.name, cell=f"row {row}") for problem in error.problems]
 
 
 def _header(sheet: Sheet, known: Mapping[str, str], required: str) -> int:

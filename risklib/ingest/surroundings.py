@@ -57,6 +57,11 @@ class Surroundings:
         remarks += [note for title in titles for note in sheet.notes_of(title)]
         return cls(tuple(filter(None, titles)), tuple(remarks), tuple(above[len(caption) :]), sheet.name)
 
+    @classmethod
+    def above(cls, sheet: Sheet, header: int) -> "Surroundings":
+        """For a table whose titles are all the cells over its header row."""
+        return cls.of(sheet, [text for row in reversed(range(header)) for text in sheet.texts(row)])
+
     def unit(self, indicator: str, into: Collector) -> str:
         """--unit, else a title's. Either counts only if it can be this indicator's; an unknown one is kept, to fail."""
         catalogue = into.catalogue

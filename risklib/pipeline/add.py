@@ -11,7 +11,8 @@ from risklib.catalogue.lookup import Catalogue
 from risklib.errors import Problem, RisklibError, misuse, quote, suggest, tell
 from risklib.files import file_sha256, readable_name
 from risklib.ingest.observation import Collector, Observation
-from risklib.ingest.read import check_size, read_file
+from risklib.ingest.read import read_file
+from risklib.limits import MAX_REGISTER_BYTES, check_size
 from risklib.validate.rows import check_rows, to_frame
 from risklib.workspace.declarations import Declarations
 from risklib.workspace.folder import Say, locked
@@ -82,7 +83,7 @@ def parts_against_totals(read: Collector) -> list[Problem]:
 
 def add_file(workspace: Path, path: Path, reading: Reading, say: Say, **given: str | None) -> Added:
     """Store a file, if the workspace is valid with it. `given` may set the vintage, publisher and origin."""
-    check_size(path, readable_name(path))
+    check_size(path, MAX_REGISTER_BYTES, readable_name(path))
     # Taken first: `store` then refuses a file that has changed since it was read.
     sha256 = file_sha256(path)
     read = read_checked(path, reading, load_catalogue(workspace), workspace)

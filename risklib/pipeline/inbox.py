@@ -52,8 +52,8 @@ def take_in(workspace: Path, inbox: Path, say: Say) -> list[Taken]:
                 move(path, _free_place(inbox, path))
         # Its date alone does not tell that a file is whole: a copy may keep the original's.
         before = {path: _stamp(path) for path in _waiting(inbox, say)}
-        time.sleep(SETTLE_SECONDS if before else 0)
         if before:
+            time.sleep(SETTLE_SECONDS)
             _check_workspace(workspace)
         taken = (_take(workspace, path, before[path], say) for path in sorted(before, key=lambda p: (before[p], p)))
         return [one for one in taken if one]

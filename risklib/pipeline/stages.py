@@ -92,10 +92,7 @@ class Run:
             raise RisklibError(*problems)
 
     def publish(self) -> None:
-        validation = {
-            "great_expectations": self.judgement.results,
-            "pandera": {"tables_passed": list(self.tables)},
-        }
+        validation = {"great_expectations": self.judgement.results, "pandera": {"tables_passed": list(self.tables)}}
         before = newest_of_kind(self.inputs.workspace, None)
         self.release = write_release(
             self.inputs, self.catalogue, self.tables, validation, lambda new: diff(before, new)

@@ -11,6 +11,7 @@ from risklib.fields import RATE_TABLES, Field, tables
 from risklib.release.reader import Row, table_resource
 from risklib.report.content import Report
 from risklib.report.sheets import Sheets
+from risklib.views.index import period_of
 from risklib.words import phrases
 
 _TABLES = (*RATE_TABLES, "yearly", "printed", "observations", "estimates", "breaks", "gaps", "findings", "sources")
@@ -31,7 +32,7 @@ def render(report: Report) -> bytes:
     release, words = report.index.release, report.words
     cut = [name for name in _TABLES if table_resource(release, name)["bytes"] > _WHOLE_TABLE_BYTES]
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
-        sheets = Sheets(book, words)
+        sheets, translated = Sheets(book, words), _russian_names(report) if words.language == "ru" else {}
         lines = [report.subtitle, *report.findings(), words("report.note_interval"), words("report.note_estimated")]
         lines += [words("report.one_territory", tables=", ".join(cut))] * bool(cut) + [report.footer]
         _about(book, report, lines)
@@ -42,7 +43,7 @@ def render(report: Report) -> bytes:
                 _comparison(sheets, report, report.comparison)
             if name == "printed" and report.audit:
                 _audit(sheets, report, report.audit)
-            _table(sheets, report, name, release.rows(name, report.territory if name in cut else None))
+            _table(sheets, report, name, release.rows(name, report.territory if name in cut else None), translated)
     return buffer.getvalue()
 
 
@@ -81,8 +82,8 @@ def _russian_names(report: Report) -> dict[str, dict[str, str]]:
     }
 
 
-def _table(sheets: Sheets, report: Report, name: str, rows: list[Row]) -> None:
-    table, words, russian = tables()[name], report.words, _russian_names(report)
+def _table(sheets: Sheets, report: Report, name: str, rows: list[Row], translated: dict[str, dict[str, str]]) -> None:
+    table, words = tables()[name], report.words
     is_russian = words.language == "ru"
     fields = [field for field in table.fields if not field.name.endswith("_ru")]
 
@@ -98,7 +99,7 @@ def _table(sheets: Sheets, report: Report, name: str, rows: list[Row]) -> None:
             return report.name(_NAMED[column], value)
         if column.endswith("flags"):
             return words.flags(value)
-        if is_russian and value and (names := russian.get(column)):
+        if value and (names := translated.get(column)):
             return "; ".join(names.get(id, id) for id in value.split(";"))
         return words.pick(row, column) if f"{column}_ru" in row else value
 
@@ -150,7 +151,7 @@ def _audit(sheets: Sheets, report: Report, audit: Row) -> None:
     columns += [(words("analysis.col_ours"), RATE), (words("report.col_difference"), LEVEL)]
     columns += [(words("analysis.col_status"), TEXT), (words("report.col_detail"), TEXT)]
     rows = [
-        [row["where"], row["label"], f"{row['first_year']}–{row['last_year']}", row["unit"], row["printed"],
+        [row["where"], row["label"], str(period_of(row)), row["unit"], row["printed"],
          row["recomputed"], row["difference"], words(f"analysis.{row['status']}"), row["detail"]]
         for row in audit["rows"]
     ]  # fmt: skip

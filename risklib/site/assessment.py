@@ -3,6 +3,7 @@
 import itertools
 import math
 import os
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -25,22 +26,36 @@ THIRD_PARTIES = ("none", "occasional", "permanent", "highway", "settlement")
 
 def assess(path: str | os.PathLike[str]) -> Result:
     """A site's indicators. `grid` holds NumPy arrays; the rest is what `--json` prints."""
-    return assess_site(config.load(Site, Path(path), Path(path).name), Path(path))
+    return assess_site(read_site(Path(path)), Path(path))
+
+
+def read_site(path: Path) -> Site:
+    return config.load(Site, path, path.name)
 
 
 def assess_site(site: Site, path: Path) -> Result:
+    result, scenarios = indicators(site, path)
+    grid = risk_grid(site, scenarios)
+    greatest = float(grid["risk"].max()) if grid else 0.0
+    return result | {"greatest_potential_risk": greatest, "contours": contours(grid), "grid": grid}
+
+
+def indicators(site: Site, path: Path) -> tuple[Result, list[Scenario]]:
+    """All but the map, which can cost the most; and the scenarios from which it is drawn."""
     leaks = leak_frequencies(beside(path, site.equipment, "equipment")) if site.equipment else []
     scenarios = build_scenarios(site, leaks, path)
     if sum(len(s.points) for s in scenarios) * len(states_of(site.people)) * len(site.people) > MAX_TOLLS:
         raise past_limit("scenarios × their places × states × subgroups", MAX_TOLLS, "tolls", path.name)
-    tolls, grid = Tolls(site, scenarios), risk_grid(site, scenarios)
+    tolls = Tolls(site, scenarios)
+    # A named group is often just the staff, or the public.
+    group = cache(lambda *members: _group(tolls, list(members)))
     rows = [_scenario_row(site, scenario, tolls, tolls.rows[n]) for n, scenario in enumerate(scenarios)]
     members = {"all": list(range(len(site.people)))} | {
         side: [k for k, people in enumerate(site.people) if (people.kind == "staff") == (side == "staff")]
         for side in ("staff", "public")
     }
     names = [people.group or ("staff" if people.kind == "staff" else "public") for people in site.people]
-    totals = {side: _group(tolls, found) for side, found in members.items()}
+    totals = {side: group(*found) for side, found in members.items()}
     possible = [row for row in rows if row["frequency"]]
     worst = max(possible, key=lambda row: (row["deaths"], row["victims"], row["damage"], row["frequency"]))
     result = {
@@ -48,9 +63,7 @@ def assess_site(site: Site, path: Path) -> Result:
         "made_up": site.made_up,
         **_accidents(scenarios, leaks),
         **totals,
-        "groups": {
-            name: _group(tolls, [k for k, own in enumerate(names) if own == name]) for name in dict.fromkeys(names)
-        },
+        "groups": {name: group(*(k for k, own in enumerate(names) if own == name)) for name in dict.fromkeys(names)},
         "people": [
             {
                 "name": people.name,
@@ -68,11 +81,8 @@ def assess_site(site: Site, path: Path) -> Result:
         "zones": {name: _zones(site, name) for name in site.effects},
         "leaks": leaks,
         "scenarios": rows,
-        "greatest_potential_risk": float(grid["risk"].max()) if grid else 0.0,
-        "contours": contours(grid),
-        "grid": grid,
     }
-    return result | {"hazard": _criteria(result)}
+    return result | {"hazard": _criteria(result)}, scenarios
 
 
 def _at(curve: list[float], n: int) -> float:

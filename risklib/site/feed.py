@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from risklib.errors import refuse
-from risklib.site.assessment import THIRD_PARTIES, assess
+from risklib.site.assessment import THIRD_PARTIES, indicators, read_site
 from risklib.words import Words
 
 # Per year. The far tails of probits give every toll some frequency.
@@ -21,7 +21,7 @@ def fill_case(case: dict[str, Any], before: Path, after: Path, words: Words) -> 
         raise refuse("bad_value", "it comes from the site files, so the case must not give it too", field=key)
     if case.get("indicator") not in ("death", "damage"):
         raise refuse("bad_value", "site files feed the indicators death and damage", field="indicator")
-    sites = assess(before), assess(after)
+    sites = [indicators(read_site(path), path)[0] for path in (before, after)]
     risks = [
         site["staff"]["individual_risk"] if case["indicator"] == "death" else site["mean_damage"] for site in sites
     ]

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from risklib.errors import RisklibError, quote, refuse
-from risklib.limits import MAX_FILE_BYTES, past_limit
+from risklib.limits import MAX_FILE_BYTES, check_size
 from risklib.safe_xml import parse_xml
 from risklib.site.trees import MAX_DEPTH, MAX_PATHS, Branch
 
@@ -36,8 +36,7 @@ class Model:
         self.defined: dict[str, dict[str, Any]] = {kind: {} for kind in _DEFINED}
         self._files: dict[Any, str] = {}
         for path in dict.fromkeys(paths):
-            if path.stat().st_size > MAX_FILE_BYTES:
-                raise past_limit("the file's size", MAX_FILE_BYTES, "bytes", path.name)
+            check_size(path, MAX_FILE_BYTES, path.name)
             root = parse_xml(path.read_bytes(), path.name)
             self._files[root] = path.name
             if root.tag != "opsa-mef":

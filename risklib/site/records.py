@@ -1,13 +1,12 @@
 """A list from a spreadsheet as records of one model, with every row's faults reported at once."""
 
-import dataclasses
 from collections.abc import Callable
 from pathlib import Path
 from typing import TypeVar
 
 from risklib import config
 from risklib.errors import Problem, RisklibError, refuse
-from risklib.ingest.records import read_records
+from risklib.ingest.records import at_row, read_records
 from risklib.ingest.sheet import as_text
 
 Made = TypeVar("Made")
@@ -36,7 +35,7 @@ def read_list(
             }
             made.append(make(config.build(model, cells)))
         except RisklibError as error:
-            problems += [dataclasses.replace(problem, file=path.name, cell=f"row {row}") for problem in error.problems]
+            problems += at_row(error, path, row)
     if problems:
         raise RisklibError(*problems)
     if not made:

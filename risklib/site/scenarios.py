@@ -58,7 +58,7 @@ def build_scenarios(site: Site, leaks: list[Result], site_file: Path) -> list[Sc
         found.append(
             Scenario((own.name,), frequency, np.array([[own.x, own.y]]), own.effects, own.damage, own.mass, own.spill)
         )
-    for name in dict.fromkeys(name for scenario in found for name in scenario.effects):
+    for name in dict.fromkeys(name for own in site.scenarios for name in own.effects):
         one_of(name, site.effects, "effects", file)
     if not any(scenario.frequency for scenario in found):
         raise refuse(

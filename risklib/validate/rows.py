@@ -72,37 +72,22 @@ def _id_rules(catalogue: Catalogue) -> dict[str, _Rule]:
     def sector_fault(row: Any) -> tuple[str, str]:
         allowed = catalogue.sectors_of(row.indicator)
         if allowed == [""]:
-            return (
-                f"{row.indicator} has no sector, but {quote(row.sector)} is given",
-                "Leave the sector empty.",
-            )
+            return (f"{row.indicator} has no sector, but {quote(row.sector)} is given", "Leave the sector empty.")
         if not row.sector:
-            return (
-                f"{row.indicator} needs a sector",
-                f"Give it in a column or with --sector: {', '.join(allowed)}.",
-            )
-        return (
-            f"{quote(row.sector)} is not a sector for {row.indicator}",
-            f"{suggest(row.sector, allowed)} {extend}",
-        )
+            return (f"{row.indicator} needs a sector", f"Give it in a column or with --sector: {', '.join(allowed)}.")
+        return (f"{quote(row.sector)} is not a sector for {row.indicator}", f"{suggest(row.sector, allowed)} {extend}")
 
     return {
         "unknown_indicator": _Rule(
             lambda frame: ~is_unknown(frame),
-            lambda row: (
-                f"unknown indicator {quote(row.indicator)}",
-                f"{suggest(row.indicator, indicators)} {extend}",
-            ),
+            lambda row: (f"unknown indicator {quote(row.indicator)}", f"{suggest(row.indicator, indicators)} {extend}"),
         ),
         "unknown_sector": _Rule(
             lambda frame: is_unknown(frame) | (frame.indicator + " " + frame.sector).isin(pairs), sector_fault
         ),
         "unknown_territory": _Rule(
             lambda frame: frame.territory.isin(catalogue.territories),
-            lambda row: (
-                f"unknown territory {quote(row.territory)}",
-                f"Give its usual name or OKATO code. {extend}",
-            ),
+            lambda row: (f"unknown territory {quote(row.territory)}", f"Give its usual name or OKATO code. {extend}"),
         ),
         "unknown_unit": _Rule(
             lambda frame: is_unknown(frame) | (frame.unit == frame.indicator.map(units)),

@@ -132,10 +132,7 @@ def _arithmetic(rate: Row, row: Row) -> list[str]:
         lines = [f"= {amount(row['nominal_total'])} / {amount(row['accidents'])} = {result}"]
         lines.append(f"In the roubles of {row['last_year']}: {figure(row['constant_per_accident'])}")
     else:
-        events, exposure = (
-            row.get("deaths", row.get("accidents")),
-            row.get("person_years", row.get("exposure")),
-        )
+        events, exposure = (row.get("deaths", row.get("accidents")), row.get("person_years", row.get("exposure")))
         interval = f"{figure(row[f'{column}_lower'])}–{figure(row[f'{column}_upper'])}"
         lines = [f"= {amount(events)} / {amount(exposure)} × {amount(rate['per'])} = {result} (95%: {interval})"]
     if row.get("dbr") is not None:

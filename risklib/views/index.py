@@ -142,6 +142,12 @@ class Index:
                 years[key[:2]].append(key[3])
         return [{"indicator": key[0], "sector": key[1], "years": found} for key, found in years.items()]
 
+    def unreported(self, rate: str, territory: str, *periods: Period, with_level: bool) -> list[Row]:
+        """What is missing or only estimated behind a rate and, for its level, behind R_GL. Each indicator once."""
+        rates = [rate, "r_gl"] if with_level else [rate]
+        gaps = (gap for id in rates for gap in self.missing(id, territory, *periods, with_estimates=False))
+        return list({gap["indicator"]: gap for gap in gaps}.values())
+
     def missing_text(self, missing: list[Row], language: str | None = None) -> str:
         """With ids, or with names in a language."""
         return "; ".join(
@@ -151,12 +157,19 @@ class Index:
         )
 
 
+def narrowed(release: Release, territory: str) -> Index:
+    """An index of the territory that a user named, or of them all."""
+    whole = Index(release)
+    return Index(release, whole.resolve("territories", territory, "--territory")) if territory else whole
+
+
 def index_of(release: Release, territory: str = "") -> Index:
-    """An index of the territory that a user named. By default Russia; failing that, the first with data."""
+    """An index of one territory. By default Russia; failing that, the first with data."""
     if territory:
-        return Index(release, Index(release).resolve("territories", territory, "--territory"))
-    found = b',"RU",' in release.read("yearly.csv") or next(iter(release.rows("yearly")), {}).get("territory", "RU")
-    return Index(release, "RU" if found is True else found)
+        return narrowed(release, territory)
+    if b',"RU",' in release.read("yearly.csv"):
+        return Index(release, "RU")
+    return Index(release, next((row["territory"] for row in release.rows("yearly")), "RU"))
 
 
 def own_estimate(row: Row) -> bool:

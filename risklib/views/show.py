@@ -69,10 +69,7 @@ def show(index: Index, table: str, selection: Selection) -> Row:
         for period, row in windows.items()
         if selection.period in (None, period)
     ]
-    return result | {
-        "rows": rows,
-        "printed": [row for rate in rates for row in _stand_ins(index, rate, selection)],
-    }
+    return result | {"rows": rows, "printed": [row for rate in rates for row in _stand_ins(index, rate, selection)]}
 
 
 def _stand_ins(index: Index, rate: Row, selection: Selection) -> list[Row]:

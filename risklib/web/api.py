@@ -17,10 +17,10 @@ from risklib.calculator.section import as_word
 from risklib.errors import RisklibError, misuse
 from risklib.periods import parse_period
 from risklib.release.manifest import MANIFEST
-from risklib.release.reader import Release, Row, open_release
+from risklib.release.reader import Release, Row, open_release, table_resource
 from risklib.release.versions import listing
 from risklib.report.files import file_name, render
-from risklib.views.index import Index, index_of
+from risklib.views.index import index_of, narrowed
 from risklib.views.show import select, show
 from risklib.web import schemas
 from risklib.words import Words
@@ -111,8 +111,8 @@ def table_rows(
 ) -> Row:
     """A table's rows. `printed` holds the edition's figures for what cannot be recomputed."""
     with _not_found("table"):
-        found.rows(table, "")
-    index = index_of(found, territory) if territory else Index(found)
+        table_resource(found, table)
+    index = narrowed(found, territory)
     window = parse_period(period, "period") if period else None
     shown = show(index, table, select(index, window, sector=sector, cause=cause, rate=rate, territory=territory))
     return {"printed": []} | shown | {"total": len(shown["rows"]), "rows": shown["rows"][offset : offset + limit]}

@@ -80,11 +80,11 @@ def calculator(request: Request, workspace: Workspace) -> Response:
         if not fields.keys() - {"release"}:
             return {}
         solution = _solve(workspace, fields)
-        return {
-            "answer": solution.in_words(words),
-            "section": section(solution, words),
+        answer = solution.numbers() | {
             "unit": solution.wording(words).unit,
+            "verdict_text": solution.verdict_text(words),
         }
+        return {"answer": answer, "section": section(solution, words)}
 
     return _page(request, workspace, "calculator", fill)
 

@@ -8,7 +8,7 @@ from risklib.errors import quote, refuse
 from risklib.ingest.formats.archive import unpack
 from risklib.ingest.formats.delimited import read_delimited
 from risklib.ingest.sheet import Sheet
-from risklib.limits import MAX_FILE_BYTES, check_cells, past_limit
+from risklib.limits import MAX_FILE_BYTES, check_cells, check_size
 
 PARQUET = b"PAR1"
 _ZIP, _OLE, _PDF = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"%PDF-"
@@ -27,8 +27,7 @@ def is_plain_text(head: bytes) -> bool:
 
 def read_sheets(path: Path, file: str) -> list[Sheet]:
     """Readers are imported as they are needed: most files want only one."""
-    if path.stat().st_size > MAX_FILE_BYTES:
-        raise past_limit("the file's size", MAX_FILE_BYTES, "bytes", file)
+    check_size(path, MAX_FILE_BYTES, file)
     data = path.read_bytes()
     if data.startswith(_ZIP):
         return _read_archive(unpack(data, file), file)

@@ -10,7 +10,7 @@ from risklib.errors import misuse, quote, suggest
 from risklib.ingest.labels import without_marks
 from risklib.ingest.layouts.model import Layout, RegisterLayout, TableLayout
 from risklib.ingest.sheet import Sheet
-from risklib.limits import past_limit
+from risklib.limits import check_size
 from risklib.text import fold
 
 # Names that mean "read it without a layout".
@@ -34,8 +34,7 @@ def parse_layout(text: str, name: str) -> LayoutFile:
 
 
 def _load(path: Path, name: str) -> LayoutFile:
-    if path.stat().st_size > config.MAX_BYTES:
-        raise past_limit("the layout's size", config.MAX_BYTES, "bytes", name)
+    check_size(path, config.MAX_BYTES, name, "the layout's size")
     return parse_layout(decode(path.read_bytes(), name), name)
 
 

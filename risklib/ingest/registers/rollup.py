@@ -28,8 +28,7 @@ Totals = dict[tuple[str, str], dict[int, Counter[str]]]
 def roll_up(source: Source, layout: RegisterLayout, into: Collector) -> None:
     sheet = source.sheet
     years = covered_years(into.reading.covers or layout.covers, sheet, source.header, into.file)
-    lines = [text for row in reversed(range(source.header)) for text in sheet.texts(row)]
-    around = Surroundings.of(sheet, lines)
+    around = Surroundings.above(sheet, source.header)
     sector = into.reading.sector or layout.sector
     territory = into.reading.territory or layout.territory or around.territory(into) or ""
     with opened(source) as connection:

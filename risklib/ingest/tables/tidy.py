@@ -58,7 +58,7 @@ def read_tidy(sheet: Sheet, header: int, into: Collector) -> None:
     width = max(index for index, cell in enumerate(headings) if cell != "") + 1
     body = range(header + 1, len(sheet.rows))
     habits = habits_of(sheet, (sheet.cell(row, columns["value"]) for row in body))
-    around = Surroundings.of(sheet, [text for row in reversed(range(header)) for text in sheet.texts(row)])
+    around = Surroundings.above(sheet, header)
     titled_unit = cache(lambda indicator: around.unit(indicator, into))
     territory = "" if "territory" in columns else around.territory(into) or ""
     for row in body:

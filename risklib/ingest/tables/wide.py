@@ -46,7 +46,7 @@ class WideReader:
         cells = self._of_wanted_indicator(self.cells)
         for place in dict.fromkeys(place for cell in self.cells for place in cell.said):
             cells = self._narrow(cells, place)
-        yearly = cache(lambda indicator: self._fits_titles(indicator))
+        yearly = cache(self._fits_titles)
         for cell in cells:
             named = cell.first("indicator")
             indicator = named.value if named else self.indicator or self.titled
