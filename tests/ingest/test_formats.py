@@ -197,3 +197,12 @@ def test_size_limits(read, monkeypatch):
 def test_a_short_table_with_old_mac_line_ends_is_no_error_page(tmp_path):
     (tmp_path / "t.csv").write_bytes(b"indicator,year,value\rroad_deaths,2020,404\r")
     assert cli("read", tmp_path / "t.csv").figures == {("road_deaths", "", "RU", 2020): 404}
+
+
+@pytest.mark.parametrize("span", ["2", "x", "-9"])
+def test_any_span_of_a_blank_row_in_excel_xml(tmp_path, span):
+    rows = [("indicator", "year", "value"), ("road_deaths", 2020, 404)]
+    head, body = ("".join(f"<Cell><Data>{cell}</Data></Cell>" for cell in row) for row in rows)
+    table = f'<Table><Row>{head}</Row><Row Span="{span}"/><Row>{body}</Row></Table>'
+    (tmp_path / "t.xls").write_text(f"<Workbook><Worksheet>{table}</Worksheet></Workbook>")
+    assert cli("read", tmp_path / "t.xls").figures == {("road_deaths", "", "RU", 2020): 404}

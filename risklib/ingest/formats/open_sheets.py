@@ -62,8 +62,7 @@ def read_excel_xml(root: Any, file: str) -> list[Sheet]:
             row, column = span(attribute(line, "Index", str(row + 1))), 0
             for cell in line.iterfind("Cell"):
                 column = span(attribute(cell, "Index", str(column + 1)))
-                down, across = (attribute(cell, f"Merge{way}", "0") for way in ("Down", "Across"))
-                height, width = (1 if extra == "0" else span(extra) + 1 for extra in (down, across))
+                height, width = (1 + _more(cell, f"Merge{way}") for way in ("Down", "Across"))
                 for data in cell.iterfind("Data"):
                     text = _marked_text(data)
                     put(
@@ -75,8 +74,13 @@ def read_excel_xml(root: Any, file: str) -> list[Sheet]:
                     )
                 merge(sheet, budget, row - 1, column - 1, height, width)
                 column += width - 1
-            row += int(attribute(line, "Span", "0"))
+            row += _more(line, "Span")
     return sheets
+
+
+def _more(element: Any, name: str) -> int:
+    """Excel counts the rows or columns beyond the first."""
+    return 0 if (text := attribute(element, name, "0")) == "0" else span(text)
 
 
 def _marked_text(element: Any) -> str:
