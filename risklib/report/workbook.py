@@ -49,12 +49,13 @@ def render(report: Report) -> bytes:
 
 def _about(book: Any, report: Report, lines: list[str]) -> None:
     sheet = book.add_worksheet(report.words("report.sheet_about"))
-    sheet.set_column(0, 0, 88, book.add_format({"text_wrap": True, "valign": "top"}))
+    sheet.set_column(0, 0, 68, book.add_format({"text_wrap": True, "valign": "top"}))
     sheet.write_string(0, 0, report.title, book.add_format({"bold": True, "font_size": 14}))
     for row, line in enumerate(lines, 1):
-        sheet.set_row(row, 15 * (1 + len(line) // 80) + 5)
+        sheet.set_row(row, 15 * (1 + len(line) // 60) + 5)
         sheet.write_string(row, 0, line)
     sheet.freeze_panes(1, 0)
+    sheet.set_paper(9)
     sheet.fit_to_pages(1, 0)
 
 
