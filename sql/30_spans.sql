@@ -35,7 +35,8 @@ SELECT
     sum(step * events)::DOUBLE AS step_events,
     sum(step * exposure)::DOUBLE AS step_exposure,
     sum(step * step * exposure)::DOUBLE AS step2_exposure,
-    sum(pow(events, 2) / exposure) AS squares,
+    -- The others are exact decimals. This one is not, so it needs a fixed order to give the same bytes each time.
+    sum(pow(events, 2) / exposure ORDER BY step) AS squares,
     bool_or(estimated) AS estimated,
     bool_or(rounded) AS rounded,
     bool_or(preliminary) AS preliminary,
