@@ -26,7 +26,7 @@ class Database:
         self.sql = sql
         self.as_of = f"{as_of}-12-31" if as_of and len(as_of) == 4 else as_of or "9999-12-31"
         # A rebuild runs the SQL that a release brings with it, so no query may touch a file.
-        self.connection = connect(enable_external_access="false")
+        self.connection = connect(may_read_files=False)
         for name, limit in (("poisson_lower", poisson.lower_limit), ("poisson_upper", poisson.upper_limit)):
             double = duckdb.sqltype("DOUBLE")
             self.connection.create_function(name, _vectorised(limit), [double], double, type="arrow")  # type: ignore[call-overload]
