@@ -1,6 +1,7 @@
 """Errors that a user can act on. Each says where, what was found and what to do."""
 
 import difflib
+import os
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
@@ -52,6 +53,13 @@ def refuse(type: str, message: str, remedy: str = "", **where: str) -> RisklibEr
 
 def misuse(message: str, remedy: str = "", field: str = "") -> UsageError:
     return UsageError(Problem("usage", message, remedy, field=field))
+
+
+def of_system(error: OSError) -> RisklibError:
+    cause = os.strerror(error.errno) if error.errno else str(error)
+    is_held = isinstance(error, PermissionError)
+    remedy = "If it is open in Excel, Word or another program, close it and try again." if is_held else ""
+    return refuse("system", cause, remedy, file=str(error.filename or ""))
 
 
 def place(file: str, sheet: str = "", cell: str = "") -> str:

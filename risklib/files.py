@@ -4,8 +4,13 @@ import hashlib
 import json
 import os
 import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
+
+_PAUSES = (0.05, 0.2, 0.5, 1.0)
+Result = TypeVar("Result")
 
 
 def sha256(data: bytes) -> str:
@@ -42,31 +47,46 @@ def sync(path: Path) -> None:
         os.close(descriptor)
 
 
+def patiently(act: Callable[[], Result]) -> Result:
+    """Windows refuses while a reader or a virus scanner has a file open, so try for two seconds."""
+    for pause in _PAUSES:
+        with suppress(PermissionError):
+            return act()
+        time.sleep(pause)
+    return act()
+
+
 def move(source: Path, target: Path) -> None:
-    """Rename in one step. Windows refuses while a reader or a virus scanner has the file open, so wait."""
-    for pause in (0.05, 0.2, 0.5, 1.0, None):
-        try:
-            source.replace(target)
-            break
-        except PermissionError:
-            if pause is None:
-                raise
-            time.sleep(pause)
+    """Rename in one step."""
+    patiently(lambda: source.replace(target))
     sync(target.parent)
 
 
-def write_atomically(path: Path, data: bytes) -> None:
-    """Afterwards the file holds either all of the old bytes or all of the new."""
-    partial = path.with_name(f".{os.getpid()}-{sha256(os.fsencode(path.name))[:8]}.partial")
+@contextmanager
+def standing_in(temporary: Path, target: Path) -> Iterator[None]:
+    """A failure on our temporary file or folder is reported under the name that the user knows."""
     try:
-        partial.write_bytes(data)
-        sync(partial)
-        move(partial, path)
-    finally:
-        partial.unlink(missing_ok=True)
+        yield
+    except OSError as error:
+        names = [Path(name) for name in (error.filename, error.filename2) if isinstance(name, str | Path)]
+        if error.errno is None or (names and not any(name.is_relative_to(temporary) for name in names)):
+            raise
+        raise OSError(error.errno, error.strerror, str(target)) from None
 
 
-def remove_partial_files(folder: Path) -> None:
-    """Those that a killed `write_atomically` left. The caller holds the workspace's lock."""
-    for path in folder.glob(".*.partial"):
-        path.unlink(missing_ok=True)
+def write_atomically(path: Path, data: bytes, is_locked: bool = False) -> None:
+    """Afterwards the file holds either all of the old bytes or all of the new.
+
+    Writers that hold the workspace's lock share one temporary name, so each takes over what a killed one left.
+    Any other writer has a name of its own, which nobody else touches.
+    """
+    owner = "locked" if is_locked else os.urandom(6).hex()
+    partial = path.with_name(f".{owner}.partial")
+    with standing_in(partial, path):
+        try:
+            partial.write_bytes(data)
+            sync(partial)
+            move(partial, path)
+        finally:
+            with suppress(OSError):
+                partial.unlink(missing_ok=True)

@@ -95,13 +95,14 @@ def _method_changes(old: Release, new: Release) -> list[str]:
         for key in ("as_of", "software")
         if before[key] != after[key]
     ]
+    if before["software"] == after["software"] and before["hashes"].get("code") != after["hashes"].get("code"):
+        found.append("software: its code changed")
     for kind, label in (("sql", "query"), ("catalogue", "catalogue"), ("declarations", "declaration")):
         was, now = before["hashes"][kind], after["hashes"][kind]
         for name in sorted(was.keys() | now.keys()):
             # A data file's own companion is provenance, not method.
-            if was.get(name) != now.get(name) and not (
-                kind == "declarations" and name.count(".") + name.count("/") > 2
-            ):
+            is_companion = name.startswith("raw/") and name.count(".") + name.count("/") > 2
+            if was.get(name) != now.get(name) and not is_companion:
                 found.append(
                     f"{label} {name} {'added' if name not in was else 'changed' if name in now else 'removed'}"
                 )

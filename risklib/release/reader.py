@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from risklib.errors import Problem, RisklibError, misuse, quote, refuse, suggest
-from risklib.files import file_sha256, sha256
+from risklib.files import patiently
+from risklib.line_ends import as_recorded, has_hash
 from risklib.release.manifest import MANIFEST, read_manifest
 from risklib.text import restore
 
@@ -64,15 +65,19 @@ class Release:
         if file not in self._resources:
             raise misuse(f"release {self.id} has no file {quote(file)}")
         path = self.path / file
-        data = path.read_bytes() if path.is_file() else None
-        if problem := self._fault(file, None if data is None else sha256(data)):
-            raise RisklibError(problem)
-        return data or b""
+        data = as_recorded(path.read_bytes(), self._hash(file)) if path.is_file() else None
+        if data is None:
+            raise RisklibError(self._damage(file))
+        return data
 
     def verify(self) -> None:
         """Raise RisklibError unless every file is as it was published, and no other has been put in."""
         paths = {path.relative_to(self.path).as_posix(): path for path in self.path.rglob("*") if path.is_file()}
-        faults = [self._fault(file, file_sha256(paths[file]) if file in paths else None) for file in self._resources]
+        faults = [
+            self._damage(file)
+            for file in self._resources
+            if file not in paths or not has_hash(paths[file], self._hash(file))
+        ]
         faults += [
             Problem(
                 "damaged_release",
@@ -82,8 +87,8 @@ class Release:
             for file in sorted(paths.keys() - self._resources.keys() - {MANIFEST})
             if not re.fullmatch(r"(?i)[.~].*|thumbs\.db|desktop\.ini", paths[file].name)
         ]
-        if any(faults):
-            raise RisklibError(*filter(None, faults))
+        if faults:
+            raise RisklibError(*faults)
 
     @cached_property
     def _catalogue(self) -> dict[str, Any]:
@@ -95,10 +100,11 @@ class Release:
             raise misuse(f"there is no table {quote(name)}", suggest(name, self.tables), "table")
         return name
 
-    def _fault(self, file: str, actual: str | None) -> Problem | None:
-        if f"sha256:{actual}" == self._resources[file]["hash"]:
-            return None
-        state = "is missing" if actual is None else "does not match its hash"
+    def _hash(self, file: str) -> str:
+        return str(self._resources[file]["hash"]).removeprefix("sha256:")
+
+    def _damage(self, file: str) -> Problem:
+        state = "does not match its hash" if (self.path / file).is_file() else "is missing"
         return Problem("damaged_release", f"release {self.id} is damaged: {file} {state}", _RESTORE)
 
 
@@ -156,7 +162,7 @@ def list_releases(workspace: str | os.PathLike[str] = ".") -> list[str]:
 
 def latest_id(workspace: Path) -> str | None:
     try:
-        return (workspace / "curated" / "LATEST").read_text("utf-8-sig", "replace").strip()
+        return patiently(lambda: (workspace / "curated" / "LATEST").read_text("utf-8-sig", "replace")).strip()
     except FileNotFoundError:
         return None
 

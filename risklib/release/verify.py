@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from risklib.errors import Problem, RisklibError
-from risklib.files import file_sha256
+from risklib.line_ends import has_hash
 from risklib.release.reader import Release
 
 
@@ -15,7 +15,7 @@ def verify_inputs(workspace: Path, release: Release) -> int:
     problems = []
     for name, expected in recorded.items():
         path = workspace / name
-        if not path.is_file() or file_sha256(path) != expected:
+        if not path.is_file() or not has_hash(path, expected):
             state = "no longer has its recorded hash" if path.is_file() else "is missing"
             problems.append(Problem("hash_changed", f"this input of {release.id} {state}", "Restore it.", name))
     if problems:

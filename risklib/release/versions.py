@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from risklib.errors import RisklibError
-from risklib.files import remove_partial_files, write_atomically
+from risklib.files import write_atomically
 from risklib.release.reader import Release, Row, latest_id, list_releases
 from risklib.workspace.inputs import Inputs
 
@@ -33,9 +33,8 @@ def is_announced(workspace: Path, release: Release) -> bool:
 
 def announce(workspace: Path, release: Release) -> None:
     """Move LATEST, the last step of publishing. An as-of release leaves it alone."""
-    remove_partial_files(workspace / "curated")
     if not is_announced(workspace, release):
-        write_atomically(workspace / "curated" / "LATEST", f"{release.id}\n".encode())
+        write_atomically(workspace / "curated" / "LATEST", f"{release.id}\n".encode(), is_locked=True)
 
 
 def next_id(workspace: Path) -> str:

@@ -3,7 +3,8 @@
 import dataclasses
 import datetime as dt
 import shutil
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +17,8 @@ import risklib
 from risklib import shipped
 from risklib.catalogue.lookup import Catalogue
 from risklib.errors import refuse
-from risklib.files import file_sha256, move, sync, to_json
+from risklib.files import move, sha256, standing_in, sync, to_json
+from risklib.line_ends import with_lf
 from risklib.release.manifest import MANIFEST, describe
 from risklib.release.reader import Release
 from risklib.release.versions import next_id
@@ -28,12 +30,9 @@ def write_release(
     inputs: Inputs, catalogue: Catalogue, tables: dict[str, Any], validation: Any, changes: Callable[[Release], Any]
 ) -> Release:
     """The caller holds the workspace's lock. `changes` makes the diff, from the release as it stands without it."""
-    curated = inputs.workspace / "curated"
-    staging = curated / ".staging"
-    shutil.rmtree(staging, ignore_errors=True)
     id = next_id(inputs.workspace)
-    try:
-        staging.mkdir(parents=True)
+    target = inputs.workspace / "curated" / id
+    with _staged(target) as staging:
         for name, table in tables.items():
             write_table(table, staging, name)
         for name, document in {"validation": validation, "catalogue": _snapshot(catalogue)}.items():
@@ -50,12 +49,22 @@ def write_release(
         (staging / "diff.json").write_bytes(to_json(changes(Release(staging))).encode())
         (staging / MANIFEST).unlink()
         (staging / MANIFEST).write_bytes(to_json(describe(staging, id, created, facts)).encode())
-        for path in [*staging.rglob("*"), staging]:
-            sync(path)
-        move(staging, curated / id)
+    return Release(target)
+
+
+@contextmanager
+def _staged(target: Path) -> Iterator[Path]:
+    staging = target.with_name(".staging")
+    shutil.rmtree(staging, ignore_errors=True)
+    try:
+        with standing_in(staging, target):
+            staging.mkdir(parents=True)
+            yield staging
+            for path in [*staging.rglob("*"), staging]:
+                sync(path)
+            move(staging, target)
     finally:
         shutil.rmtree(staging, ignore_errors=True)
-    return Release(curated / id)
 
 
 def write_table(table: Any, folder: Path, name: str) -> None:
@@ -83,6 +92,7 @@ def _keep_method(inputs: Inputs, folder: Path) -> None:
     for kind, root in (("sql", shipped.SQL.parent), ("declarations", inputs.workspace)):
         for name, expected in inputs.hashes[kind].items():
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(root / name, folder / name)
-            if file_sha256(folder / name) != expected:
+            text = with_lf((root / name).read_bytes())
+            if sha256(text) != expected:
                 raise refuse("hash_changed", "the file changed during the refresh", "Run it again.", file=name)
+            (folder / name).write_bytes(text)

@@ -3,7 +3,7 @@
 from importlib import import_module
 from pathlib import Path
 
-from risklib.files import remove_partial_files, write_atomically
+from risklib.files import write_atomically
 from risklib.periods import Period
 from risklib.release.reader import Release
 from risklib.views.index import Index, index_of
@@ -31,9 +31,11 @@ def ready_paths(workspace: Path, release: Release) -> list[Path]:
     return [workspace / "reports" / release.id / file_name(None, *kind) for kind in _READY]
 
 
-def leave_ready(workspace: Path, release: Release) -> None:
-    index = index_of(release)
-    remove_partial_files(workspace / "reports" / release.id)
-    for path, kind in zip(ready_paths(workspace, release), _READY, strict=True):
-        path.parent.mkdir(parents=True, exist_ok=True)
-        write_atomically(path, render(index, *kind))
+def leave_ready(workspace: Path, release: Release, anew: bool) -> list[Path]:
+    """The caller holds the lock. Unless `anew`, a file that is there is left alone: it may be open in Excel."""
+    index, paths = index_of(release), ready_paths(workspace, release)
+    for path, kind in zip(paths, _READY, strict=True):
+        if anew or not path.exists():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            write_atomically(path, render(index, *kind), is_locked=True)
+    return paths

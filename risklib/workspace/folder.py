@@ -7,7 +7,8 @@ from pathlib import Path
 
 from risklib import shipped
 from risklib.errors import misuse, refuse
-from risklib.files import move
+from risklib.files import move, standing_in
+from risklib.line_ends import shield_from_git
 
 LOCK_WAIT_SECONDS = 1800
 Say = Callable[[str], None]
@@ -33,11 +34,29 @@ def create_workspace(path: Path, empty: bool) -> Path:
         (path / "raw").mkdir(exist_ok=True)
     else:
         partial = path / ".raw.partial"
-        shutil.copytree(shipped.RAW, partial, dirs_exist_ok=True, copy_function=shutil.copyfile)
-        if (path / "raw").exists():
-            (path / "raw").rmdir()
-        move(partial, path / "raw")
+        with standing_in(partial, path / "raw"):
+            _copy_bundled(partial)
+            if (path / "raw").exists():
+                (path / "raw").rmdir()
+            move(partial, path / "raw")
+    shield_from_git(path)
     return path.resolve()
+
+
+def _copy_bundled(target: Path) -> None:
+    for source in filter(Path.is_file, shipped.RAW.rglob("*")):
+        copy = target / source.relative_to(shipped.RAW)
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(source, copy)
+
+
+def scratch_folder(workspace: Path, name: str) -> Path:
+    """A folder of the workspace that may be deleted at any time, and that git passes over."""
+    folder = workspace / name
+    folder.mkdir(exist_ok=True)
+    if not (folder / ".gitignore").exists():
+        (folder / ".gitignore").write_bytes(b"*\n")
+    return folder
 
 
 @contextmanager

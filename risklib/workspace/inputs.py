@@ -1,12 +1,19 @@
 """Everything that decides a release's tables, and one hash over it all."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
 import risklib
 from risklib import shipped
-from risklib.files import digest, file_sha256
+from risklib.files import digest, sha256
+from risklib.line_ends import with_lf
 from risklib.workspace.raw import DECLARATIONS, RawFile, companion_path, survey
+
+# Where a Great Expectations project in the workspace keeps its suites.
+SUITES = "gx/expectations"
+# Packages that only read a release, or are hashed apart. Any other, a new one too, is taken to shape the tables.
+_BESIDE_THE_TABLES = ("_shipped", "analysis", "calculator", "cli", "flows", "report", "site", "views", "web", "words")
 
 
 @dataclass(frozen=True)
@@ -15,7 +22,7 @@ class Inputs:
     as_of: str | None
     files: list[RawFile]
     strays: list[str]
-    # Name → SHA-256, under "inputs" (data files), "declarations", "sql" and "catalogue".
+    # Name → SHA-256, under "inputs" (data files), "declarations", "sql", "catalogue" and "code".
     hashes: dict[str, dict[str, str]]
 
     @property
@@ -23,19 +30,34 @@ class Inputs:
         return digest([risklib.__version__, self.as_of, self.hashes])
 
 
-def take_inputs(workspace: Path, as_of: str | None = None) -> Inputs:
-    registered, strays = survey(workspace)
+def take_inputs(workspace: Path, as_of: str | None = None, check_hashes: bool = True) -> Inputs:
+    registered, strays = survey(workspace, check_hashes)
     files = [file for file in registered if not file.about.withdrawn]
     declarations = [workspace / "raw" / name for name in DECLARATIONS]
     declarations += [companion_path(file.path) for file in registered]
+    declarations += suite_paths(workspace)
     hashes = {
         "inputs": {file.name: file.about.sha256 for file in files},
-        "declarations": _hashes(workspace, [path for path in declarations if path.is_file()]),
-        "sql": _hashes(shipped.SQL.parent, list(shipped.SQL.rglob("*.sql"))),
-        "catalogue": _hashes(shipped.CATALOGUE, list(shipped.CATALOGUE.glob("*.toml"))),
+        "declarations": _hashes(workspace, filter(Path.is_file, declarations)),
+        "sql": _hashes(shipped.SQL.parent, shipped.SQL.rglob("*.sql")),
+        "catalogue": _hashes(shipped.CATALOGUE, shipped.CATALOGUE.glob("*.toml")),
+        "code": {"risklib": _code_hash()},
     }
     return Inputs(workspace, as_of, files, strays, hashes)
 
 
-def _hashes(root: Path, paths: list[Path]) -> dict[str, str]:
-    return dict(sorted((path.relative_to(root).as_posix(), file_sha256(path)) for path in paths))
+def suite_paths(workspace: Path) -> list[Path]:
+    paths = (workspace / SUITES).rglob("*")
+    found = [path for path in paths if path.suffix.lower() == ".json" and not path.name.startswith((".", "~"))]
+    return sorted(found, key=Path.as_posix)
+
+
+def _code_hash() -> str:
+    entries = [path for path in shipped.PACKAGE.iterdir() if path.name not in _BESIDE_THE_TABLES]
+    paths = [path for entry in entries for path in (entry, *entry.rglob("*"))]
+    return digest(_hashes(shipped.PACKAGE, (path for path in paths if path.suffix in (".py", ".toml"))))
+
+
+def _hashes(root: Path, paths: Iterable[Path]) -> dict[str, str]:
+    """These are all text, and mean the same whatever their line ends."""
+    return dict(sorted((path.relative_to(root).as_posix(), sha256(with_lf(path.read_bytes()))) for path in paths))

@@ -10,7 +10,8 @@ from pydantic import BeforeValidator, Field
 
 from risklib import config
 from risklib.errors import Problem, RisklibError, refuse
-from risklib.files import file_sha256, move, sync, write_atomically
+from risklib.files import file_sha256, move, standing_in, sync, write_atomically
+from risklib.line_ends import has_hash
 from risklib.periods import parse_vintage
 
 DECLARATIONS = ("catalogue.toml", "estimates.toml", "breaks.toml", "accepted.toml")
@@ -95,14 +96,19 @@ def _registered(workspace: Path, companion: Path, check_hash: bool) -> RawFile:
         return RawFile(path, name, about)
     if not path.is_file():
         raise refuse("missing_file", "the file is missing", "Put it back, or `risklib withdraw` it.", file=name)
-    if (actual := file_sha256(path)) != about.sha256:
-        raise refuse(
-            "hash_changed",
-            f"the file has changed since it was added: its SHA-256 hash is {actual[:12]}…, not {about.sha256[:12]}…",
-            "Restore the original, and bring in corrections as a new file with `risklib add`.",
-            file=name,
-        )
+    if not has_hash(path, about.sha256):
+        raise changed(RawFile(path, name, about))
     return RawFile(path, name, about)
+
+
+def changed(file: RawFile) -> RisklibError:
+    actual, recorded = file_sha256(file.path)[:12], file.about.sha256[:12]
+    return refuse(
+        "hash_changed",
+        f"the file has changed since it was added: its SHA-256 hash is {actual}…, not {recorded}…",
+        "Restore the original, and bring in corrections as a new file with `risklib add`.",
+        file=file.name,
+    )
 
 
 def safe_name(text: str, fallback: str) -> str:
@@ -110,6 +116,8 @@ def safe_name(text: str, fallback: str) -> str:
     name = re.sub(r"[^\w.()-]+", "_", text).strip("._")
     if len(name) > 80:
         name = f"{name[:60]}{name[-12:]}"
+    # No path in a Data Package may have two dots running.
+    name = re.sub(r"\.{2,}", ".", name)
     if _RESERVED.fullmatch(name) or _CLUTTER.fullmatch(name):
         name = f"_{name}"
     return f"{name}.txt" if name.lower().endswith(".toml") else name or fallback
@@ -137,11 +145,12 @@ def store(source: Path, target: Path, about: Companion) -> None:
     target.parent.mkdir(exist_ok=True)
     partial = target.with_name(".incoming.partial")
     try:
-        shutil.copyfile(source, partial)
-        if file_sha256(partial) != about.sha256:
-            raise refuse("hash_changed", "the file changed while it was read", "Try again.", file=source.name)
-        sync(partial)
-        move(partial, target)
+        with standing_in(partial, target):
+            shutil.copyfile(source, partial)
+            if file_sha256(partial) != about.sha256:
+                raise refuse("hash_changed", "the file changed while it was read", "Try again.", file=source.name)
+            sync(partial)
+            move(partial, target)
         write_toml(companion_path(target), about.model_dump(exclude_defaults=True))
     except BaseException:
         for path in (partial, target, companion_path(target)):
