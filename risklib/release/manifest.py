@@ -1,4 +1,4 @@
-"""`datapackage.json`: a Frictionless Data Package, with our own facts under the key `risklib`."""
+"""`datapackage.json`: a Data Package of profile 1.0, with our own facts under the key `risklib`."""
 
 import json
 from pathlib import Path
@@ -23,6 +23,7 @@ def describe(folder: Path, release: str, created: str, facts: dict[str, Any]) ->
     """The manifest of every file in a folder."""
     paths = sorted((path for path in folder.rglob("*") if path.is_file()), key=Path.as_posix)
     manifest = {
+        "profile": "data-package",
         "name": f"risklib-{release}",
         "title": "Background risk in Russia's oil and gas industry",
         "version": f"{release[1:]}.0.0",
@@ -46,7 +47,8 @@ def _resource(folder: Path, path: Path, number: int) -> dict[str, Any]:
     }
     if kind == "csv":
         table = tables()[path.stem]
-        dialect = {"csv": {"delimiter": ","}}
+        # The profile requires the first two keys. Programs written for the frictionless library read the third.
+        dialect = {"delimiter": ",", "doubleQuote": True, "csv": {"delimiter": ","}}
         description = f"One row is {table.row}."
         resource |= {"type": "table", "encoding": "utf-8", "description": description, "dialect": dialect}
         resource["schema"] = _schema(table)

@@ -4,6 +4,7 @@ import subprocess
 import sys
 
 import frictionless
+import jsonschema
 import pandas as pd
 import pytest
 
@@ -16,6 +17,19 @@ from tests.support import one, snapshot, table_bytes
 def test_frictionless_accepts_the_release(bundled):
     report = frictionless.validate(str(bundled.release().path / "datapackage.json"))
     assert report.valid, report.flatten(["type", "message"])
+
+
+def test_the_manifest_meets_the_official_profile_and_keeps_its_keys(workspace, shared):
+    workspace.run("add", workspace.write("two..dots.csv", "indicator,year,value\nfire_deaths,2025,7000")).ok()
+    workspace.refresh()
+    manifest = json.loads((workspace.release().path / "datapackage.json").read_bytes())
+    profile = json.loads((shared / "answers/datapackage-1.0.schema.json").read_bytes())
+    assert [error.message for error in jsonschema.Draft7Validator(profile).iter_errors(manifest)] == []
+    table = one(manifest["resources"], name="r_gl")
+    assert (table["type"], table["dialect"]["csv"]) == ("table", {"delimiter": ","})
+    assert one(manifest["resources"], name="r_gl-parquet")["type"] == "file"
+    del table["dialect"]["doubleQuote"]
+    assert not jsonschema.Draft7Validator(profile).is_valid(manifest)
 
 
 def test_csv_and_parquet_hold_the_same(complete):
