@@ -18,6 +18,8 @@ class Check:
     can_accept: bool = True
 
 
+# The check of every finding that a workspace's own suite raises.
+OWN_CHECK = "expectation"
 # A slip of a thousand can look like a few hundred, because the true figure moves too.
 CHECKS = (
     Check(

@@ -20,7 +20,9 @@ def _column(field: Field) -> Any:
         checks.append(pa.Check.ge(field.minimum))
     if field.name.endswith("flags"):
         checks.append(pa.Check(lambda flags: set(";".join(flags.unique()).split(";")) <= {"", *FLAGS}, name="flags"))
-    return pa.Column(_TYPES[field.type], checks, nullable=field.optional)
+    # pandas holds integers with a gap as floats; the Arrow table's own type has been cast already.
+    has_gaps = field.optional and field.type == "integer"
+    return pa.Column(None if has_gaps else _TYPES[field.type], checks, nullable=field.optional)
 
 
 def check_table(name: str, frame: Any) -> list[Problem]:

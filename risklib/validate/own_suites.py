@@ -1,0 +1,142 @@
+"""A workspace's own Great Expectations suites, judged on the table `observations`."""
+
+import json
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from risklib import config
+from risklib.decoding import decode
+from risklib.errors import Problem, RisklibError, quote, refuse, suggest
+from risklib.fields import tables
+from risklib.limits import check_size
+from risklib.text import plain
+from risklib.validate.checks import OWN_CHECK
+from risklib.validate.conditions import check_condition
+from risklib.validate.findings import Finding, finding_id, how_to_accept
+from risklib.validate.library import gx
+from risklib.validate.rows import figure_name
+from risklib.workspace.inputs import suite_paths
+
+# Past this, an expectation gives one finding for all of its rows.
+MOST_ROWS = 1000
+_COLUMN_KEYS = ("column", "column_A", "column_B", "column_list")
+_FORMAT_REMEDY = "Save it with Great Expectations 1.x; docs/workspace.md has an example."
+_FIGURE_FIELDS = ("indicator", "sector", "territory", "year", "file", "sheet", "cell")
+
+
+@dataclass(frozen=True)
+class OwnSuite:
+    file: str
+    suite: Any
+
+
+def load_suites(workspace: Path) -> list[OwnSuite]:
+    suites: list[OwnSuite] = []
+    problems: list[Problem] = []
+    for path in suite_paths(workspace):
+        try:
+            suites.append(_load(path, path.relative_to(workspace).as_posix()))
+        except RisklibError as error:
+            problems += error.problems
+    if problems:
+        raise RisklibError(*problems)
+    return suites
+
+
+def _load(path: Path, file: str) -> OwnSuite:
+    check_size(path, config.MAX_BYTES, file)
+    try:
+        data = json.loads(decode(path.read_bytes(), file))
+    except (ValueError, RecursionError) as error:
+        raise refuse("syntax", f"this is not valid JSON: {error}", _FORMAT_REMEDY, file=file) from None
+    if not isinstance(data, dict) or not isinstance(data.get("expectations"), list):
+        raise refuse("bad_suite", "this is not a suite: it has no list of expectations", _FORMAT_REMEDY, file=file)
+    expectations = [_expectation(entry, file, number) for number, entry in enumerate(data["expectations"], 1)]
+    return OwnSuite(file, gx.ExpectationSuite(name=str(data.get("name") or path.stem), expectations=expectations))
+
+
+def _expectation(entry: Any, file: str, number: int) -> Any:
+    """Built one by one: the library's own loader skips an expectation that it does not know."""
+    from great_expectations.expectations.expectation_configuration import ExpectationConfiguration
+
+    where = {"file": file, "field": f"expectations[{number}]"}
+    columns = tables()["observations"].columns
+    try:
+        check_condition(entry["kwargs"].get("row_condition"), columns)
+        with warnings.catch_warnings(action="ignore"):
+            expectation = ExpectationConfiguration(**entry | {"id": None}).to_domain_obj()
+    except Exception as error:
+        cause = quote(" ".join(str(error).split()), 300)
+        raise refuse("bad_suite", f"the expectation cannot be used: {cause}", _FORMAT_REMEDY, **where) from None
+    for key in _COLUMN_KEYS:
+        named = entry["kwargs"].get(key, [])
+        for column in named if isinstance(named, list) else [named]:
+            if column not in columns:
+                message = f"the observations have no column {quote(column)}"
+                raise refuse("bad_suite", message, suggest(str(column), columns), **where)
+    if not isinstance((expectation.meta or {}).get("blocks", False), bool):
+        raise refuse("bad_suite", "meta.blocks must be true or false", **where)
+    return expectation
+
+
+def judge_own(own: OwnSuite, batch: Any, observations: Any) -> tuple[list[Finding], Any]:
+    """The findings, and the library's own result."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            outcome = batch.validate(own.suite, result_format="COMPLETE")
+    except Exception as error:
+        raise _cannot_run(own, str(error)) from None
+    findings = [finding for result in outcome.results for finding in _findings(own, result, observations)]
+    return findings, outcome
+
+
+def _cannot_run(own: OwnSuite, cause: str) -> RisklibError:
+    return refuse("bad_suite", f"the suite cannot be run: {quote(cause, 300)}", "Correct or remove it.", file=own.file)
+
+
+def _failure_of(info: dict[str, Any]) -> str:
+    """Why the library could not judge an expectation; empty if it could."""
+    entries = [entry for entry in (info, *info.values()) if isinstance(entry, dict) and entry.get("raised_exception")]
+    return str(entries[0].get("exception_message") or "an error") if entries else ""
+
+
+def _findings(own: OwnSuite, result: Any, observations: Any) -> Iterator[Finding]:
+    expectation, seen = result.expectation_config, result.result
+    if cause := _failure_of(result.exception_info or {}):
+        raise _cannot_run(own, f"{expectation.type}: {cause}")
+    settings = {key: value for key, value in expectation.to_json_dict()["kwargs"].items() if key != "batch_id"}
+    settings.pop("result_format", None)
+    shown = ", ".join(f"{key} = {value}" for key, value in settings.items() if "condition" not in key)
+    rule = quote(expectation.description or f"{expectation.type} ({shown})", 300)
+    severity = "error" if (expectation.meta or {}).get("blocks") else "warning"
+
+    def finding(subject: object, message: str, message_ru: str, **figure: Any) -> Finding:
+        id = finding_id(OWN_CHECK, own.file, expectation.type, settings, subject)
+        figure.setdefault("file", own.file)
+        remedy = f"Check the data, or {own.file}. {how_to_accept(id)}"
+        return Finding(id, OWN_CHECK, severity, message, message_ru, remedy, **figure)
+
+    rows = seen.get("unexpected_index_list") or []
+    if seen.get("element_count") == 0:
+        # The library counts that as a pass.
+        yield finding("no rows", f"{rule} applies to no row", f"под условие {rule} не подпадает ни одна строка")
+    elif result.success:
+        return
+    elif 0 < len(rows) <= MOST_ROWS:
+        for row in observations.loc[rows].itertuples():
+            name, value = figure_name(row), plain(row.value)
+            message = f"{name} is {value} {row.unit} (vintage {row.vintage}), which fails {rule}"
+            message_ru = f"{name}: {value.replace('.', ',')} (редакция {row.vintage}) не отвечает условию {rule}"
+            figure = {field: getattr(row, field) for field in _FIGURE_FIELDS}
+            yield finding([name, value, row.vintage], message, message_ru, **figure)
+    elif rows:
+        subject = observations.loc[rows, ["indicator", "sector", "territory", "year", "value"]].to_numpy().tolist()
+        yield finding(subject, f"{len(rows)} rows fail {rule}", f"строк, не отвечающих условию {rule}: {len(rows)}")
+    else:
+        observed = result.to_json_dict()["result"].get("observed_value")
+        found = quote(observed, 200)
+        message = f"the observations fail {rule}: {found} is found"
+        yield finding(observed, message, f"данные не отвечают условию {rule}: получено {found}")
