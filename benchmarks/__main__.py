@@ -15,6 +15,7 @@ _ALL = (
     site_risk.fault_tree,
     site_risk.grid,
     volume.registers,
+    volume.stored_register,
     volume.scaling,
 )
 BENCHMARKS = {run.__name__: run for run in _ALL}

@@ -7,7 +7,7 @@ import shutil
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks.measure import ROOT, Line, Sample, agree, in_turn, python, risklib, self_timed
+from benchmarks.measure import ROOT, Line, Sample, agree, at_most, in_turn, python, risklib, self_timed
 
 _LAYOUT = """
 kind = "register"
@@ -59,6 +59,25 @@ def registers(folder: Path) -> Iterator[Line]:
         is_met = ours.seconds * 3 <= baseline.seconds and ours.megabytes < 1000
         target = ("≤ 0.33×, < 1 GB", is_met) if rows == 15_000_000 else ("", None)
         yield Line(f"add a register of {rows / 1e6:g} million rows", ours, baseline, *target)
+
+
+def stored_register(folder: Path) -> Iterator[Line]:
+    """The bundled figures with a large register beside them, against the bundled figures alone."""
+    events, layout = folder / "events.csv", folder / "roads.toml"
+    layout.write_text(_LAYOUT.replace('territory_column = "territory"', 'territory = "t0"'))
+    python("-c", _EVENTS, events, 15_000_000)
+    workspaces = [folder / "with", folder / "without"]
+    for workspace in workspaces:
+        risklib("init", workspace)
+        (workspace / "raw/catalogue.toml").write_text('[territories.t0]\nname_ru = "Край"', "utf-8")
+    risklib("add", events, "--layout", layout, "--workspace", workspaces[0])
+
+    def refresh(workspace: Path) -> Sample:
+        shutil.rmtree(workspace / "curated")
+        return risklib("refresh", "--direct", "--workspace", workspace)
+
+    samples = in_turn(5, *(functools.partial(refresh, workspace) for workspace in workspaces))
+    yield at_most("refresh with 15 million events stored", *samples, 1.1)
 
 
 def _figures(path: Path, territories: int) -> dict[tuple[str, str, str, int], int]:

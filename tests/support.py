@@ -5,10 +5,16 @@ import csv
 import io
 import json
 import os
+import re
+import signal
+import socket
 import subprocess
 import sys
+import time
 from dataclasses import dataclass
 from pathlib import Path
+
+import httpx
 
 import risklib
 from risklib.cli import main
@@ -57,7 +63,8 @@ def cli(*arguments):
 
 
 def clean_environment(**extra):
-    return {k: v for k, v in os.environ.items() if not k.startswith(("PREFECT", "PYTHON"))} | extra
+    foreign = re.compile(r"(?i)(PREFECT|PYTHON|RISKLIB).*|.*_PROXY")
+    return {k: v for k, v in os.environ.items() if not foreign.fullmatch(k)} | extra
 
 
 def process(*arguments, cwd=None, program=(sys.executable, "-m", "risklib"), **environment):
@@ -71,6 +78,62 @@ def process(*arguments, cwd=None, program=(sys.executable, "-m", "risklib"), **e
         timeout=500,
     )
     return Result(done.returncode, done.stdout, done.stderr)
+
+
+def eventually(look, seconds=240):
+    deadline = time.monotonic() + seconds
+    while time.monotonic() < deadline:
+        with contextlib.suppress(httpx.HTTPError):
+            if found := look():
+                return found
+        time.sleep(0.1)
+    raise AssertionError("waited in vain")
+
+
+class Running:
+    """`python -m ARGUMENTS` in a process group of its own, as in a terminal."""
+
+    def __init__(self, log, *arguments, cwd=None, **environment):
+        self.log = log
+        with log.open("wb") as file:
+            self.process = subprocess.Popen(
+                [sys.executable, "-m", *map(str, arguments)],
+                cwd=cwd,
+                env=clean_environment(**environment),
+                stdin=subprocess.DEVNULL,
+                stdout=file,
+                stderr=file,
+                start_new_session=True,
+                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+                # A shell starts a background job with Ctrl+C ignored, and its children would inherit that.
+                preexec_fn=None if os.name == "nt" else lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+            )
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *error):
+        with contextlib.suppress(ProcessLookupError):
+            self.process.kill() if os.name == "nt" else os.killpg(self.process.pid, signal.SIGKILL)
+        self.process.wait()
+
+    @property
+    def output(self):
+        return self.log.read_text("utf-8", "replace")
+
+    def wait_for(self, pattern):
+        eventually(lambda: re.search(pattern, self.output) or self.process.poll() is not None)
+        assert re.search(pattern, self.output), self.output
+        return re.search(pattern, self.output)
+
+    def ctrl_c(self):
+        os.killpg(self.process.pid, signal.SIGINT)
+        return self.process.wait(50)
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
 
 
 def snapshot(folder):

@@ -1,8 +1,7 @@
 """The command line. Commands import what they need when they run, so that the quick ones stay quick."""
 
-import os
+import gc
 import sys
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -10,7 +9,10 @@ import typer
 import risklib
 from risklib.cli import analysis, calculator, inputs, releases, schedule, site
 from risklib.cli.output import say
-from risklib.errors import RisklibError
+from risklib.errors import RisklibError, of_system
+from risklib.interruption import noticing_ctrl_c
+
+_INTERRUPTED = 130
 
 app = typer.Typer(
     help="Russia's background-risk statistics (Rostekhnadzor Order 331), recomputed and traceable.",
@@ -33,7 +35,7 @@ def _print_version(wanted: bool) -> None:
 @app.callback()
 def _options(
     context: typer.Context,
-    workspace: Annotated[Path, typer.Option("--workspace", "-w", help="The workspace folder.")] = Path(),
+    workspace: Annotated[str, typer.Option("--workspace", "-w", metavar="PATH", help="The workspace folder.")] = ".",
     version: Annotated[
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
     ] = False,
@@ -42,17 +44,23 @@ def _options(
 
 
 def main(arguments: list[str] | None = None) -> None:
+    # Our libraries make millions of lasting objects as they load, which the collector would keep rechecking.
+    gc.set_threshold(100_000, 20, 100)
     for stream in (sys.stdout, sys.stderr):
         # On Windows a redirected stream would otherwise take the ANSI code page.
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(encoding="utf-8", errors="replace")
     try:
-        app(arguments, prog_name="risklib")
-    except RisklibError as error:
+        with noticing_ctrl_c():
+            app(arguments, prog_name="risklib")
+    except (RisklibError, OSError) as failure:
+        error = failure if isinstance(failure, RisklibError) else of_system(failure)
         for line in str(error).splitlines():
             say(f"Error: {line}")
         sys.exit(error.exit_status)
-    except OSError as error:
-        cause = os.strerror(error.errno) if error.errno else str(error)
-        say(f"Error: {f'{error.filename}: ' if error.filename else ''}{cause}.")
-        sys.exit(1)
+    except (KeyboardInterrupt, SystemExit) as end:
+        # Typer turns Ctrl+C into this exit status, and says nothing.
+        if isinstance(end, SystemExit) and end.code != _INTERRUPTED:
+            raise
+        say("Stopped by Ctrl+C. Nothing is left half-written.")
+        sys.exit(_INTERRUPTED)

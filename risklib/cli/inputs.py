@@ -70,20 +70,21 @@ def read(
     existing(file)
     from risklib.catalogue.load import load_catalogue
     from risklib.ingest.observation import TIDY_COLUMNS
-    from risklib.pipeline.add import parts_against_totals, read_checked
+    from risklib.pipeline.add import parts_against_totals, read_checked, said_once
 
     root = folder(context, workspace)
     found = read_checked(file, _reading(context), load_catalogue(root), root)
     tell(found.warnings, say)
+    rows = said_once(found.observations)
     misfits = parts_against_totals(found)
     tell(misfits, say)
     if as_json:
         warnings = [str(warning) for warning in found.warnings + misfits]
-        print_json({"rows": [row._asdict() for row in found.observations], "warnings": warnings})
+        print_json({"rows": [row._asdict() for row in rows], "warnings": warnings})
         return
     writer = csv.writer(sys.stdout, lineterminator="\n")
     writer.writerow(TIDY_COLUMNS)
-    for row in found.observations:
+    for row in rows:
         cells = row[: len(TIDY_COLUMNS)]
         writer.writerow(defuse(cell) if isinstance(cell, str) else plain(cell) for cell in cells)
 
@@ -146,12 +147,12 @@ def accept(
     as_json: Json = False,
 ) -> None:
     """Accept a finding of the dataset checks, with a reason."""
-    from risklib.validate.checks import CHECKS
+    from risklib.validate.checks import CHECKS, OWN_CHECK
     from risklib.workspace import declarations
 
     root = find_workspace(folder(context, workspace))
     match = re.fullmatch(r"([a-z_]+)-[0-9a-f]{8}", finding)
-    if not match or match[1] not in {check.name for check in CHECKS if check.can_accept}:
+    if not match or match[1] not in {OWN_CHECK, *(check.name for check in CHECKS if check.can_accept)}:
         raise misuse(f"{quote(finding)} is not the id of a finding that can be accepted", "Copy it from the message.")
     if not reason.strip(" …."):
         raise misuse("a reason is needed", "Say why the figure is right.", "--reason")

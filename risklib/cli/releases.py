@@ -1,7 +1,8 @@
 """Commands that publish a release and read one."""
 
+import json
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
@@ -11,24 +12,13 @@ from risklib.errors import misuse
 from risklib.fields import RATE_TABLES
 from risklib.periods import parse_period, vintage_option
 from risklib.views.grid import Grid
-from risklib.workspace.folder import Say, find_workspace
-
-if TYPE_CHECKING:
-    from risklib.release.reader import Release
-    from risklib.workspace.inputs import Inputs
+from risklib.workspace.folder import find_workspace
 
 app = typer.Typer()
 Table = Annotated[str, typer.Argument(help=f"{', '.join(RATE_TABLES)}, or another table of the release.")]
 PeriodOption = Annotated[str | None, typer.Option("--period", help="A window such as 2013-2022.")]
 Cause = Annotated[str, typer.Option(help="The cause of death.")]
 Rate = Annotated[str, typer.Option(help="The rate's id, where a sector has several.")]
-
-
-def _run_with_prefect(inputs: "Inputs", say: Say) -> "Release":
-    from risklib.flows.launch import run_with_prefect
-
-    release: Release = run_with_prefect(inputs, say)
-    return release
 
 
 @app.command()
@@ -45,13 +35,18 @@ def refresh(
     from risklib.report.files import ready_paths
 
     root = find_workspace(folder(context, workspace))
-    runner = job.run_directly if direct else _run_with_prefect
     as_of, taken = vintage_option(as_of, "--as-of"), []
     if inbox:
         from risklib.pipeline.inbox import take_in
 
         taken = [vars(one) for one in take_in(root, inbox.expanduser(), say)]
-    outcome = job.refresh(root, as_of, runner, say)
+    outcome = job.up_to_date(root, as_of, say)
+    if outcome is None and direct:
+        outcome = job.refresh(root, as_of, job.run_directly, say)
+    elif outcome is None:
+        from risklib.flows.launch import run_with_prefect
+
+        outcome = run_with_prefect(root, as_of, say)
     release = outcome.release
     if as_json:
         paths = {"path": str(release.path), "changed": outcome.changed, "reports": ready_paths(root, release)}
@@ -200,3 +195,25 @@ def verify(
         print(f"Release {found.id} is intact: {files} files{checked} match their hashes.")
         if tables:
             print(f"Recomputed from its recorded inputs and method, all {len(tables)} tables agree.")
+
+
+@app.command("data-docs")
+def data_docs(
+    context: typer.Context,
+    out: Annotated[Path | None, typer.Option(help="A folder.", show_default="reports/vN/data_docs")] = None,
+    release: ReleaseId = None,
+    workspace: Workspace = None,
+    as_json: Json = False,
+) -> None:
+    """Write the Data Docs of Great Expectations for a release's checks."""
+    from risklib.validate.data_docs import render_data_docs
+
+    found = opened(context, workspace, release)
+    target = out or folder(context, workspace).resolve() / "reports" / found.id / "data_docs"
+    results = json.loads(found.read("validation.json"))["great_expectations"]
+    for name, data in render_data_docs(results, found.id, found.manifest["created"]).items():
+        save(target / name, data)
+    if as_json:
+        print_json({"release": found.id, "index": target / "index.html"})
+    else:
+        print(target / "index.html")

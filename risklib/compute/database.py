@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 import duckdb
 import numpy as np
@@ -31,8 +31,15 @@ class Database:
             double = duckdb.sqltype("DOUBLE")
             self.connection.create_function(name, _vectorised(limit), [double], double, type="arrow")  # type: ignore[call-overload]
 
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.connection.close()
+
     def prepare(self, observations: Any, catalogue: Catalogue, declared: Declarations) -> None:
-        self.connection.from_arrow(pa.Table.from_pandas(observations, preserve_index=False)).create("ingested")
+        """`observations` is an Arrow table."""
+        self.connection.from_arrow(observations).create("ingested")
         self._load_catalogue(catalogue)
         texts = "method indicator sector territory edition reason reason_ru"
         self._load("estimate_rules", _schema(texts), [rule.model_dump() for rule in declared.estimates])
@@ -43,6 +50,15 @@ class Database:
         }
         self.load_table("breaks", [*breaks.values(), *self._redrawn(catalogue)])
         self._run(path for path in self.sql.glob("*.sql") if path.name < _FIRST_WINDOW_QUERY)
+
+    def export(self) -> dict[str, Any]:
+        """Every table so far, as Arrow."""
+        names = [name for (name,) in self.connection.execute("SHOW TABLES").fetchall() if name != "ingested"]
+        return {name: self.connection.table(name).to_arrow_table() for name in names}
+
+    def start_from(self, exported: dict[str, Any]) -> None:
+        for name, table in exported.items():
+            self.connection.from_arrow(table).create(name)
 
     def measure(self) -> None:
         self._run(self.sql.glob("checks/*.sql"))

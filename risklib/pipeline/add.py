@@ -13,6 +13,8 @@ from risklib.files import file_sha256, readable_name
 from risklib.ingest.observation import Collector, Observation
 from risklib.ingest.read import read_file
 from risklib.limits import MAX_REGISTER_BYTES, check_size
+from risklib.line_ends import shield_from_git
+from risklib.pipeline.cache import Cache
 from risklib.validate.rows import check_rows, to_frame
 from risklib.workspace.declarations import Declarations
 from risklib.workspace.folder import Say, locked
@@ -58,27 +60,33 @@ def resolve_options(reading: Reading, catalogue: Catalogue) -> Reading:
 
 
 def read_checked(path: Path, reading: Reading, catalogue: Catalogue, workspace: Path | None) -> Collector:
-    """A file's observations, sorted, once every row has passed its contract."""
+    """A file's observations, once every row has passed its contract."""
     read = read_file(path, readable_name(path), resolve_options(reading, catalogue), catalogue, workspace)
     if errors := read.errors + check_rows(to_frame(read.observations), catalogue):
         raise RisklibError(*errors)
-    once = {(*row[:4], row.vintage): row for row in reversed(read.observations)}
-    read.observations = [once[key] for key in sorted(once)]
     return read
+
+
+def said_once(observations: list[Observation]) -> list[Observation]:
+    """Sorted, and without the repeats that the row contract has found to agree."""
+    once = {(*row[:4], row.vintage): row for row in reversed(observations)}
+    return [once[key] for key in sorted(once)]
 
 
 def parts_against_totals(read: Collector) -> list[Problem]:
     """The one dataset check that a file can fail by itself, for `read`, which has no workspace to judge."""
     if len({row.territory for row in read.observations}) < 2:
         return []
+    import pyarrow as pa
+
     from risklib.compute.database import Database
     from risklib.validate.datasets import judge
 
-    database = Database(shipped.SQL, None)
-    rows = (row._replace(vintage=row.vintage or "9999") for row in read.observations)
-    database.prepare(to_frame(rows), read.catalogue, Declarations())
-    database.measure()
-    return [finding.problem for finding in judge(database.frame, ()).findings if finding.check == "parts"]
+    rows = to_frame(row._replace(vintage=row.vintage or "9999") for row in read.observations)
+    with Database(shipped.SQL, None) as database:
+        database.prepare(pa.Table.from_pandas(rows, preserve_index=False), read.catalogue, Declarations())
+        database.measure()
+        return [finding.problem for finding in judge(database.frame, ()).findings if finding.check == "parts"]
 
 
 def add_file(workspace: Path, path: Path, reading: Reading, say: Say, **given: str | None) -> Added:
@@ -104,27 +112,30 @@ def add_file(workspace: Path, path: Path, reading: Reading, say: Say, **given: s
                 if given.get("vintage") not in (None, file.about.vintage):
                     say(f"Warning: it keeps its vintage {file.about.vintage}. To change that, withdraw it first.")
                 return Added(file.name, stored=False)
-        from risklib.pipeline.stages import Run, stamped
+        from risklib.pipeline import stages
 
         target = choose_place(workspace, path.name, about)
         file = RawFile(target, target.relative_to(workspace).as_posix(), about)
-        run = Run(inputs, say)
-        run.ingest()
-        before = _current([row for old, its in run.readings for row in stamped(old, its)])
-        run.readings.append((file, read))
-        run.validate()
+        plan = stages.make_plan(inputs, Cache(workspace), catalogue=read.catalogue)
+        stored = stages.ingest_all(plan)
+        incoming = plan.reader.first_reading(file, read)
+        judgement = stages.validate(plan, [*stored, incoming]).judgement
+        shield_from_git(workspace)
         store(path, target, about)
+        plan.reader.keep(file, incoming)
+    before = _current([row for reading in stored for row in reading.observations])
+    added = said_once(incoming.observations)
     if read.updated and not given.get("vintage"):
         say(
             f"Note: the file was updated on {read.updated}, but its vintage is today, so it displaces any newer "
             "figure. If that is wrong, withdraw it and add it again with --vintage."
         )
-    if (newest := max(row.vintage for row in stamped(file, read))) > today:
+    if (newest := max(row.vintage for row in added)) > today:
         say(f"Warning: the vintage {newest} is in the future, so it will outrank corrections made before then.")
     own = {row[:3] for row in read.observations}
-    findings = [f for f in run.judgement.findings if (f.indicator, f.sector, f.territory) in own]
+    findings = [f for f in judgement.findings if (f.indicator, f.sector, f.territory) in own or f.year is None]
     tell([f.problem for f in findings if not f.accepted_because], say)
-    return _compare(file.name, before, _current(stamped(file, read)))
+    return _compare(file.name, before, _current(added))
 
 
 def _same_reading(one: Reading, other: Reading) -> bool:

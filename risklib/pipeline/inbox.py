@@ -1,5 +1,6 @@
 """Takes in the files left in a folder. Each ends in `accepted/`, or in `rejected/` beside its reason."""
 
+import functools
 import itertools
 import re
 import time
@@ -8,7 +9,9 @@ from pathlib import Path
 
 from risklib import config
 from risklib.errors import RisklibError, misuse, refuse
-from risklib.files import move, readable_name, write_atomically
+from risklib.files import move, patiently, readable_name, write_atomically
+from risklib.interruption import interruptible
+from risklib.pipeline.cache import Cache
 from risklib.workspace.folder import Say, locked
 from risklib.workspace.inputs import take_inputs
 from risklib.workspace.raw import Reading, Vintage
@@ -54,7 +57,7 @@ def take_in(workspace: Path, inbox: Path, say: Say) -> list[Taken]:
         before = {path: _stamp(path) for path in _waiting(inbox, say)}
         if before:
             time.sleep(SETTLE_SECONDS)
-            _check_workspace(workspace)
+            _check_workspace(workspace, say)
         taken = (_take(workspace, path, before[path], say) for path in sorted(before, key=lambda p: (before[p], p)))
         return [one for one in taken if one]
 
@@ -77,14 +80,15 @@ def _waiting(inbox: Path, say: Say) -> list[Path]:
     return files
 
 
-def _check_workspace(workspace: Path) -> None:
+def _check_workspace(workspace: Path, say: Say) -> None:
     """A fault of the workspace must stop the run, and not be blamed on each file."""
-    from risklib.pipeline.stages import Run
+    from risklib.pipeline import stages
 
-    run = Run(take_inputs(workspace), lambda message: None)
-    if run.inputs.files:
-        run.ingest()
-        run.validate()
+    with locked(workspace, say):
+        inputs = take_inputs(workspace)
+        plan = stages.make_plan(inputs, Cache(workspace))
+        if inputs.files:
+            stages.validate(plan, stages.ingest_all(plan))
 
 
 def _take(workspace: Path, path: Path, stamp: tuple[int, ...], say: Say) -> Taken | None:
@@ -94,13 +98,29 @@ def _take(workspace: Path, path: Path, stamp: tuple[int, ...], say: Say) -> Take
         say(message)
         heard.append(message)
 
-    taken = _try(workspace, path, note) if _stamp(path) == stamp else None
-    if taken is None or _stamp(path) != stamp:
-        say(f"{name} is still changing, and waits for the next run.")
+    try:
+        _require_free(path)
+        taken = _try(workspace, path, note) if _stamp(path) == stamp else None
+        if taken is None or _stamp(path) != stamp:
+            say(f"{name} is still changing, and waits for the next run.")
+            return None
+        place = _put_away(path, "accepted" if taken.accepted else "rejected", "\n".join([taken.message, *heard]))
+    except PermissionError as error:
+        if str(error.filename) not in (str(path), str(_options_of(path))):
+            raise
+        held = readable_name(Path(error.filename))
+        say(
+            f"Warning: {held} is open in another program, such as Excel, or may not be read; it waits for the next run."
+        )
         return None
-    place = _put_away(path, "accepted" if taken.accepted else "rejected", "\n".join([taken.message, *heard]))
     say(f"{name}: {taken.message}" if taken.accepted else f"Warning: set aside as {place}: {taken.message}")
     return taken
+
+
+def _require_free(path: Path) -> None:
+    """Windows lets a file that is open in Excel be read, but not renamed, even to its own name."""
+    for own in filter(_is_there, (path, _options_of(path))):
+        patiently(functools.partial(own.rename, own))
 
 
 def _try(workspace: Path, path: Path, say: Say) -> Taken:
@@ -111,14 +131,17 @@ def _try(workspace: Path, path: Path, say: Say) -> Taken:
         options = _options(path)
         reading = Reading(**options.model_dump(include=set(Reading.model_fields)))
         given = options.model_dump(exclude=set(Reading.model_fields))
-        return Taken(name, True, add_file(workspace, path, reading, say, **given).summary)
+        with interruptible():
+            return Taken(name, True, add_file(workspace, path, reading, say, **given).summary)
     except RisklibError as error:
         if error.problems[0].type == "busy":
             raise
         return Taken(name, False, str(error))
+    except (MemoryError, PermissionError):
+        raise
     except Exception as error:
-        # The disk and the memory are the machine's faults. Any other file, left in place, would stop every later run.
-        if isinstance(error, MemoryError) or (isinstance(error, OSError) and str(error.filename) != str(path)):
+        # The disk is the machine's fault. Any other file, left in place, would stop every later run.
+        if isinstance(error, OSError) and str(error.filename) != str(path):
             raise
         return Taken(name, False, f"risklib failed on this file: {error!r}")
 
@@ -150,8 +173,13 @@ def _free_place(folder: Path, path: Path) -> Path:
 def _put_away(path: Path, folder: str, reason: str) -> Path:
     (path.parent / folder).mkdir(exist_ok=True)
     target = _free_place(path.parent / folder, path)
-    write_atomically(target.with_name(f"{target.name}.reason.txt"), f"{reason}\n".encode(errors="replace"))
-    move(path, target)
+    beside = target.with_name(f"{target.name}.reason.txt")
+    write_atomically(beside, f"{reason}\n".encode(errors="replace"))
+    try:
+        move(path, target)
+    except OSError:
+        beside.unlink()
+        raise
     if _is_there(_options_of(path)):
         move(_options_of(path), _options_of(target))
     return target

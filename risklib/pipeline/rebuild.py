@@ -11,7 +11,8 @@ from risklib import config
 from risklib.catalogue.lookup import Catalogue
 from risklib.catalogue.model import CatalogueFile
 from risklib.errors import Problem, RisklibError, refuse
-from risklib.pipeline.stages import Run
+from risklib.pipeline import stages
+from risklib.pipeline.cache import Cache
 from risklib.release.reader import Release, arrow_table, catalogue_of
 from risklib.workspace.inputs import Inputs
 from risklib.workspace.raw import Companion, RawFile
@@ -37,11 +38,10 @@ def rebuild(workspace: Path, release: Release) -> list[str]:
             for file in hashes["inputs"]
         ]
         catalogue = Catalogue(CatalogueFile.model_validate(catalogue_of(release)["definitions"]))
-        run = Run(Inputs(method, release.as_of, files, [], hashes), lambda message: None, method / "sql", catalogue)
-        run.ingest()
-        run.validate()
-        run.compute()
-    differences = {name: _difference(arrow_table(release, name), run.tables[name]) for name in release.tables}
+        inputs = Inputs(method, release.as_of, files, [], hashes)
+        plan = stages.make_plan(inputs, Cache(None), method / "sql", catalogue)
+        rebuilt = stages.compute(plan, stages.validate(plan, stages.ingest_all(plan))).tables
+    differences = {name: _difference(arrow_table(release, name), rebuilt[name]) for name in release.tables}
     problems = [
         Problem("not_reproduced", f"the table {name} of {release.id} is not reproduced: {difference}")
         for name, difference in differences.items()

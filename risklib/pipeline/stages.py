@@ -1,32 +1,35 @@
-"""The stages of a refresh. The Prefect flow and `--direct` both run these, in the order of STAGES."""
+"""The stages of a refresh, as functions from values to values. The Prefect flow and `--direct` both call these."""
 
 import dataclasses
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+
+import pyarrow as pa
 
 from risklib import shipped
 from risklib.analysis.diff import diff
 from risklib.catalogue.load import load_catalogue
 from risklib.catalogue.lookup import Catalogue
 from risklib.compute.database import Database
-from risklib.errors import Problem, RisklibError, refuse, tell
+from risklib.errors import Problem, RisklibError, refuse
 from risklib.fields import tables
-from risklib.ingest.observation import Collector, Observation
-from risklib.ingest.read import read_file
-from risklib.ingest.registers.ids import check_across
+from risklib.pipeline.cache import Cache
+from risklib.pipeline.readings import SCHEMA, FileReading, Reader, repeated_ids
 from risklib.release.reader import Release
-from risklib.release.versions import announce, newest_of_kind
+from risklib.release.versions import already_published, announce, newest_of_kind
 from risklib.release.writer import write_release
 from risklib.report.files import leave_ready
-from risklib.validate.datasets import Judgement, judge
-from risklib.validate.rows import check_rows, to_frame
+from risklib.validate.datasets import judge
+from risklib.validate.findings import Judgement
+from risklib.validate.own_suites import OwnSuite, load_suites
+from risklib.validate.rows import check_rows
 from risklib.validate.tables import check_table
-from risklib.workspace.declarations import load_declarations
-from risklib.workspace.folder import Say
+from risklib.workspace.declarations import Declarations, load_declarations
 from risklib.workspace.inputs import Inputs
 from risklib.workspace.raw import RawFile
 
-STAGES = {
+PROGRESS = {
     "ingest": "Reading raw/",
     "validate": "Checking the rows (pandera) and the datasets (Great Expectations)",
     "compute": "Computing the tables in DuckDB",
@@ -36,103 +39,127 @@ STAGES = {
 }
 
 
-class Run:
-    """One pass over a workspace. Each stage leaves its result here for the next."""
+@dataclass(frozen=True)
+class Plan:
+    """All that the stages are told. None of them changes it."""
 
+    inputs: Inputs
+    catalogue: Catalogue
+    declared: Declarations
+    suites: list[OwnSuite]
+    sql: Path
+    reader: Reader
+
+
+@dataclass(frozen=True)
+class Validated:
+    # The yearly figures and the catalogue, as the Arrow tables from which the window queries start.
+    figures: dict[str, Any]
     judgement: Judgement
-    release: Release
-
-    def __init__(self, inputs: Inputs, say: Say, sql: Path | None = None, catalogue: Catalogue | None = None) -> None:
-        self.inputs = inputs
-        self.say = say
-        self.catalogue = catalogue or load_catalogue(inputs.workspace)
-        self.declared = load_declarations(inputs.workspace, self.catalogue)
-        self.database = Database(sql or shipped.SQL, inputs.as_of)
-        self.readings: list[tuple[RawFile, Collector]] = []
-        self.tables: dict[str, Any] = {}
-
-    def perform(self, stage: str) -> None:
-        self.say(f"[{list(STAGES).index(stage) + 1}/{len(STAGES)}] {STAGES[stage]}")
-        getattr(self, stage)()
-        if stage == "validate":
-            self._tell_warnings()
-
-    def ingest(self) -> None:
-        self.readings = [
-            (file, read_file(file.path, file.name, file.about, self.catalogue, added=file.about.added))
-            for file in self.inputs.files
-        ]
-
-    def validate(self) -> None:
-        frame = to_frame(row for file, read in self.readings for row in stamped(file, read))
-        errors = [error for _, read in self.readings for error in read.errors] + check_rows(frame, self.catalogue)
-        errors += check_across([(file.about.vintage, ids) for file, read in self.readings for ids in read.event_ids])
-        if errors:
-            raise RisklibError(*errors)
-        self.database.prepare(frame, self.catalogue, self.declared)
-        self.database.measure()
-        self.judgement = judge(self.database.frame, self.declared.accepted)
-        if self.judgement.is_empty and self.inputs.as_of:
-            raise refuse("no_data", f"there is no data as of {self.inputs.as_of}", "Choose a later --as-of.")
-        if self.judgement.is_empty:
-            raise refuse("no_data", "there is no data in raw/", "Bring in a file with `risklib add FILE`.")
-        if errors := self.judgement.unaccepted("error"):
-            raise RisklibError(*errors)
-
-    def compute(self) -> None:
-        self.database.compute()
-        self.database.load_table("findings", map(dataclasses.asdict, self.judgement.findings))
-        self.database.load_table("sources", self._sources())
-        self.tables = {name: self.database.published(name) for name in tables()}
-        self.database.connection.close()
-
-    def check(self) -> None:
-        problems = [p for name, table in self.tables.items() for p in check_table(name, table.to_pandas())]
-        if problems:
-            raise RisklibError(*problems)
-
-    def publish(self) -> None:
-        validation = {"great_expectations": self.judgement.results, "pandera": {"tables_passed": list(self.tables)}}
-        before = newest_of_kind(self.inputs.workspace, None)
-        self.release = write_release(
-            self.inputs, self.catalogue, self.tables, validation, lambda new: diff(before, new)
-        )
-        announce(self.inputs.workspace, self.release)
-
-    def report(self) -> None:
-        leave_ready(self.inputs.workspace, self.release)
-
-    def _sources(self) -> list[dict[str, Any]]:
-        files = {file.name: file.about for file in self.inputs.files}
-        used = self.database.connection.table("observations").select("file", "source").distinct().fetchall()
-        rows = []
-        for name, source in used:
-            about = files[name]
-            row: dict[str, Any] = {"source": source, "publisher": about.publisher, "file": name, "sha256": about.sha256}
-            row["is_second_hand"] = about.second_hand
-            if listed := about.sources.get(source):
-                rows.append(row | listed.model_dump())
-            else:
-                rows.append(row | {"found_in": about.origin, "how_obtained": f"file added on {about.added}"})
-        return rows
-
-    def _tell_warnings(self) -> None:
-        warnings = self.judgement.unaccepted("warning")
-        if not self.inputs.as_of:
-            found = {finding.finding for finding in self.judgement.findings}
-            warnings += [
-                Problem("stale", f"{entry.finding} is accepted but not found", "Remove it.", "raw/accepted.toml")
-                for entry in self.declared.accepted
-                if entry.finding not in found
-            ]
-        tell(warnings, self.say)
 
 
-def stamped(file: RawFile, read: Collector) -> list[Observation]:
-    """A figure with no vintage or source of its own takes its file's."""
-    return [
-        row
-        if row.vintage and row.source
-        else row._replace(vintage=row.vintage or file.about.vintage, source=row.source or file.path.name)
-        for row in read.observations
+@dataclass(frozen=True)
+class Tables:
+    # The release's tables, as Arrow.
+    tables: dict[str, Any]
+    # What `validation.json` will hold.
+    validation: dict[str, Any]
+
+
+def progress(stage: str) -> str:
+    return f"[{list(PROGRESS).index(stage) + 1}/{len(PROGRESS)}] {PROGRESS[stage]}"
+
+
+def make_plan(inputs: Inputs, cache: Cache, sql: Path | None = None, catalogue: Catalogue | None = None) -> Plan:
+    """A rebuild gives the SQL and the catalogue that its release kept."""
+    catalogue = catalogue or load_catalogue(inputs.workspace)
+    declared = load_declarations(inputs.workspace, catalogue)
+    reader = Reader(inputs, catalogue, cache)
+    return Plan(inputs, catalogue, declared, load_suites(inputs.workspace), sql or shipped.SQL, reader)
+
+
+def ingest(plan: Plan, file: RawFile) -> FileReading:
+    return plan.reader.read(file)
+
+
+def ingest_all(plan: Plan) -> list[FileReading]:
+    return [ingest(plan, file) for file in plan.inputs.files]
+
+
+def validate(plan: Plan, readings: list[FileReading]) -> Validated:
+    observations = pa.concat_tables([SCHEMA.empty_table(), *(reading.rows for reading in readings)])
+    errors = [error for reading in readings for error in reading.errors]
+    errors += check_rows(observations.to_pandas(), plan.catalogue)
+    errors += repeated_ids(readings, plan.reader.cache)
+    if errors:
+        raise RisklibError(*errors)
+    with Database(plan.sql, plan.inputs.as_of) as database:
+        database.prepare(observations, plan.catalogue, plan.declared)
+        figures = database.export()
+        database.measure()
+        judgement = judge(database.frame, plan.declared.accepted, plan.suites)
+    if judgement.is_empty and plan.inputs.as_of:
+        raise refuse("no_data", f"there is no data as of {plan.inputs.as_of}", "Choose a later --as-of.")
+    if judgement.is_empty:
+        raise refuse("no_data", "there is no data in raw/", "Bring in a file with `risklib add FILE`.")
+    if errors := judgement.unaccepted("error"):
+        raise RisklibError(*errors)
+    return Validated(figures, judgement)
+
+
+def warnings_of(plan: Plan, validated: Validated) -> list[Problem]:
+    found = {finding.finding for finding in validated.judgement.findings}
+    stale = [
+        Problem("stale", f"{entry.finding} is accepted but not found", "Remove it.", "raw/accepted.toml")
+        for entry in plan.declared.accepted
+        if entry.finding not in found and not plan.inputs.as_of
     ]
+    return validated.judgement.unaccepted("warning") + stale
+
+
+def compute(plan: Plan, validated: Validated) -> Tables:
+    with Database(plan.sql, plan.inputs.as_of) as database:
+        database.start_from(validated.figures)
+        database.compute()
+        database.load_table("findings", map(dataclasses.asdict, validated.judgement.findings))
+        database.load_table("sources", _sources(plan.inputs, validated.figures["observations"]))
+        published = {name: database.published(name) for name in tables()}
+    return Tables(published, {"great_expectations": validated.judgement.results})
+
+
+def check(computed: Tables) -> Tables:
+    problems = [problem for name, table in computed.tables.items() for problem in check_table(name, table.to_pandas())]
+    if problems:
+        raise RisklibError(*problems)
+    return Tables(computed.tables, computed.validation | {"pandera": {"tables_passed": list(computed.tables)}})
+
+
+def publish(plan: Plan, checked: Tables) -> Release:
+    """Safe to repeat: if an attempt wrote the release but could not move LATEST, the next one only moves it."""
+    inputs = plan.inputs
+    release = already_published(inputs)
+    if release is None:
+        before = newest_of_kind(inputs.workspace, None)
+        release = write_release(
+            inputs, plan.catalogue, checked.tables, checked.validation, lambda new: diff(before, new)
+        )
+    announce(inputs.workspace, release)
+    plan.reader.forget_all_but(inputs.files)
+    return release
+
+
+def report(plan: Plan, release: Release) -> list[Path]:
+    return leave_ready(plan.inputs.workspace, release, anew=True)
+
+
+def _sources(inputs: Inputs, observations: Any) -> list[dict[str, Any]]:
+    files = {file.name: file.about for file in inputs.files}
+    rows = []
+    for used in observations.group_by(["file", "source"]).aggregate([]).to_pylist():
+        about = files[used["file"]]
+        row = used | {"publisher": about.publisher, "sha256": about.sha256, "is_second_hand": about.second_hand}
+        if listed := about.sources.get(used["source"]):
+            rows.append(row | listed.model_dump())
+        else:
+            rows.append(row | {"found_in": about.origin, "how_obtained": f"file added on {about.added}"})
+    return rows

@@ -1,4 +1,5 @@
-from risklib.pipeline.stages import Run
+from risklib.pipeline import stages
+from risklib.pipeline.cache import Cache
 from risklib.workspace.inputs import take_inputs
 from tests.support import series
 
@@ -8,11 +9,7 @@ def test_a_value_on_a_rounding_boundary_comes_out_the_same_each_time(empty):
     empty.add(
         series("deaths", "refining", 2015, [3] * 6 + [4]) + series("workers", "refining", 2015, [60_000] * 7)
     ).ok()
-    found = set()
-    for _ in range(12):
-        run = Run(take_inputs(empty.path), print)
-        run.ingest()
-        run.validate()
-        run.compute()
-        found.add(run.tables["r_ng"]["dispersion"][-1].as_py())
+    plan = stages.make_plan(take_inputs(empty.path), Cache(None))
+    validated = stages.validate(plan, stages.ingest_all(plan))
+    found = {stages.compute(plan, validated).tables["r_ng"]["dispersion"][-1].as_py() for _ in range(12)}
     assert found in ({0.062}, {0.063})

@@ -7,7 +7,7 @@ import time
 
 import pytest
 
-from risklib.pipeline.stages import STAGES
+from risklib.pipeline.stages import PROGRESS as STAGES
 from tests.support import Workspace, series, snapshot, table_bytes
 
 pytest.importorskip("resource", reason="these faults need a POSIX system")

@@ -19,7 +19,7 @@ def ready(workspace, name):
 
 def test_a_refresh_says_where_the_report_is_and_remakes_a_lost_one(workspace):
     shutil.rmtree(workspace.path / "reports")
-    out = workspace.run("refresh").ok().out
+    out = workspace.run("refresh", "--direct").ok().out
     for name in ("report_ru.html", "report_en.html", "report_ru.xlsx"):
         assert str(ready(workspace, name)) in out
         assert ready(workspace, name).stat().st_size > 10_000

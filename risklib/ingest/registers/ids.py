@@ -1,7 +1,7 @@
 """Catches an event that is listed twice, in one register or in two."""
 
-import itertools
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -46,13 +46,14 @@ def check_own_ids(ids: EventIds, into: Collector) -> None:
             into.error("repeated_id", message, "Keep one row for each accident.", ids.source.sheet.name, cells[1])
 
 
-def check_across(registers: list[tuple[str, EventIds]]) -> list[Problem]:
-    """`registers` pairs each with its vintage. A later edition may repeat the events of the years that it replaces.
+def check_across(pairs: Iterable[Iterable[tuple[str, EventIds]]]) -> list[Problem]:
+    """Each register comes with its vintage. A later edition may repeat the events of the years that it replaces.
 
     Ids are compared within a sector: two plants may both number their accidents from 1.
     """
     problems = []
-    for (old_vintage, old), (new_vintage, new) in itertools.combinations(sorted(registers, key=lambda r: r[0]), 2):
+    for pair in pairs:
+        (old_vintage, old), (new_vintage, new) = sorted(pair, key=lambda register: register[0])
         replaced = {key[:2] for key in new.hashes} if new_vintage > old_vintage else set()
         for sector in sorted({key[0] for key in old.hashes} & {key[0] for key in new.hashes}):
             arrays = [

@@ -55,13 +55,15 @@ def query(name: str) -> str:
 def opened(source: Source, numbered: bool = False) -> Iterator[duckdb.DuckDBPyConnection]:
     """A connection with the views `register_rows` and `events`. Numbering the rows of a scanned file slows it."""
     with contextlib.ExitStack() as stack:
+        # Windows cannot delete a temporary copy until DuckDB has let go of it.
+        files = stack.enter_context(contextlib.ExitStack())
         connection = stack.enter_context(connect())
         try:
             _define_readers(connection, source.habits)
             if source.path is None:
                 connection.from_arrow(_as_arrow(source)).create_view("register_rows")
             else:
-                relation = _scan(connection, source, source.path, stack)
+                relation = _scan(connection, source, source.path, files)
                 texts = [f'"{name.replace(chr(34), chr(34) * 2)}"::VARCHAR' for name in relation.columns]
                 line = f"row_number() OVER () + {source.header + 1}" if numbered else "0"
                 chosen = [

@@ -1,0 +1,152 @@
+"""What a stored file says, read once and then taken from the cache."""
+
+import dataclasses
+import functools
+import itertools
+import json
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from risklib.catalogue.lookup import Catalogue
+from risklib.errors import Problem
+from risklib.files import digest, file_sha256
+from risklib.ingest.observation import Collector, Observation
+from risklib.ingest.read import read_file
+from risklib.ingest.registers.ids import EventIds, check_across
+from risklib.line_ends import as_recorded, has_hash
+from risklib.pipeline.cache import Cache
+from risklib.workspace.inputs import Inputs
+from risklib.workspace.raw import RawFile, Reading, changed
+
+_NUMBERS = {"year": pa.int32(), "value": pa.float64()}
+SCHEMA = pa.schema([(name, _NUMBERS.get(name, pa.string())) for name in Observation._fields])
+_READING_LIBRARIES = ("duckdb", "lxml", "pdfminer.six", "pdfplumber", "pyarrow", "python-calamine", "xlrd")
+
+
+@dataclass(frozen=True)
+class FileReading:
+    key: str
+    # An Arrow table of SCHEMA. A figure with no vintage or source of its own has its file's.
+    rows: Any
+    errors: list[Problem]
+    # The sectors for which the file lists events by id.
+    id_sectors: list[str]
+    # Gives those ids, with the file's vintage. They are too many to cache, so it may have to read the file again.
+    event_ids: Callable[[ExitStack], list[tuple[str, EventIds]]]
+    is_cached: bool = False
+
+    @property
+    def observations(self) -> list[Observation]:
+        return list(map(Observation._make, zip(*(column.to_pylist() for column in self.rows.columns), strict=True)))
+
+
+class Reader:
+    def __init__(self, inputs: Inputs, catalogue: Catalogue, cache: Cache) -> None:
+        self.catalogue = catalogue
+        self.cache = cache
+        queries = {name: hash for name, hash in inputs.hashes["sql"].items() if name.startswith("sql/register/")}
+        self._method = digest(
+            [inputs.hashes.get("code"), queries, _library_versions(), catalogue.data.model_dump_json()]
+        )
+
+    def read(self, file: RawFile) -> FileReading:
+        key = self._key(file)
+        entry = self.cache.get(key)
+        if entry is None:
+            with self._collected(file) as collected:
+                reading = dataclasses.replace(self.first_reading(file, collected), event_ids=self._ids_of(file))
+            self.keep(file, reading)
+            return reading
+        # A copy that Arrow owns: if one of its threads lets go of Python's bytes during exit, the process aborts.
+        copy = pa.BufferOutputStream()
+        copy.write(entry)
+        rows = pa.ipc.open_stream(copy.getvalue()).read_all()
+        id_sectors = json.loads(rows.schema.metadata[b"id_sectors"])
+        return FileReading(key, rows.replace_schema_metadata(), [], id_sectors, self._ids_of(file), is_cached=True)
+
+    def first_reading(self, file: RawFile, collected: Collector) -> FileReading:
+        """Its rows name the file as `collected` does: by the user's name for it, if it is yet to be stored."""
+        registers = [(file.about.vintage, ids) for ids in collected.event_ids]
+        errors = collected.errors + check_across(itertools.combinations(registers, 2))
+        id_sectors = sorted({sector for ids in collected.event_ids for sector, _, _ in ids.hashes})
+        rows = _stamped(file, collected.observations)
+        return FileReading(self._key(file), rows, errors, id_sectors, lambda stack: registers)
+
+    def keep(self, file: RawFile, reading: FileReading) -> None:
+        if reading.errors:
+            return
+        rows = reading.rows.set_column(SCHEMA.get_field_index("file"), "file", pa.repeat(file.name, len(reading.rows)))
+        schema = SCHEMA.with_metadata({"id_sectors": json.dumps(reading.id_sectors)})
+        sink = pa.BufferOutputStream()
+        with pa.ipc.new_stream(sink, schema, options=pa.ipc.IpcWriteOptions(compression="zstd")) as writer:
+            writer.write_table(rows)
+        self.cache.put(reading.key, bytes(sink.getvalue()))
+
+    def forget_all_but(self, files: list[RawFile]) -> None:
+        self.cache.keep_only({self._key(file) for file in files})
+
+    def _key(self, file: RawFile) -> str:
+        options = file.about.model_dump(include={*Reading.model_fields, "sha256", "added", "vintage"})
+        return digest([self._method, file.name, options])
+
+    def _ids_of(self, file: RawFile) -> Callable[[ExitStack], list[tuple[str, EventIds]]]:
+        return lambda stack: [(file.about.vintage, ids) for ids in stack.enter_context(self._collected(file)).event_ids]
+
+    @contextmanager
+    def _collected(self, file: RawFile) -> Iterator[Collector]:
+        with _original(file) as path:
+            yield read_file(path, file.name, file.about, self.catalogue, added=file.about.added)
+
+
+def repeated_ids(readings: list[FileReading], cache: Cache) -> list[Problem]:
+    """Events that two files both list. The cache remembers each pair that has none."""
+    problems: list[Problem] = []
+    with ExitStack() as stack:
+        loaded: dict[str, list[tuple[str, EventIds]]] = {}
+        for one, other in itertools.combinations([reading for reading in readings if reading.id_sectors], 2):
+            key = "-".join(sorted([one.key, other.key]))
+            if set(one.id_sectors).isdisjoint(other.id_sectors) or cache.get(key) is not None:
+                continue
+            for reading in (one, other):
+                if reading.key not in loaded:
+                    loaded[reading.key] = reading.event_ids(stack)
+            found = check_across(itertools.product(loaded[one.key], loaded[other.key]))
+            problems += found
+            if not found:
+                cache.put(key, b"")
+    return problems
+
+
+@functools.cache
+def _library_versions() -> list[str]:
+    return [metadata.version(name) for name in _READING_LIBRARIES]
+
+
+@contextmanager
+def _original(file: RawFile) -> Iterator[Path]:
+    """The file; or, if git has rewritten its line ends, a copy of it as it was added."""
+    if file_sha256(file.path) == file.about.sha256:
+        yield file.path
+        return
+    if not has_hash(file.path, file.about.sha256):
+        raise changed(file)
+    with tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder, "original")
+        copy.write_bytes(as_recorded(file.path.read_bytes(), file.about.sha256) or b"")
+        yield copy
+
+
+def _stamped(file: RawFile, observations: list[Observation]) -> Any:
+    cells = zip(*observations, strict=True) if observations else [()] * len(SCHEMA)
+    columns = {field.name: pa.array(column, field.type) for field, column in zip(SCHEMA, cells, strict=True)}
+    for name, default in (("vintage", file.about.vintage), ("source", file.path.name)):
+        columns[name] = pc.if_else(pc.equal(columns[name], ""), default, columns[name])
+    return pa.table(columns, SCHEMA)
