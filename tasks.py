@@ -15,7 +15,7 @@ SCRIPTS = VENV / ("Scripts" if os.name == "nt" else "bin")
 TASKS = {
     "install": ("dev", []),
     "tables": ("", ["risklib refresh"]),
-    "test": ("dev", ["pytest -n auto --maxprocesses 4 --dist worksteal"]),
+    "test": ("dev", ["pytest -n auto --maxprocesses 4 --dist loadgroup"]),
     "bench": ("", ["python -m benchmarks"]),
     "lint": ("dev", ["ruff check .", "ruff format --check .", "mypy", "sqlfluff lint sql", "lint-imports"]),
 }

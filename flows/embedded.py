@@ -1,62 +1,126 @@
-"""Prefect's own server application, in a process that ends with its parent.
+"""Prefect's own server application, in a process that ends with its parent and answers nobody else.
 
-Prefect's launcher for it cannot start before Prefect is imported, writes the server's errors to the user's
-terminal, and leaves the server running if the refresh is killed. So we start the same application ourselves.
+Prefect's launcher for it cannot start before Prefect is imported, takes any caller, writes the server's errors to
+the user's terminal, and leaves the server running if the refresh is killed. So we start the application ourselves.
 """
 
+import asyncio
+import contextlib
+import gc
 import os
+import shutil
+import socket
+import sqlite3
 import sys
 import threading
 import time
 from pathlib import Path
+from typing import Any
 
 import filelock
 
 _SETTINGS = {
     "PREFECT_UI_ENABLED": "0",
     "PREFECT_API_BLOCKS_REGISTER_ON_START": "false",
+    "PREFECT_SERVER_API_BASE_PATH": "/api",
     "PREFECT_SERVER_SERVICES_TASK_RUN_RECORDER_BATCH_SIZE": "1",
 }
 
 
-def _exit_with_parent() -> None:
+def _watch_parent() -> None:
     """Standard input closes when the parent is done, or dead. SQLite's journal makes a sudden exit safe."""
-    while os.read(sys.stdin.fileno(), 1):
-        pass
-    time.sleep(0.5)
-    os._exit(0)
+    # On Windows a library that loads while standard input is being read hangs, so read it under another number.
+    pipe = os.dup(0)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+
+    def wait() -> None:
+        while os.read(pipe, 1):
+            pass
+        time.sleep(0.5)
+        os._exit(0)
+
+    threading.Thread(target=wait, daemon=True).start()
 
 
-def serve(port: int, is_ephemeral: bool) -> None:
-    """An ephemeral server starts sooner, but schedules nothing."""
-    threading.Thread(target=_exit_with_parent, daemon=True).start()
+def _take_port() -> socket.socket:
+    """The parent learns the port only once it is ours, so no other program can sit there and be sent the key."""
+    listener = socket.socket()
+    if sys.platform == "win32":
+        listener.setsockopt(socket.SOL_SOCKET, socket.SO_EXCLUSIVEADDRUSE, 1)
+    listener.bind(("127.0.0.1", 0))
+    print(listener.getsockname()[1], flush=True)
+    os.dup2(2, 1)
+    return listener
+
+
+def _set_up_database(home: Path) -> None:
+    """A first set-up that is cut short cannot be taken further. So it is done aside, and put in place when whole."""
+    from prefect.server.database.configurations import AioSqliteConfiguration
+    from prefect.server.database.dependencies import provide_database_interface, temporary_database_config
+
+    database, aside = home / "prefect.db", home / "risklib-first-start"
+    shutil.rmtree(aside, ignore_errors=True)
+    url = provide_database_interface().database_config.connection_url
+    if database.exists() or not url.startswith("sqlite") or Path(url.partition(":///")[2]) != database:
+        return
+
+    async def migrate() -> None:
+        interface = provide_database_interface()
+        await interface.create_db()
+        await (await interface.engine()).dispose()
+
+    aside.mkdir()
+    with temporary_database_config(AioSqliteConfiguration(f"sqlite+aiosqlite:///{aside}/new.db")):
+        asyncio.run(migrate())
+    with contextlib.closing(sqlite3.connect(aside / "new.db")) as connection:
+        connection.execute("VACUUM INTO ?", [str(aside / "whole.db")])
+    if not database.exists():
+        (aside / "whole.db").rename(database)
+    shutil.rmtree(aside, ignore_errors=True)
+
+
+def _guarded(app: Any, port: int) -> Any:
+    """Prefect checks the key. This turns away a web page, which comes under another name or tells its origin."""
+    from starlette.responses import PlainTextResponse
+
+    async def guard(scope: Any, receive: Any, send: Any) -> None:
+        headers = dict(scope.get("headers", ()))
+        is_ours = headers.get(b"host") == f"127.0.0.1:{port}".encode() and b"origin" not in headers
+        if is_ours or scope["type"] == "lifespan":
+            await app(scope, receive, send)
+        elif scope["type"] == "websocket":
+            await send({"type": "websocket.close"})
+        else:
+            await PlainTextResponse("Forbidden", 403)(scope, receive, send)
+
+    return guard
+
+
+def serve(is_ephemeral: bool) -> None:
+    """An ephemeral server starts sooner, but schedules nothing. The key is in PREFECT_SERVER_API_AUTH_STRING."""
+    _watch_parent()
+    listener = _take_port()
     os.environ.update(_SETTINGS)
-    del os.environ["PREFECT_API_URL"]
     home = Path(os.environ["PREFECT_HOME"]).expanduser()
     home.mkdir(parents=True, exist_ok=True)
     # Two servers must not set up one database at once.
     setting_up = filelock.FileLock(home / "risklib-start.lock")
     setting_up.acquire()
-    # A database whose first set-up was killed halfway cannot be migrated further. It holds no runs yet.
-    unfinished = home / "risklib-unfinished"
-    if unfinished.exists():
-        for path in home.glob("prefect.db*"):
-            path.unlink()
-    if not (home / "prefect.db").exists():
-        unfinished.touch()
 
     import uvicorn
     from prefect.server.api.server import create_app
 
     class Server(uvicorn.Server):
         async def main_loop(self) -> None:
-            unfinished.unlink(missing_ok=True)
             setting_up.release()
             await super().main_loop()
 
-    app = create_app(ephemeral=is_ephemeral, final=True)
-    Server(uvicorn.Config(app, host="127.0.0.1", port=port, log_level="error", lifespan="on")).run()
+    _set_up_database(home)
+    app = _guarded(create_app(ephemeral=is_ephemeral, final=True), listener.getsockname()[1])
+    Server(uvicorn.Config(app, log_level="error", lifespan="on")).run([listener])
 
 
 if __name__ == "__main__":
-    serve(int(sys.argv[1]), sys.argv[2] == "ephemeral")
+    # As in risklib.cli: it shortens the imports.
+    gc.set_threshold(100_000, 20, 100)
+    serve(sys.argv[1] == "ephemeral")

@@ -1,5 +1,6 @@
-"""The refresh as a Prefect flow: one task for each stage, and the summary as an artifact."""
+"""The refresh as a Prefect flow: a task for each raw file, one for each later stage, and the summary as an artifact."""
 
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
@@ -7,12 +8,19 @@ from prefect import flow, get_run_logger, task
 from prefect.artifacts import create_markdown_artifact
 from prefect.cache_policies import NO_CACHE
 
-from risklib.pipeline.refresh import Outcome, summary
-from risklib.pipeline.stages import STAGES, Run
+from risklib.errors import tell
+from risklib.interruption import interruptible
+from risklib.periods import vintage_option
+from risklib.pipeline import refresh as job
+from risklib.pipeline import stages
+from risklib.pipeline.cache import Cache
 from risklib.release.reader import Release
 from risklib.views.summary import as_markdown
-from risklib.workspace.folder import Say
+from risklib.workspace.folder import Say, find_workspace
 from risklib.workspace.inputs import Inputs
+
+# Whoever runs the flow in their own process may listen to its progress. Prefect's log gets it in any case.
+listener: ContextVar[Say] = ContextVar("listener", default=lambda message: None)
 
 
 def _may_pass(task: Any, task_run: Any, state: Any) -> bool:
@@ -20,33 +28,59 @@ def _may_pass(task: Any, task_run: Any, state: Any) -> bool:
     return isinstance(state.result(raise_on_failure=False), OSError)
 
 
-# Prefect's cache is off: our own fingerprint of the inputs decides what needs doing.
-@task(cache_policy=NO_CACHE, persist_result=False, retries=1, retry_delay_seconds=1, retry_condition_fn=_may_pass)
-def _stage(run: Run, name: str) -> None:
-    run.perform(name)
+def _task(stage: Any, **options: Any) -> Any:
+    # Prefect's cache is off: our own hashes, the code's among them, decide what needs doing.
+    as_task = task(
+        cache_policy=NO_CACHE,
+        persist_result=False,
+        retries=2,
+        retry_delay_seconds=1,
+        retry_condition_fn=_may_pass,
+        **options,
+    )
+    return as_task(interruptible()(stage))
+
+
+ingest = _task(stages.ingest, task_run_name="ingest {file.name}")
+validate = _task(stages.validate)
+compute = _task(stages.compute)
+check = _task(stages.check)
+publish = _task(stages.publish)
+report = _task(stages.report)
+
+
+# Deployments on users' servers name this function and its parameters: they are public.
+@flow(name="risklib-refresh", persist_result=False)
+def refresh(workspace: str, as_of: str | None = None) -> dict[str, Any]:
+    """Validate a workspace's raw/, recompute the tables, and publish a release if anything has changed."""
+    logger = get_run_logger()
+
+    def say(message: str) -> None:
+        listener.get()(message)
+        logger.info(message)
+
+    root = find_workspace(Path(workspace).expanduser())
+    outcome = job.refresh(root, vintage_option(as_of or None, "as_of"), run_stages, say)
+    return {"release": outcome.release.id, "path": str(outcome.release.path), "changed": outcome.changed}
 
 
 def run_stages(inputs: Inputs, say: Say) -> Release:
-    """Call this inside a flow."""
-    logger = get_run_logger()
-
-    def say_and_log(message: str) -> None:
-        say(message)
-        logger.info(message)
-
-    run = Run(inputs, say_and_log)
-    for name in STAGES:
-        _stage.with_options(name=name)(run, name)
-    title = f"Release {run.release.id}"
-    grids = summary(inputs.workspace, Outcome(run.release, changed=True))
+    """Call this inside a flow, with the workspace locked."""
+    plan = stages.make_plan(inputs, Cache(inputs.workspace))
+    say(stages.progress("ingest"))
+    readings = [ingest(plan, file) for file in inputs.files]
+    say(stages.progress("validate"))
+    validated = validate(plan, readings)
+    tell(stages.warnings_of(plan, validated), say)
+    say(stages.progress("compute"))
+    computed = compute(plan, validated)
+    say(stages.progress("check"))
+    checked = check(computed)
+    say(stages.progress("publish"))
+    release: Release = publish(plan, checked)
+    say(stages.progress("report"))
+    report(plan, release)
+    title = f"Release {release.id}"
+    grids = job.summary(inputs.workspace, job.Outcome(release, changed=True))
     create_markdown_artifact(as_markdown(title, grids), "risklib-refresh", title)
-    return run.release
-
-
-def run_flow(inputs: Inputs, say: Say) -> Release:
-    @flow(name="risklib-refresh", persist_result=False)
-    def refresh(workspace: str, as_of: str | None) -> str:
-        return str(run_stages(inputs, say).path)
-
-    # The parameters are there to be seen in Prefect's interface.
-    return Release(Path(refresh(str(inputs.workspace), inputs.as_of)))
+    return release

@@ -13,7 +13,7 @@ from prefect.schedules import Schedule
 from prefect.states import Completed, Failed
 from prefect.types.entrypoint import EntrypointType
 
-from risklib.errors import RisklibError
+from risklib.errors import RisklibError, of_system
 from risklib.pipeline.inbox import take_in
 from risklib.pipeline.refresh import refresh
 from risklib.release.reader import Release
@@ -29,13 +29,14 @@ def _run_stages(inputs: Inputs, say: Say) -> Release:
     # Most runs have nothing to do, and need not load the checks.
     from risklib.flows.refresh import run_stages
 
-    release: Release = run_stages(inputs, lambda message: None)
+    release: Release = run_stages(inputs, say)
     return release
 
 
 # Deployments on users' servers name this function and its parameters: they are public.
 @flow(name="risklib-scheduled-refresh", persist_result=False)
 def scheduled_refresh(workspace: str, inbox: str = "") -> State:
+    """Take in the files left in a workspace's inbox, then publish a release if anything has changed."""
     state = _run(workspace, inbox)
     # For the terminal or the journal of whoever serves the deployment.
     print(f"{dt.datetime.now(dt.UTC):%Y-%m-%d %H:%M} UTC {state.name}: {state.message}", file=sys.stderr, flush=True)
@@ -45,8 +46,8 @@ def scheduled_refresh(workspace: str, inbox: str = "") -> State:
 def _run(workspace: str, inbox: str) -> State:
     say = get_run_logger().info
     try:
-        root = find_workspace(Path(workspace))
-        folder = Path(inbox) if inbox else root / "inbox"
+        root = find_workspace(Path(workspace).expanduser())
+        folder = Path(inbox).expanduser() if inbox else root / "inbox"
         folder.mkdir(exist_ok=True)
         taken = _take_in(root, folder, say)
         if taken:
@@ -55,7 +56,7 @@ def _run(workspace: str, inbox: str) -> State:
             create_markdown_artifact(as_markdown("Inbox", [grid]), "risklib-inbox", "Inbox")
         outcome = refresh(root, None, _run_stages, say)
     except (RisklibError, OSError) as error:
-        return Failed(message=str(error))
+        return Failed(message=str(error if isinstance(error, RisklibError) else of_system(error)))
     message = f"Published {outcome.release.id}." if outcome.changed else f"{outcome.release.id} is up to date."
     if rejected := [one.file for one in taken if not one.accepted]:
         return Completed(name="SetAside", message=f"{message} Set aside: {', '.join(rejected)}.")

@@ -54,6 +54,9 @@ def of_schema(kind, schemas):
 
 
 def surface():
+    from risklib.flows.refresh import refresh
+    from risklib.flows.scheduled import scheduled_refresh
+
     api = create_app(ROOT).openapi()
     lines = {
         *of_python(),
@@ -65,6 +68,8 @@ def surface():
             lines |= {
                 f"route {method} {path} {p['name']}".strip() for p in [{"name": ""}, *route.get("parameters", ())]
             }
+    for flow in (refresh, scheduled_refresh):
+        lines |= {f"flow {flow.name} {flow.fn.__module__}", *of_callable(f"flow {flow.fn.__name__}", flow.fn)}
     for model in (Case, Site, Depot):
         schema = model.model_json_schema()
         lines |= set(of_schema("key", schema.get("$defs", {}) | {model.__name__: schema}))

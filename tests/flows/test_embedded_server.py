@@ -1,9 +1,20 @@
 """The flow in a real process, on a Prefect that has never run before."""
 
 import contextlib
+import json
+import os
+import re
+import shutil
 import sqlite3
 
-from tests.support import Workspace, process, table_bytes
+import filelock
+import httpx
+import pytest
+from risklib.flows.servers import server_for
+
+from tests.support import Running, Workspace, eventually, free_port, process, series, snapshot, table_bytes
+
+pytestmark = pytest.mark.xdist_group("embedded-server")
 
 # Records every connection and look-up that leaves loopback, in the refresh and in its server.
 WATCH = """
@@ -18,21 +29,124 @@ sys.addaudithook(watch)
 """
 
 
-def test_the_first_run_and_a_failing_one(bundled, tmp_path):
-    workspace = Workspace.create(tmp_path / "w")
-    (tmp_path / "sitecustomize.py").write_text(WATCH)
-    watched = {"PYTHONPATH": str(tmp_path), "WATCH_LOG": str(tmp_path / "network"), "CI": ""}
-    result = process("refresh", cwd=workspace.path, **watched).ok()
-    assert "193.95" in result.out
-    assert [line[:5] for line in result.err.splitlines()[1:7]] == [f"[{n}/6]" for n in range(1, 7)]
-    assert table_bytes(workspace.path / "curated/v1") == table_bytes(bundled.path / "curated/v1")
+# Refuses to replace LATEST for longer than one attempt waits.
+STUCK = """
+import sys
+refusals = [PermissionError(13, "Permission denied")] * 6
+def refuse(event, arguments):
+    if event == "os.rename" and str(arguments[1]).endswith("LATEST") and refusals:
+        raise refusals.pop()
+sys.addaudithook(refuse)
+"""
 
-    process("refresh", "--as-of", "1990", cwd=workspace.path, **watched).fails("no data as of 1990")
+
+def ask(workspace, query):
     with contextlib.closing(sqlite3.connect(workspace.path / ".prefect/prefect.db")) as database:
-        flows = database.execute("SELECT state_type FROM flow_run ORDER BY created").fetchall()
-        tasks = database.execute("SELECT name FROM task_run WHERE state_type = 'COMPLETED'").fetchall()
-        (artifact,) = database.execute("SELECT data FROM artifact WHERE key = 'risklib-refresh'").fetchall()
-    assert flows == [("COMPLETED",), ("FAILED",)]
-    assert {name.split("-")[0] for (name,) in tasks} == {"ingest", "validate", "compute", "check", "publish", "report"}
-    assert "193.95" in artifact[0]
-    assert not (tmp_path / "network").exists()
+        return database.execute(query).fetchall()
+
+
+@pytest.fixture(scope="module")
+def first(tmp_path_factory):
+    """A workspace after its first refresh, made with a proxy set and the network watched."""
+    folder = tmp_path_factory.mktemp("first")
+    workspace = Workspace.create(folder / "мои данные")
+    (folder / "sitecustomize.py").write_text(WATCH)
+    watched = {"PYTHONPATH": str(folder), "WATCH_LOG": str(folder / "network"), "CI": ""}
+    workspace.result = process("refresh", cwd=workspace.path, ALL_PROXY=f"socks4://127.0.0.1:{free_port()}", **watched)
+    workspace.result.ok()
+    return workspace
+
+
+@pytest.fixture
+def later(first, tmp_path):
+    """The same, with a change to publish."""
+    workspace = Workspace(shutil.copytree(first.path, tmp_path / "w"))
+    workspace.add(series("fire_deaths", "", 2025, [7000])).ok()
+    return workspace
+
+
+def test_the_first_run(first, bundled):
+    assert "193.95" in first.result.out
+    assert [line[:5] for line in first.result.err.splitlines()[1:7]] == [f"[{n}/6]" for n in range(1, 7)]
+    assert table_bytes(first.path / "curated/v1") == table_bytes(bundled.path / "curated/v1")
+    assert "193.95" in ask(first, "SELECT data FROM artifact WHERE key = 'risklib-refresh'")[0][0]
+    assert not (first.path.parent / "network").exists()
+
+
+def test_the_graph_shows_the_stages_and_a_task_for_each_file(first):
+    runs = ask(first, "SELECT id, name, task_inputs FROM task_run WHERE state_type = 'COMPLETED'")
+    names = {id: re.sub(r"-\w{3}$", "", name) for id, name, _ in runs}
+    edges = {
+        (names[source["id"]], names[id])
+        for id, _, inputs in runs
+        for sources in json.loads(inputs).values()
+        for source in sources
+    }
+    files = [f"ingest {file}" for file in first.release().manifest["risklib"]["hashes"]["inputs"]]
+    chain = {("validate", "compute"), ("compute", "check"), ("check", "publish"), ("publish", "report")}
+    assert edges == chain | {(file, "validate") for file in files}
+
+
+def test_a_retry_publishes_once_and_tells_what_changed(later, tmp_path):
+    (tmp_path / "sitecustomize.py").write_text(STUCK)
+    result = process("refresh", cwd=later.path, PYTHONPATH=str(tmp_path)).ok()
+    assert sorted(path.name for path in (later.path / "curated").iterdir()) == ["LATEST", "v1", "v2"]
+    assert ("Changes from v1 to v2" in result.out, later.release().id) == (True, "v2")
+    assert ask(later, "SELECT max(run_count) FROM task_run WHERE name LIKE 'publish%'") == [(2,)]
+
+
+@pytest.mark.skipif(os.name == "nt", reason="sends a POSIX signal")
+@pytest.mark.parametrize("moment", ["Starting", r"\[3/6"])
+def test_ctrl_c(later, tmp_path, moment):
+    with Running(tmp_path / "log", "risklib", "refresh", cwd=later.path) as running:
+        running.wait_for(moment)
+        assert running.ctrl_c() == 130, running.output
+    assert running.output.splitlines()[-1].startswith("Stopped by Ctrl+C"), running.output
+    assert not re.search("Error|Traceback", running.output)
+    states = [state for (state,) in ask(later, "SELECT state_type FROM flow_run ORDER BY created")]
+    assert states == ["COMPLETED"] + ["CRASHED"] * (moment != "Starting")
+    assert later.refresh()["release"] == "v2"
+
+
+def test_it_answers_only_its_parent(later, monkeypatch):
+    monkeypatch.setattr(os, "environ", {k: v for k, v in os.environ.items() if not k.startswith("PREFECT")})
+    monkeypatch.setattr("prefect.context.refresh_global_settings_context", lambda: None)
+    with server_for(later.path, print):
+        earlier = tuple(os.environ["PREFECT_API_AUTH_STRING"].split(":"))
+    with server_for(later.path, print, "scheduling") as server, httpx.Client(trust_env=False, timeout=60) as client:
+        server.wait()
+        key, url = tuple(os.environ["PREFECT_API_AUTH_STRING"].split(":")), os.environ["PREFECT_API_URL"]
+
+        def status(auth, **headers):
+            return client.post(f"{url}/deployments/filter", auth=auth, headers=headers).status_code
+
+        assert (status(key), status(None), status(earlier)) == (200, 401, 401)
+        assert (status(key, Host="rebound.invalid"), status(key, Origin="http://page.invalid")) == (403, 403)
+
+
+def test_an_interrupted_first_start_costs_the_user_nothing(first, later, tmp_path):
+    home = tmp_path / "home"
+    with Running(tmp_path / "log", "risklib", "refresh", cwd=later.path, PREFECT_HOME=str(home)):
+        eventually((home / "risklib-first-start/new.db").exists)
+    # The server has let go of its lock once it has followed its parent.
+    with filelock.FileLock(home / "risklib-start.lock", timeout=60):
+        assert not (home / "prefect.db").exists()
+    # The user now brings a database of their own, with a run in it; an earlier risklib had left its mark.
+    with contextlib.closing(sqlite3.connect(later.path / ".prefect/prefect.db")) as own:
+        own.execute("VACUUM INTO ?", [str(home / "prefect.db")])
+    (home / "prefect.db.backup").write_bytes(b"kept")
+    (home / "risklib-unfinished").touch()
+    process("refresh", "--as-of", "1990", cwd=later.path, PREFECT_HOME=str(home)).fails("no data as of 1990")
+    assert snapshot(home)["prefect.db.backup"] == b"kept"
+    with contextlib.closing(sqlite3.connect(home / "prefect.db")) as database:
+        states = database.execute("SELECT state_type FROM flow_run ORDER BY created").fetchall()
+    assert states == [("COMPLETED",), ("FAILED",)]
+
+
+def test_a_schedule_on_the_embedded_server_runs_when_it_is_due(later, tmp_path):
+    # A cron's sixth field is the second.
+    schedule = ("risklib", "schedule", "--cron", "* * * * * */10")
+    quick = {"PREFECT_RUNNER_POLL_FREQUENCY": "1", "PREFECT_SERVER_SERVICES_SCHEDULER_LOOP_SECONDS": "1"}
+    with Running(tmp_path / "log", *schedule, cwd=later.path, **quick) as serving:
+        serving.wait_for("Completed: Published v2")
+    assert later.release().id == "v2"
