@@ -6,7 +6,7 @@ import socket
 from pathlib import Path
 
 import uvicorn
-from fastapi import FastAPI
+from fastapi import Depends, FastAPI
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 from starlette.middleware.trustedhost import TrustedHostMiddleware
@@ -14,6 +14,7 @@ from starlette.middleware.trustedhost import TrustedHostMiddleware
 import risklib
 from risklib.errors import RisklibError, refuse
 from risklib.web import api, pages
+from risklib.web.load import Connection, Turnstile
 from risklib.web.refusals import MAX_REQUEST_BYTES, guard, refused
 from risklib.workspace.folder import Say, find_workspace
 
@@ -24,6 +25,7 @@ def create_app(workspace: Path, hosts: list[str] | None = None) -> FastAPI:
     app = FastAPI(
         title="risklib",
         version=risklib.__version__,
+        dependencies=[Depends(Turnstile())],
         docs_url=None,
         redoc_url=None,
         telemetry={"auto_configure": False},
@@ -55,4 +57,4 @@ def run_server(workspace: Path, host: str, port: int, say: Say) -> None:
     # On loopback, a foreign name means that another site's page is being pointed at us.
     app = create_app(root, ["localhost", host, shown] if is_local else None)
     with contextlib.suppress(KeyboardInterrupt):
-        uvicorn.Server(uvicorn.Config(app, log_level="warning", limit_concurrency=100, ws="none")).run([listener])
+        uvicorn.Server(uvicorn.Config(app, log_level="warning", http=Connection, ws="none")).run([listener])
