@@ -20,11 +20,14 @@ def test_a_wheel_and_a_git_address(tmp_path):
     (wheel,) = tmp_path.glob("*.whl")
     with zipfile.ZipFile(wheel) as archive:
         assert {name.split("/")[0] for name in archive.namelist() if ".dist-info" not in name} == {"risklib"}
+        assert "risklib/py.typed" in archive.namelist()
     environment = tmp_path / "environment"
     uv("venv", "--python", sys.executable, environment)
     program = [environment / ("Scripts" if os.name == "nt" else "bin") / "risklib"]
-    for name, source, options in (("wheel", wheel, []), ("git", f"git+{ROOT.as_uri()}", ["--direct"])):
+    for name, source in (("wheel", wheel), ("git", f"git+{ROOT.as_uri()}")):
         pins = ["--constraint", ROOT / "constraints.txt"]
         uv("pip", "install", "--python", environment, "--reinstall-package", "risklib", *pins, source)
         process("init", name, cwd=tmp_path, program=program).ok()
-        assert "193.95" in process("refresh", *options, cwd=tmp_path / name, program=program).ok().out
+        assert (tmp_path / name / "raw/estimates.toml").is_file()
+    # .ci/windows runs the flow from the wheel.
+    assert "193.95" in process("refresh", "--direct", cwd=tmp_path / "git", program=program).ok().out
