@@ -44,6 +44,15 @@ class Leak(config.Strict):
     flash_point: Number | None = None
 
 
+class Ignition(config.Strict):
+    """A leak's own chances of ignition, and where they come from. Each is conditional on the fork before it."""
+
+    source: Annotated[str, Field(pattern=r"\S")]
+    immediate: Share
+    delayed: Share
+    overpressure: Share
+
+
 def read_tree(path: Path) -> tuple[Branch, float]:
     """The tree of a TOML or Open-PSA file, and its initiating frequency."""
     if path.suffix.lower() == ".xml":
@@ -85,16 +94,35 @@ def _checked_frequency(frequency: float | str) -> float:
     return config.build(Leak, {"frequency": frequency, "flow": None, "phase": "gas"}).frequency
 
 
-def leak_tree(leak: Leak, words: Words) -> Branch:
-    """Immediate ignition; failing that, delayed ignition, with or without overpressure (Order 404, table П2.1)."""
+def _flow_class(flow: float | None, small: float, large: float) -> str:
+    if flow is None:
+        return "rupture"
+    if flow < small:
+        return "small"
+    return "large" if flow > large else "medium"
+
+
+def _tabled_ignition(leak: Leak) -> Ignition:
+    """Order 404, table П2.1."""
     data = table("ignition")
     is_volatile = leak.phase == "liquid" and leak.flash_point is not None and leak.flash_point < data["flash_point"]
     column = PHASES.index("two-phase" if is_volatile else leak.phase)
-    small, large = data["bounds"]
-    size = (
-        "rupture" if leak.flow is None else "small" if leak.flow < small else "large" if leak.flow > large else "medium"
+    row = data["flows"][_flow_class(leak.flow, *data["bounds"])]
+    return Ignition(
+        source="Order 404, table П2.1",
+        immediate=row["immediate"][column],
+        delayed=row["delayed"][column],
+        overpressure=row["overpressure"][column],
     )
-    now, later, blast = (data["flows"][size][key][column] for key in ("immediate", "delayed", "overpressure"))
+
+
+def leak_tree(leak: Leak, words: Words, ignition: Ignition | None = None) -> Branch:
+    """Immediate ignition; failing that, delayed ignition, with or without overpressure.
+
+    `ignition` replaces the shipped table.
+    """
+    chances = ignition or _tabled_ignition(leak)
+    now, later, blast = chances.immediate, chances.delayed, chances.overpressure
     burning = (
         Branch(words("site.overpressure"), blast, scenario="explosion"),
         Branch(words("site.no_overpressure"), 1 - blast, scenario="flash_fire"),
