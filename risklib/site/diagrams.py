@@ -1,4 +1,4 @@
-"""Exact answers for a monotone Boolean function, from its decision diagram. OxiDD builds the diagrams."""
+"""Exact answers for a Boolean function, from its decision diagram. OxiDD builds the diagrams."""
 
 import heapq
 from collections.abc import Sequence
@@ -44,6 +44,25 @@ def probability(nodes: Nodes, root: int, chances: Sequence[float]) -> tuple[floa
         reaching[low] += reaching[place] * (1 - chances[variable])
         slopes[variable] += reaching[place] * (below[high] - below[low])
     return below[root], slopes
+
+
+def probability_among(root: Any, chances: Sequence[float], known: dict[Any, float]) -> float:
+    """The probability of one of many diagrams that share nodes. `known` starts with the terminals, and grows."""
+    pending = [root]
+    while pending:
+        node = pending[-1]
+        if node in known:
+            pending.pop()
+            continue
+        if len(known) > MAX_NODES:
+            raise MemoryError
+        high, low = node.cofactors()
+        if high in known and low in known:
+            chance = chances[node.node_var()]
+            known[node] = chance * known[high] + (1 - chance) * known[low]
+        else:
+            pending += (high, low)
+    return known[root]
 
 
 def minimal_sets(nodes: Nodes, root: int, variables: int, of_dual: bool) -> tuple[Nodes, int]:

@@ -2,16 +2,18 @@
 
 import os
 from collections import defaultdict
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field
 
 from risklib import config
-from risklib.errors import quote, refuse
+from risklib.errors import misuse, quote, refuse
 from risklib.limits import past_limit
-from risklib.site import open_psa
 from risklib.site.common import Amount, Names, Number, Positive, Result, Share, one_of, table
+from risklib.site.open_psa.model import MISSION_TIME, Model
+from risklib.site.open_psa.walk import unfold
 from risklib.site.trees import MAX_DEPTH, MAX_PATHS, Branch, evaluate
 from risklib.words import Words
 
@@ -53,10 +55,18 @@ class Ignition(config.Strict):
     overpressure: Share
 
 
-def read_tree(path: Path) -> tuple[Branch, float]:
-    """The tree of a TOML or Open-PSA file, and its initiating frequency."""
+def read_tree(
+    path: Path, *, initiating_event: str = "", mission_time: float = MISSION_TIME, with_files: Sequence[Path] = ()
+) -> tuple[Branch, float]:
+    """The tree of a TOML or Open-PSA file, and its initiating frequency. The options are for Open-PSA."""
     if path.suffix.lower() == ".xml":
-        return open_psa.Model([path]).event_tree(), 1.0
+        return unfold(Model([path, *with_files], mission_time), initiating_event)
+    if initiating_event or with_files or mission_time != MISSION_TIME:
+        raise misuse("a tree in TOML takes no initiating event, mission time or further files")
+    return _toml_tree(path)
+
+
+def _toml_tree(path: Path) -> tuple[Branch, float]:
     tree, file = config.load(_TreeFile, path, path.name), path.name
     ids = {branch.id or branch.name for branch in tree.branches}
     following, seen = defaultdict(list), set()
@@ -84,9 +94,20 @@ def read_tree(path: Path) -> tuple[Branch, float]:
     return root, tree.frequency
 
 
-def event_tree(path: str | os.PathLike[str], frequency: float | str | None = None) -> Result:
-    """The scenarios of a tree in TOML or Open-PSA XML. `frequency` replaces the file's own."""
-    root, own = read_tree(Path(path))
+def event_tree(
+    path: str | os.PathLike[str],
+    frequency: float | str | None = None,
+    *,
+    initiating_event: str = "",
+    mission_time: float = MISSION_TIME,
+    with_files: Sequence[str | os.PathLike[str]] = (),
+) -> Result:
+    """The scenarios of a tree in TOML or Open-PSA XML. `frequency` replaces the file's own.
+
+    An Open-PSA model may go on in `with_files`. Where it has several, `initiating_event` chooses one.
+    """
+    others = [Path(other) for other in with_files]
+    root, own = read_tree(Path(path), initiating_event=initiating_event, mission_time=mission_time, with_files=others)
     return evaluate(root, own if frequency is None else _checked_frequency(frequency), Path(path).name)
 
 

@@ -152,9 +152,9 @@ def test_exponential_and_house_events(tmp_path):
 @pytest.mark.parametrize(
     ("gates", "more", "words"),
     [({"top": f"<xor>{xml(0)}{xml(1)}</xor>"}, "", "<xor> is not supported"), ({"top": f"<not>{xml(0)}</not>"}, "", "<not>"),
-     ({"top": xml(0)}, '<define-CCF-group name="c"/>', "<define-CCF-group>"), ({"top": xml(9)}, "", "not defined"),
+     ({"top": xml(0)}, '<define-substitution name="c"/>', "<define-substitution>"), ({"top": xml(9)}, "", "not defined"),
      ({"top": '<gate name="a"/>', "a": '<gate name="b"/>', "b": '<gate name="a"/>'}, "", "cycle"),
-     ({"top": xml(9)}, '<define-parameter name="p" unit="years-1"><float value="1"/></define-parameter><define-basic-event name="e9"><parameter name="p"/></define-basic-event>', "years-1"),
+     ({"top": xml(9)}, '<define-parameter name="p" unit="years-1"><float value="1"/></define-parameter><define-basic-event name="e9"><parameter name="p"/></define-basic-event>', "unit of a time or of a rate"),
      ({"a": xml(0), "b": xml(1)}, "", "several top gates")],
 )  # fmt: skip
 def test_what_a_fault_tree_may_not_hold_is_named(tmp_path, gates, more, words):

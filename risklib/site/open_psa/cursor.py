@@ -1,0 +1,133 @@
+"""The only way into a model's XML. Reading a thing takes it away, and whatever is left is refused by name."""
+
+from collections.abc import Callable, Collection
+from pathlib import Path
+from typing import Any, TypedDict, TypeVar
+
+from risklib.errors import RisklibError, of_system, quote, refuse, suggest
+from risklib.limits import MAX_FILE_BYTES, check_size
+from risklib.safe_xml import parse_xml
+
+T = TypeVar("T")
+_SCHEMA = "{http://www.w3.org/2001/XMLSchema-instance}"
+
+
+class Place(TypedDict):
+    file: str
+    cell: str
+
+
+class Cursor:
+    """One element. A child is only ever lent to a reader, and is checked for leftovers when the reader returns."""
+
+    def __init__(self, element: Any, file: str) -> None:
+        self.tag: str = element.tag
+        self.place = Place(file=file, cell=f"line {element.sourceline}")
+        self._attributes: dict[str, str] = dict(element.attrib)
+        self._children: list[Any] = list(element)
+        pieces = [element.text, *(child.tail for child in self._children)]
+        self._text = " ".join(piece.strip() for piece in pieces if piece).strip()
+
+    def optional(self, name: str, choices: Collection[str] = ()) -> str:
+        """An attribute's value, or "" if it is absent."""
+        if name not in self._attributes:
+            return ""
+        value = self._attributes.pop(name).strip()
+        if choices and value not in choices:
+            message = f"the value {quote(value)} of `{name}` in <{self.tag}> is not supported"
+            raise refuse("unsupported", message, suggest(value, choices), **self.place)
+        return value
+
+    def required(self, name: str, choices: Collection[str] = ()) -> str:
+        value = self.optional(name, choices)
+        if not value:
+            raise refuse("syntax", f"<{self.tag}> needs the attribute `{name}`", **self.place)
+        return value
+
+    def whole_number(self, name: str) -> int:
+        value = self.required(name)
+        if not value.isdecimal() or len(value) > 8:
+            message = f"`{name}` in <{self.tag}> must be a whole number of up to 8 digits, not {quote(value)}"
+            raise refuse("syntax", message, **self.place)
+        return int(value)
+
+    def truth(self) -> bool:
+        return self.required("value", ("true", "false")) == "true"
+
+    def has(self, name: str) -> bool:
+        return name in self._attributes
+
+    def text(self) -> str:
+        text, self._text = self._text, ""
+        return text
+
+    def take(self, tags: Collection[str], reader: Callable[["Cursor"], T]) -> list[T]:
+        """Read the children that have these tags, in order, and leave the others."""
+        taken = [child for child in self._children if child.tag in tags]
+        self._children = [child for child in self._children if child.tag not in tags]
+        return [Cursor(child, self.place["file"])._lend(reader) for child in taken]
+
+    def rest(self, tags: Collection[str], reader: Callable[["Cursor"], T]) -> list[T]:
+        """Read all the children that are left, which must have these tags."""
+        self._allow_only(tags)
+        return self.take(tags, reader)
+
+    def one(self, tags: Collection[str], reader: Callable[["Cursor"], T]) -> T:
+        found = self.rest(tags, reader)
+        self.check_count(len(found), 1, 1)
+        return found[0]
+
+    def check_count(self, count: int, least: int, most: int | None) -> None:
+        if count < least:
+            message = f"<{self.tag}> holds too few elements: {count}, where the least is {least}"
+            raise refuse("syntax", message, **self.place)
+        if most is not None and count > most:
+            message = f"<{self.tag}> holds too many elements: {count}, where the most is {most}"
+            raise refuse("syntax", message, **self.place)
+
+    def skip_remarks(self) -> None:
+        """Labels and attributes document a definition. The format gives them no effect on a number."""
+        self.take(("label",), Cursor.text)
+        self.take(("attributes",), lambda attributes: attributes.rest(("attribute",), _remark))
+
+    def _lend(self, reader: Callable[["Cursor"], T]) -> T:
+        found = reader(self)
+        self._allow_only(())
+        if self._attributes:
+            name = next(iter(self._attributes))
+            raise refuse("unsupported", f"the attribute {quote(name)} of <{self.tag}> is not supported", **self.place)
+        if self._text:
+            message = f"the text {quote(self._text)} in <{self.tag}> has no meaning in the format"
+            raise refuse("unsupported", message, "Remove it, or make it a comment.", **self.place)
+        return found
+
+    def _allow_only(self, tags: Collection[str]) -> None:
+        for child in self._children:
+            if child.tag not in tags:
+                raise self._unsupported(Cursor(child, self.place["file"]))
+
+    def _unsupported(self, child: "Cursor") -> RisklibError:
+        return refuse("unsupported", f"<{child.tag[:80]}> is not supported in <{self.tag}>", **child.place)
+
+
+def _remark(cursor: Cursor) -> None:
+    cursor.required("name")
+    cursor.optional("value")
+    cursor.optional("type")
+
+
+def read_file(path: Path, reader: Callable[[Cursor], None]) -> None:
+    try:
+        check_size(path, MAX_FILE_BYTES, path.name)
+        data = path.read_bytes()
+    except OSError as error:
+        raise of_system(error) from None
+    element = parse_xml(data, path.name)
+    root = Cursor(element, path.name)
+    if root.tag != "opsa-mef":
+        raise refuse("format", f"this is not an Open-PSA model: it starts with <{root.tag[:80]}>", **root.place)
+    if element.getroottree().docinfo.internalDTD is not None and b"<!ATTLIST" in data.replace(b"\0", b""):
+        raise refuse("unsupported", "<!ATTLIST> is not supported", "Write each attribute in its element.", **root.place)
+    root.optional(f"{_SCHEMA}schemaLocation")
+    root.optional(f"{_SCHEMA}noNamespaceSchemaLocation")
+    root._lend(reader)
