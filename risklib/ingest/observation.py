@@ -54,6 +54,8 @@ class Collector:
     # What the layout and the file say of where the figures come from, and when.
     publisher: str = ""
     updated: str = ""
+    # Whether the file's name was looked at, so that under another name it might read otherwise.
+    heeds_name: bool = False
     observations: list[Observation] = field(default_factory=list)
     errors: list[Problem] = field(default_factory=list)
     warnings: list[Problem] = field(default_factory=list)

@@ -118,6 +118,10 @@ def add_file(workspace: Path, path: Path, reading: Reading, say: Say, **given: s
         file = RawFile(target, target.relative_to(workspace).as_posix(), about)
         plan = stages.make_plan(inputs, Cache(workspace), catalogue=read.catalogue)
         stored = stages.ingest_all(plan)
+        if read.heeds_name:
+            # What is checked and cached must be what every refresh will read.
+            read = read_file(path, file.name, about, read.catalogue, added=about.added)
+            tell([warning for warning in read.warnings if warning.type == "left_out"], say)
         incoming = plan.reader.first_reading(file, read)
         judgement = stages.validate(plan, [*stored, incoming]).judgement
         shield_from_git(workspace)

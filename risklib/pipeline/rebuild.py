@@ -13,6 +13,7 @@ from risklib.catalogue.model import CatalogueFile
 from risklib.errors import Problem, RisklibError, refuse
 from risklib.pipeline import stages
 from risklib.pipeline.cache import Cache
+from risklib.release.manifest import method_name
 from risklib.release.reader import Release, arrow_table, catalogue_of
 from risklib.workspace.inputs import Inputs
 from risklib.workspace.raw import Companion, RawFile
@@ -26,13 +27,16 @@ def rebuild(workspace: Path, release: Release) -> list[str]:
     if not (workspace / "raw").is_dir():
         raise refuse("missing_file", f"{release.id} cannot be rebuilt without the workspace's raw/ folder")
     hashes = release.manifest["risklib"]["hashes"]
-    with tempfile.TemporaryDirectory() as name:
-        method = Path(name).resolve()
+    kept = {resource["path"] for resource in release.manifest["resources"]}
+    with tempfile.TemporaryDirectory() as folder:
+        method = Path(folder).resolve()
         for file in (*hashes["declarations"], *hashes["sql"]):
             if not (path := (method / file).resolve()).is_relative_to(method):
                 raise refuse("damaged_release", f"release {release.id} names a file outside itself")
             path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_bytes(release.read(f"method/{file}"))
+            # The first releases kept every name as it was.
+            name = file if f"method/{file}" in kept else method_name(file)
+            path.write_bytes(release.read(f"method/{name}"))
         files = [
             RawFile(workspace / file, file, config.load(Companion, method / f"{file}.toml"))
             for file in hashes["inputs"]

@@ -1,6 +1,7 @@
 """`datapackage.json`: a Data Package of profile 1.0, with our own facts under the key `risklib`."""
 
 import json
+import re
 from pathlib import Path
 from typing import Any
 
@@ -32,6 +33,11 @@ def describe(folder: Path, release: str, created: str, facts: dict[str, Any]) ->
         "resources": [_resource(folder, path, number) for number, path in enumerate(paths)],
     }
     return manifest | {"risklib_seal": digest(manifest)}
+
+
+def method_name(name: str) -> str:
+    """Where under `method/` a release keeps a file. No path in a Data Package may have two dots running."""
+    return re.sub(r"\.(?=\.)", "%2E", name)
 
 
 def _resource(folder: Path, path: Path, number: int) -> dict[str, Any]:

@@ -19,7 +19,7 @@ from risklib.catalogue.lookup import Catalogue
 from risklib.errors import refuse
 from risklib.files import move, sha256, standing_in, sync, to_json
 from risklib.line_ends import with_lf
-from risklib.release.manifest import MANIFEST, describe
+from risklib.release.manifest import MANIFEST, describe, method_name
 from risklib.release.reader import Release
 from risklib.release.versions import next_id
 from risklib.text import FORMULA
@@ -91,8 +91,9 @@ def _keep_method(inputs: Inputs, folder: Path) -> None:
     """Copy the queries and declarations: unlike the data files, the originals may change later."""
     for kind, root in (("sql", shipped.SQL.parent), ("declarations", inputs.workspace)):
         for name, expected in inputs.hashes[kind].items():
-            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            copy = folder / method_name(name)
+            copy.parent.mkdir(parents=True, exist_ok=True)
             text = with_lf((root / name).read_bytes())
             if sha256(text) != expected:
                 raise refuse("hash_changed", "the file changed during the refresh", "Run it again.", file=name)
-            (folder / name).write_bytes(text)
+            copy.write_bytes(text)

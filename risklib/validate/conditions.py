@@ -1,6 +1,7 @@
 """Great Expectations hands a row condition to pandas, which runs it as code. Ours may only compare columns."""
 
 import ast
+import re
 from collections.abc import Collection, Iterator
 from typing import Any
 
@@ -10,6 +11,8 @@ _HARMLESS = (
     ast.Expression, ast.Compare, ast.cmpop, ast.BoolOp, ast.boolop, ast.UnaryOp, ast.unaryop, ast.BinOp, ast.BitAnd,
     ast.BitOr, ast.Name, ast.Load, ast.Constant, ast.List, ast.Tuple,
 )  # fmt: skip
+# The library's own way to name a column, which it parses itself.
+_OWN_SYNTAX = re.compile(r'^col\("(\w+)"\)(?:\.not[Nn]ull\(\)$)?')
 
 
 def check_condition(condition: Any, columns: Collection[str]) -> None:
@@ -34,7 +37,7 @@ def _texts(node: Any, key: str = "pass_through_filter") -> Iterator[tuple[str, s
 
 def _only_compares(text: str, columns: Collection[str]) -> bool:
     try:
-        nodes = list(ast.walk(ast.parse(text.strip(), mode="eval")))
+        nodes = list(ast.walk(ast.parse(_OWN_SYNTAX.sub(r"\1", text.strip()), mode="eval")))
     except (SyntaxError, ValueError, RecursionError, MemoryError):
         return False
     names = {node.id for node in nodes if isinstance(node, ast.Name)}

@@ -1,6 +1,7 @@
 """Runs the dataset checks as Great Expectations suites and turns failures into findings."""
 
 import dataclasses
+import json
 import re
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
@@ -42,7 +43,7 @@ def judge(frame_of: Callable[[str], Any], accepted: Iterable[Acceptance], suites
     if suites and not is_empty:
         table_of = tables()["observations"]
         observations = frame_of("observations")[table_of.columns].sort_values(list(table_of.key), ignore_index=True)
-        batch = _batch(source, "observations", observations)
+        batch = _batch(source, "observations", observations.replace("", None))
         for own in suites:
             found, outcome = judge_own(own, batch, observations)
             findings += {finding.finding: finding for finding in found}.values()
@@ -128,4 +129,6 @@ def _without_row_numbers(outcome: dict[str, Any]) -> dict[str, Any]:
         result["result"] = {key: value for key, value in result["result"].items() if "index" not in key}
         if "unexpected_list" in result["result"]:
             del result["result"]["unexpected_list"][MOST_ROWS:]
-    return outcome
+    # JSON has no NaN, which is the mean of no rows.
+    plain_outcome: dict[str, Any] = json.loads(json.dumps(outcome), parse_constant=lambda word: None)
+    return plain_outcome

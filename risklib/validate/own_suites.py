@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn, cast
 
 from risklib import config
 from risklib.decoding import decode
@@ -49,13 +49,17 @@ def load_suites(workspace: Path) -> list[OwnSuite]:
 def _load(path: Path, file: str) -> OwnSuite:
     check_size(path, config.MAX_BYTES, file)
     try:
-        data = json.loads(decode(path.read_bytes(), file))
+        data = json.loads(decode(path.read_bytes(), file), parse_constant=_no_infinity)
     except (ValueError, RecursionError) as error:
         raise refuse("syntax", f"this is not valid JSON: {error}", _FORMAT_REMEDY, file=file) from None
     if not isinstance(data, dict) or not isinstance(data.get("expectations"), list):
         raise refuse("bad_suite", "this is not a suite: it has no list of expectations", _FORMAT_REMEDY, file=file)
     expectations = [_expectation(entry, file, number) for number, entry in enumerate(data["expectations"], 1)]
     return OwnSuite(file, gx.ExpectationSuite(name=str(data.get("name") or path.stem), expectations=expectations))
+
+
+def _no_infinity(word: str) -> NoReturn:
+    raise ValueError(f"it holds {word}; leave such a bound out")
 
 
 def _expectation(entry: Any, file: str, number: int) -> Any:
@@ -87,10 +91,21 @@ def judge_own(own: OwnSuite, batch: Any, observations: Any) -> tuple[list[Findin
     try:
         with warnings.catch_warnings(action="ignore"):
             outcome = batch.validate(own.suite, result_format="COMPLETE")
+            counts = [_rows_judged(result, batch) for result in outcome.results]
     except Exception as error:
         raise _cannot_run(own, str(error)) from None
-    findings = [finding for result in outcome.results for finding in _findings(own, result, observations)]
-    return findings, outcome
+    pairs = zip(outcome.results, counts, strict=True)
+    return [finding for result, count in pairs for finding in _findings(own, result, count, observations)], outcome
+
+
+def _rows_judged(result: Any, batch: Any) -> int | None:
+    """The library tells this for some kinds of expectation only."""
+    settings = result.expectation_config.kwargs
+    if "element_count" in result.result or not settings.get("row_condition"):
+        return cast(int | None, result.result.get("element_count"))
+    condition = {key: settings.get(key) for key in ("row_condition", "condition_parser")}
+    probe = gx.expectations.ExpectColumnValuesToNotBeNull(column="value", **condition)
+    return cast(int | None, batch.validate(probe).result.get("element_count"))
 
 
 def _cannot_run(own: OwnSuite, cause: str) -> RisklibError:
@@ -103,9 +118,9 @@ def _failure_of(info: dict[str, Any]) -> str:
     return str(entries[0].get("exception_message") or "an error") if entries else ""
 
 
-def _findings(own: OwnSuite, result: Any, observations: Any) -> Iterator[Finding]:
+def _findings(own: OwnSuite, result: Any, count: int | None, observations: Any) -> Iterator[Finding]:
     expectation, seen = result.expectation_config, result.result
-    if cause := _failure_of(result.exception_info or {}):
+    if count != 0 and (cause := _failure_of(result.exception_info or {})):
         raise _cannot_run(own, f"{expectation.type}: {cause}")
     settings = {key: value for key, value in expectation.to_json_dict()["kwargs"].items() if key != "batch_id"}
     settings.pop("result_format", None)
@@ -120,7 +135,7 @@ def _findings(own: OwnSuite, result: Any, observations: Any) -> Iterator[Finding
         return Finding(id, OWN_CHECK, severity, message, message_ru, remedy, **figure)
 
     rows = seen.get("unexpected_index_list") or []
-    if seen.get("element_count") == 0:
+    if count == 0:
         # The library counts that as a pass.
         yield finding("no rows", f"{rule} applies to no row", f"под условие {rule} не подпадает ни одна строка")
     elif result.success:
@@ -136,7 +151,8 @@ def _findings(own: OwnSuite, result: Any, observations: Any) -> Iterator[Finding
         subject = observations.loc[rows, ["indicator", "sector", "territory", "year", "value"]].to_numpy().tolist()
         yield finding(subject, f"{len(rows)} rows fail {rule}", f"строк, не отвечающих условию {rule}: {len(rows)}")
     else:
-        observed = result.to_json_dict()["result"].get("observed_value")
-        found = quote(observed, 200)
+        whole = result.to_json_dict()["result"]
+        observed = {key: value for key, value in whole.items() if value not in (None, [], {})}
+        found = quote(observed.get("observed_value", observed), 200)
         message = f"the observations fail {rule}: {found} is found"
         yield finding(observed, message, f"данные не отвечают условию {rule}: получено {found}")

@@ -116,8 +116,6 @@ def safe_name(text: str, fallback: str) -> str:
     name = re.sub(r"[^\w.()-]+", "_", text).strip("._")
     if len(name) > 80:
         name = f"{name[:60]}{name[-12:]}"
-    # No path in a Data Package may have two dots running.
-    name = re.sub(r"\.{2,}", ".", name)
     if _RESERVED.fullmatch(name) or _CLUTTER.fullmatch(name):
         name = f"_{name}"
     return f"{name}.txt" if name.lower().endswith(".toml") else name or fallback

@@ -1,6 +1,7 @@
 import shutil
 
 import pytest
+import xlsxwriter
 
 import risklib
 from risklib import shipped
@@ -83,3 +84,17 @@ def test_a_change_to_our_code_makes_the_next_refresh_read_and_compute_again(work
     before, after = (workspace.window("r_gl", 2013, 2022, id)["deaths"] for id in ("v1", "v2"))
     assert after == before + 10
     assert risklib.diff(workspace.release("v1"), workspace.release("v2"))["method"] == ["software: its code changed"]
+
+
+def test_a_file_whose_sector_comes_from_its_name_is_cached_as_a_rebuild_reads_it(empty):
+    layout = empty.write(
+        "layout.toml", 'recognise = "Аварийность"\n[[figures]]\nindicator = "accidents"\nrow = "Число аварий"'
+    )
+    with xlsxwriter.Workbook(empty.path / "газораспределение.xlsx") as book:
+        for title in ("Аварийность: объекты нефтегазодобычи", "Аварийность"):
+            sheet = book.add_worksheet()
+            for row, cells in enumerate([[title], ["", 2020, 2021], ["Число аварий", 5, 6]]):
+                sheet.write_row(row, 0, cells)
+    empty.run("add", empty.path / "газораспределение.xlsx", "--layout", layout).ok()
+    empty.refresh()
+    empty.run("verify", "--rebuild").ok()

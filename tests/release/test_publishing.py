@@ -28,6 +28,7 @@ def test_the_manifest_meets_the_official_profile_and_keeps_its_keys(workspace, s
     table = one(manifest["resources"], name="r_gl")
     assert (table["type"], table["dialect"]["csv"]) == ("table", {"delimiter": ","})
     assert one(manifest["resources"], name="r_gl-parquet")["type"] == "file"
+    workspace.run("verify", "--rebuild").ok()
     del table["dialect"]["doubleQuote"]
     assert not jsonschema.Draft7Validator(profile).is_valid(manifest)
 

@@ -1,4 +1,5 @@
 import json
+import re
 
 import pytest
 from great_expectations.expectations.row_conditions import Column
@@ -52,9 +53,33 @@ def test_a_blocking_expectation_stops_add_and_refresh(small):
     small.run("refresh", "--direct").fails("road_deaths 2022 is 140")
 
 
-def test_an_expectation_that_judges_no_row_is_no_pass(small):
-    give(small, between(min_value=1, row_condition='indicator == "road"', condition_parser="pandas"))
+@pytest.mark.parametrize(
+    ("kind", "condition", "parser"),
+    [("values", 'indicator == "road"', "pandas"), ("mean", 'col("indicator")=="road"', "great_expectations")],
+)
+def test_an_expectation_that_judges_no_row_is_no_pass(small, kind, condition, parser):
+    give(
+        small,
+        between(min_value=1, row_condition=condition, condition_parser=parser)
+        | {"type": f"expect_column_{kind}_to_be_between"},
+    )
     assert "applies to no row" in small.run("refresh", "--direct").ok().err
+
+
+def test_a_blank_is_null_and_a_hidden_copy_is_no_suite(small):
+    give(small, {"type": "expect_column_values_to_not_be_null", "kwargs": {"column": "note"}})
+    (small.path / "gx/expectations/.ipynb_checkpoints").mkdir()
+    small.write("gx/expectations/.ipynb_checkpoints/old.json", "{")
+    small.refresh()
+    assert len(small.rows("findings")) == 4
+
+
+def test_an_acceptance_does_not_cover_a_later_failure_of_a_whole_column(small):
+    years = {"column": "year", "value_set": [2020, 2021]}
+    give(small, {"type": "expect_column_distinct_values_to_be_in_set", "kwargs": years, "meta": {"blocks": True}})
+    refusal = small.run("refresh", "--direct").fails("2022").err
+    small.run("accept", re.search(r"expectation-\w+", refusal)[0], "--reason", "Known").ok()
+    small.add(series("road_deaths", "", 2023, [130])).fails("2023")
 
 
 @pytest.mark.parametrize(
@@ -63,11 +88,12 @@ def test_an_expectation_that_judges_no_row_is_no_pass(small):
         ({"type": "expect_miracles", "kwargs": {}}, "expect_miracles"),
         (between(column="valeu", min_value=1), "Did you mean 'value'"),
         (between(min_valeu=1), "min_valeu"),
-        (between(column="note", min_value=1), "cannot be run"),
+        (between(column="unit", min_value=1), "cannot be run"),
         (between(min_value={"$PARAMETER": "least"}), "ours.json"),
         (between(min_value=1, row_condition="value.to_csv('x')", condition_parser="pandas"), "does more than compare"),
         (between(min_value=1, row_condition={"type": "nullity", "column": {"name": "`a`.b"}}), "no column"),
         (between({"blocks": "no"}, min_value=1), "true or false"),
+        (between(max_value=float("inf")), "Infinity"),
         ("text", "expectations[1]"),
     ],
 )

@@ -139,6 +139,7 @@ def _sector(table: Table, figure: Figure, into: Collector) -> str | None:
     if figure.sector or allowed == [""]:
         return figure.sector
     sector = table.surroundings.sector(into)
+    into.heeds_name |= sector == ""
     if sector == "" and (sector := into.catalogue.sector_named_in(into.file)):
         into.warn("sector", f"the sector is taken to be {sector}, from the file's name", "If not, give --sector.")
         into.reading = into.reading.model_copy(update={"sector": sector})
