@@ -92,28 +92,39 @@ def leak(
 ) -> None:
     """The standard event tree of a leak."""
     from risklib import config
+    from risklib.site.cautions import of_standard_tree, worded
     from risklib.site.event_trees import Leak, leak_tree
     from risklib.site.trees import evaluate
 
     given = config.build(Leak, {"frequency": frequency, "flow": flow, "phase": phase, "flash_point": flash_point})
     root = leak_tree(given, Words(lang))
-    _print_tree(root, evaluate(root, given.frequency), svg, Words(lang), as_json)
+    cautions = [worded(caution, Words(lang)) for caution in of_standard_tree(given.phase, given.flash_point)]
+    _print_tree(root, evaluate(root, given.frequency) | {"cautions": cautions}, svg, Words(lang), as_json)
 
 
 @app.command("event-tree")
 def event_tree(
     file: Annotated[Path, typer.Argument(help="A tree in TOML, or in Open-PSA XML.")],
     frequency: Annotated[float | None, _number("Of the initiating event, instead of the file's.")] = None,
+    initiating_event: Annotated[str, typer.Option(help="Where an Open-PSA model has several.")] = "",
+    mission_time: Annotated[float, typer.Option(help="In hours, for <system-mission-time/>.")] = 8760,
+    with_files: Annotated[list[Path] | None, typer.Option("--with", help="Another file of the model.")] = None,
     svg: Picture = None,
     lang: Language = "en",
     as_json: Json = False,
 ) -> None:
     """Check any event tree, and give its scenarios' frequencies."""
+    from risklib.site.cautions import of_model, worded
     from risklib.site.event_trees import read_tree
     from risklib.site.trees import evaluate
 
-    root, own = read_tree(existing(file))
-    _print_tree(root, evaluate(root, frequency or own, file.name), svg, Words(lang), as_json)
+    others = [existing(other) for other in with_files or ()]
+    root, own = read_tree(
+        existing(file), initiating_event=initiating_event, mission_time=mission_time, with_files=others
+    )
+    result = evaluate(root, frequency or own, file.name)
+    cautions = [worded(caution, Words(lang)) for caution in of_model(result, file.name)]
+    _print_tree(root, result | {"cautions": cautions}, svg, Words(lang), as_json)
 
 
 @app.command("fault-tree")
@@ -125,6 +136,7 @@ def fault_tree(
     as_json: Json = False,
 ) -> None:
     """The exact top probability, minimal cut and path sets, and importance."""
+    from risklib.site.cautions import of_model, worded
     from risklib.site.fault_trees import fault_tree as analyse
 
     result = analyse(*map(existing, files), top=top, mission_time=mission_time, limit=limit)
@@ -133,6 +145,7 @@ def fault_tree(
         return
     grids = [Grid(f"{result['top']}: exact probability {result['probability']:.7g}", [])]
     grids[0].notes = [f"The mission time is {mission_time:g} h."] * (result["mission_time"] is not None)
+    grids[0].notes += [worded(caution, Words("en")) for caution in of_model(result, files[0].name)]
     for kind in ("cut", "path"):
         rows = [
             [f"{found['probability']:.4g}", ", ".join(found["events"]) or "(empty)"] for found in result[f"{kind}_sets"]
@@ -177,12 +190,13 @@ def blast(
     overpressure: Annotated[float, _number("kPa.")],
     impulse: Annotated[float | None, _number("Pa·s.")] = None,
     building: Annotated[str, typer.Option(help="A type of table 5-5.")] = "typical",
+    body_mass: Annotated[float | None, _number("kg, for the knock-down probit; by default 70.")] = None,
     as_json: Json = False,
 ) -> None:
     """A blast wave: people, buildings and those inside, equipment."""
-    from risklib.site import exposure
+    from risklib.site import exposure, harm
 
-    _print("Blast", exposure.to_blast(overpressure, impulse, building), as_json)
+    _print("Blast", exposure.to_blast(overpressure, impulse, building, body_mass or harm.BODY_MASS_KG), as_json)
 
 
 @harm_app.command()
@@ -215,7 +229,7 @@ def assess(
     words, site = Words(lang), read_site(existing(file))
     if report and report.suffix.lower() != ".html":
         raise misuse("it must end in .html", field="--report")
-    result = assess_site(site, file)
+    result = assess_site(site, file, words)
     if report:
         save(report, view.render(site, result, file, words))
         say(f"Wrote {report}")
@@ -277,7 +291,8 @@ def depot(
     """The rapid assessment of a fuel depot."""
     from risklib.site.depot import rapid_assessment
 
-    result = rapid_assessment(**{key: value for key, value in context.params.items() if key != "as_json"})
-    for warning in result["warnings"]:
+    typed = (key for key in context.params if getattr(context.get_parameter_source(key), "name", "") != "DEFAULT")
+    result = rapid_assessment(**{key: context.params[key] for key in typed if key != "as_json"})
+    for warning in result["warnings"] + result["assumed"]:
         say(f"Warning: {warning}")
-    _print("Rapid assessment of a fuel depot", result if as_json else result | {"warnings": []}, as_json)
+    _print("Rapid assessment of a fuel depot", result if as_json else result | {"warnings": [], "assumed": []}, as_json)

@@ -1,6 +1,7 @@
 """A list that a user keeps in a spreadsheet: a header of known keys, then one record a row."""
 
 import dataclasses
+import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from risklib.ingest.sheet import Cell, Sheet, address, as_text
 from risklib.text import fold, restore
 
 _HEADER_WITHIN = 50
+_TOTAL = re.compile(r"(?i)(?:(?:итого|всего)(?: по .*)?|(?:grand |sub)?total):?")
 # Any other unknown column is an error: it may be a mistyped key.
 _IGNORED = ("№ п/п", "remarks", "notes", "comment", "comments", "примечание", "примечания", "комментарий")
 
@@ -20,6 +22,7 @@ def read_records(
     """Each row's number with its filled cells by key, or with what is wrong with it.
 
     `headings` maps each accepted heading to its key. The header is the first row that has the `required` one.
+    A row of totals is passed over.
     """
     known = dict.fromkeys(map(fold, _IGNORED), "") | {fold(heading): key for heading, key in headings.items()}
     lists = [(sheet, row) for sheet in read_sheets(path, path.name) if (row := _header(sheet, known, required)) >= 0]
@@ -54,7 +57,7 @@ def read_records(
         if None in filled:
             remedy = "Put a number with a decimal comma in quotes."
             yield row + 1, Problem("ragged_row", "the row has a cell under no heading", remedy)
-        elif filled and cells != sheet.rows[header]:
+        elif filled and cells != sheet.rows[header] and not _TOTAL.fullmatch(as_text(next(iter(filled.values())))):
             yield (
                 row + 1,
                 {key: restore(cell) if isinstance(cell, str) else cell for key, cell in filled.items() if key},

@@ -3,20 +3,25 @@
 import itertools
 import math
 import os
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from risklib import config
 from risklib.limits import past_limit
+from risklib.site import cautions, potential
 from risklib.site.common import Result
-from risklib.site.effects import LETHAL, SAFE
+from risklib.site.effects import LETHAL, SAFE, Effect
 from risklib.site.leaks import leak_frequencies
 from risklib.site.model import Site
-from risklib.site.potential import contours, risk_grid
+from risklib.site.presence import count_states
 from risklib.site.scenarios import Scenario, beside, build_scenarios
-from risklib.site.tolls import Tolls, states_of, whole_people
+from risklib.site.sources import Sources, sources_of
+from risklib.site.tolls import Tolls, whole_people
+from risklib.words import Words
 
 MAX_TOLLS = 30_000_000
 # Order 331, clause 9.1, and table 6-3: a major accident kills more than ten, or hurts more than a hundred.
@@ -26,37 +31,49 @@ THIRD_PARTIES = ("none", "occasional", "permanent", "highway", "settlement")
 
 def assess(path: str | os.PathLike[str]) -> Result:
     """A site's indicators. `grid` holds NumPy arrays; the rest is what `--json` prints."""
-    return assess_site(read_site(Path(path)), Path(path))
+    return assess_site(read_site(Path(path)), Path(path), Words("en"))
 
 
 def read_site(path: Path) -> Site:
     return config.load(Site, path, path.name)
 
 
-def assess_site(site: Site, path: Path) -> Result:
-    result, scenarios = indicators(site, path)
-    grid = risk_grid(site, scenarios)
-    greatest = float(grid["risk"].max()) if grid else 0.0
-    return result | {"greatest_potential_risk": greatest, "contours": contours(grid), "grid": grid}
+def assess_site(site: Site, path: Path, words: Words) -> Result:
+    result, sources = indicators(site, path)
+    groups = potential.in_the_open(site, sources)
+    peak = potential.greatest_potential_risk(groups)
+    grid = potential.risk_grid(site, groups, peak)
+    if grid and grid["risk"].max() < peak.found / 2:
+        result["cautions"].append(cautions.Caution("off_the_map", {"x": peak.x, "y": peak.y}))
+    return result | {
+        "greatest_potential_risk": peak.bound,
+        "greatest_potential_risk_at": [peak.x, peak.y],
+        "search_error": max(result["search_error"], peak.error / peak.bound if peak.bound else 0.0),
+        "cautions": [cautions.worded(caution, words) for caution in result["cautions"]],
+        "contours": potential.contours(grid),
+        "grid": grid,
+    }
 
 
-def indicators(site: Site, path: Path) -> tuple[Result, list[Scenario]]:
-    """All but the map, which can cost the most; and the scenarios from which it is drawn."""
+def indicators(site: Site, path: Path) -> tuple[Result, list[Sources]]:
+    """All but the map, which can cost the most; and the sources from which it is drawn."""
     leaks = leak_frequencies(beside(path, site.equipment, "equipment")) if site.equipment else []
     scenarios = build_scenarios(site, leaks, path)
-    if sum(len(s.points) for s in scenarios) * len(states_of(site.people)) * len(site.people) > MAX_TOLLS:
+    if sum(len(s.points) for s in scenarios) * count_states(site.people) * len(site.people) > MAX_TOLLS:
         raise past_limit("scenarios × their places × states × subgroups", MAX_TOLLS, "tolls", path.name)
-    tolls = Tolls(site, scenarios)
+    sources = sources_of(scenarios)
+    tolls = Tolls(site, scenarios, sources)
     # A named group is often just the staff, or the public.
     group = cache(lambda *members: _group(tolls, list(members)))
-    rows = [_scenario_row(site, scenario, tolls, tolls.rows[n]) for n, scenario in enumerate(scenarios)]
     members = {"all": list(range(len(site.people)))} | {
         side: [k for k, people in enumerate(site.people) if (people.kind == "staff") == (side == "staff")]
         for side in ("staff", "public")
     }
+    rows = _scenario_rows(site, scenarios, tolls, members)
     names = [people.group or ("staff" if people.kind == "staff" else "public") for people in site.people]
     totals = {side: group(*found) for side, found in members.items()}
-    possible = [row for row in rows if row["frequency"]]
+    # Among equals the first name wins, not the first in the file.
+    possible = sorted((row for row in rows if row["frequency"]), key=lambda row: (row["name"], str(row)))
     worst = max(possible, key=lambda row: (row["deaths"], row["victims"], row["damage"], row["frequency"]))
     result = {
         "name": site.name,
@@ -69,8 +86,8 @@ def indicators(site: Site, path: Path) -> tuple[Result, list[Scenario]]:
                 "name": people.name,
                 "group": names[k],
                 "count": people.count,
-                "individual_risk": tolls.individual[k],
-                "collective_risk": tolls.collective(tolls.deaths, [k]),
+                "individual_risk": tolls.exposures[k].individual_risk,
+                "collective_risk": tolls.collective("deaths", [k]),
             }
             for k, people in enumerate(site.people)
         ],
@@ -78,11 +95,15 @@ def indicators(site: Site, path: Path) -> tuple[Result, list[Scenario]]:
         "most_likely": max([row for row in possible if row["effects"]] or possible, key=lambda row: row["frequency"]),
         "worst": worst,
         "f_g": _f_g(scenarios),
-        "zones": {name: _zones(site, name) for name in site.effects},
+        "zones": {name: _zones(effect) for name, effect in site.effects.items()},
         "leaks": leaks,
         "scenarios": rows,
+        "search_error": max(
+            (own.individual_error / own.individual_risk for own in tolls.exposures if own.individual_risk), default=0.0
+        ),
+        "cautions": cautions.of_site(site, scenarios),
     }
-    return result | {"hazard": _criteria(result)}, scenarios
+    return result | {"hazard": _criteria(result)}, sources
 
 
 def _at(curve: list[float], n: int) -> float:
@@ -90,11 +111,11 @@ def _at(curve: list[float], n: int) -> float:
 
 
 def _group(tolls: Tolls, members: list[int]) -> Result:
-    curve, victims = (tolls.f_n(toll, members) for toll in (tolls.deaths, tolls.hurt))
+    curve, victims = tolls.f_n("deaths", members), tolls.f_n("hurt", members)
     return {
-        "individual_risk": max((tolls.individual[k] for k in members), default=None),
-        "collective_risk": tolls.collective(tolls.deaths, members),
-        "collective_harm": tolls.collective(tolls.hurt, members),
+        "individual_risk": max((tolls.exposures[k].individual_risk for k in members), default=None),
+        "collective_risk": tolls.collective("deaths", members),
+        "collective_harm": tolls.collective("hurt", members),
         **{f"r_{n}": _at(curve, n) for n in (1, 10, 50)},
         "over_10_dead": _at(curve, _MAJOR_DEATHS),
         "over_100_victims": _at(victims, _MAJOR_VICTIMS),
@@ -102,34 +123,46 @@ def _group(tolls: Tolls, members: list[int]) -> Result:
     }
 
 
-def _scenario_row(site: Site, scenario: Scenario, tolls: Tolls, rows: slice) -> Result:
-    deaths, hurt = tolls.deaths[rows], tolls.hurt[rows]
-    public = [k for k, people in enumerate(site.people) if people.kind != "staff"]
-    staff = [k for k in range(len(site.people)) if k not in public]
-    reached = [site.people[k].kind for k in public if tolls.peak[rows, k].max(initial=0) > SAFE]
-    spared = np.ones(len(deaths))
-    for target, name in itertools.product(site.targets, scenario.effects):
-        distance = np.linalg.norm(scenario.points - [target.x, target.y], axis=1)
-        # An accident does not spread to the item on which it starts.
-        if target.name != scenario.names[0]:
-            spared *= 1 - site.effects[name].escalation(distance, target.category, target.volume)
-    return {
-        "name": ": ".join(scenario.names),
-        "parts": scenario.names,
-        "frequency": scenario.frequency,
-        "effects": scenario.effects,
-        "mean_deaths": float((deaths.sum(axis=2) @ tolls.shares).mean()) if len(deaths) else 0.0,
-        **{
-            prefix + name: whole_people(toll[:, :, members].sum(axis=2).max(initial=0))
-            for name, toll in (("deaths", deaths), ("victims", hurt))
-            for prefix, members in (("", staff + public), ("staff_", staff), ("public_", public))
-        },
-        "third_parties": max(["none", *reached], key=THIRD_PARTIES.index),
-        "escalation": float(1 - spared.min(initial=1)),
-        "damage": scenario.damage,
-        "mass": scenario.mass,
-        "spill": scenario.spill,
+def _scenario_rows(site: Site, scenarios: list[Scenario], tolls: Tolls, members: dict[str, list[int]]) -> list[Result]:
+    mean_deaths = tolls.mean("deaths", members["all"])
+    greatest = {
+        prefix + name: tolls.greatest(kind, members[side])
+        for name, kind in (("deaths", "deaths"), ("victims", "hurt"))
+        for prefix, side in (("", "all"), ("staff_", "staff"), ("public_", "public"))
     }
+    found = []
+    for scenario, rows in zip(scenarios, tolls.rows, strict=True):
+        reached = [
+            site.people[k].kind for k in members["public"] if tolls.exposures[k].peak[rows].max(initial=0) > SAFE
+        ]
+        found.append(
+            {
+                "name": ": ".join(scenario.names),
+                "parts": scenario.names,
+                "frequency": scenario.frequency,
+                "effects": scenario.effects,
+                "mean_deaths": float(mean_deaths[rows].mean()) if scenario.effects else 0.0,
+                **{key: whole_people(toll[rows].max(initial=0)) for key, toll in greatest.items()},
+                "third_parties": max(["none", *reached], key=THIRD_PARTIES.index),
+                "escalation": _escalation(site, scenario),
+                "damage": scenario.damage,
+                "mass": scenario.mass,
+                "spill": scenario.spill,
+            }
+        )
+    return found
+
+
+def _escalation(site: Site, scenario: Scenario) -> float:
+    spared = np.ones(len(scenario.points))
+    for target, name in itertools.product(site.targets, scenario.effects):
+        # An accident does not spread to the item on which it starts.
+        if target.name == scenario.names[0]:
+            continue
+        distance = np.linalg.norm(scenario.points - [target.x, target.y], axis=1)
+        near, far = np.maximum(distance - scenario.slack, 0), distance + scenario.slack
+        spared *= 1 - site.effects[name].most_escalation(near, far, target.category, target.volume)
+    return float(1 - spared.min(initial=1))
 
 
 def _accidents(scenarios: list[Scenario], leaks: list[Result]) -> Result:
@@ -159,13 +192,14 @@ def _f_g(scenarios: list[Scenario]) -> list[tuple[float, float]]:
     return sorted(curve.items())
 
 
-def _zones(site: Site, name: str) -> Result:
+def _zones(effect: Effect) -> Result:
     """How far, in the open, an effect kills nine in ten, kills one in a hundred, and hurts."""
-    effect = site.effects[name]
-    radii = np.linspace(0, effect.reach, 2001)
-    death = effect.death(radii)
-    inside = {"lethal": death >= LETHAL, "dangerous": death > SAFE, "harmful": effect.hurt(radii) >= 1}
-    return {"kind": effect.kind} | {zone: float(radii[mask].max(initial=0)) for zone, mask in inside.items()}
+    tests: dict[str, Callable[[Any], Any]] = {
+        "lethal": lambda distance: effect.death(distance) >= LETHAL,
+        "dangerous": lambda distance: effect.death(distance) > SAFE,
+        "harmful": lambda distance: effect.hurt(distance) >= 1,
+    }
+    return {"kind": effect.kind} | {zone: effect.furthest(holds) for zone, holds in tests.items()}
 
 
 def _criteria(result: Result) -> Result:

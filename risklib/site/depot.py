@@ -9,6 +9,11 @@ from risklib import config
 from risklib.errors import refuse
 from risklib.site.common import Amount, Positive, Result, Share, one_of, spelled, table
 
+_ASSUMED = {
+    "substance": "The fuel is taken to be diesel or the like. Petrol is ten times as likely to burn.",
+    "safety": "Safety management is taken to be average. At its worst the frequency is a hundred times higher.",
+}
+
 
 class Depot(config.Strict):
     substance: str = "diesel"
@@ -27,6 +32,7 @@ def rapid_assessment(**given: Any) -> Result:
     """The frequency, effect class, zones and victims. docs/site.md lists the keys."""
     depot, data = config.build(Depot, given), table("depot")
     substance = spelled(depot.substance, {id: data["names"].get(id, []) for id in data["base"]}, "substance")
+    assumed = [text for key, text in _ASSUMED.items() if key not in depot.model_fields_set]
     depot = depot.model_copy(update={"substance": substance})
     bases = data["base"].get(f"{substance}_buried" * depot.buried) or data["base"][substance]
     if depot.activity == "use" and len(bases) == 1:
@@ -60,7 +66,7 @@ def rapid_assessment(**given: Any) -> Result:
     return (
         {"terms": terms, "ns": number, "frequency": 10.0**-number, "frequency_rounded": rounded}
         | result
-        | {"warnings": warnings}
+        | {"warnings": warnings, "assumed": assumed}
     )
 
 

@@ -1,5 +1,6 @@
 """What a scenario does at each distance. Heat, pressure and dose are the user's input: nothing here models them."""
 
+from collections.abc import Callable
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -16,12 +17,14 @@ _KINDS = {
     "jet_fire": ("thermal", "distance heat", "radius seconds"),
     "fireball": ("thermal", "distance heat mass", "radius"),
     "flash_fire": ("thermal", "radius", ""),
-    "blast": ("blast", "distance overpressure", "impulse criterion"),
+    "blast": ("blast", "distance overpressure", "impulse criterion radius"),
     "toxic": ("toxic", "distance substance", "concentration minutes dose"),
 }
 _CURVES = ("heat", "overpressure", "impulse", "concentration", "dose")
 # Appendix 5: a zone is safe at a probability of 1% or less, and wholly lethal at 90% or more.
 SAFE, LETHAL = 0.01, 0.9
+# Stands for a heat, pressure or dose that the file does not give, and that may be anything.
+_UNBOUNDED = 1e15
 
 
 class Effect(Strict):
@@ -52,8 +55,8 @@ class Effect(Strict):
             raise ValueError("each list must have a value for every distance")
         if np.any(np.diff(self.distance) <= 0) or not self.reach:
             raise ValueError("the distances must grow")
-        if self.heat and 0 < self.radius < self.distance[0]:
-            raise ValueError(f"the heat must be given from the flame's edge, {self.radius:g} m, or nearer")
+        if self.distance and 0 < self.radius < self.distance[0]:
+            raise ValueError(f"the curve must be given from the flame's edge, {self.radius:g} m, or nearer")
         if self.criterion == "thrown" and not self.impulse:
             raise ValueError("the criterion `thrown` needs the impulse")
         if self.kind == "toxic":
@@ -78,7 +81,9 @@ class Effect(Strict):
         if self.kind in ("pool_fire", "jet_fire"):
             return self.heat[-1] > harm.SAFE_HEAT
         # Below 5 kPa no building is damaged.
-        return self.overpressure[-1] > 5 if self.kind == "blast" else bool(self.hurt(self.distance[-1]) > SAFE)
+        return (
+            self.overpressure[-1] > 5 if self.kind == "blast" else bool(self._hurt_as_given(self.distance[-1]) > SAFE)
+        )
 
     @property
     def hazard(self) -> str:
@@ -88,10 +93,24 @@ class Effect(Strict):
     def reach(self) -> float:
         return max(self.radius, *self.distance[-1:], 0)
 
+    @property
+    def only_falls(self) -> bool:
+        return all(np.all(np.diff(getattr(self, curve)) <= 0) for curve in _CURVES)
+
+    @property
+    def unknown_within(self) -> float:
+        """How far out the file says nothing: to the curve's first point, unless a `radius` covers that."""
+        return self.distance[0] if self.distance and not self.radius else 0.0
+
     def at(self, curve: str, distance: Any) -> Any:
-        """Linear between the given distances, the first value nearer in, and zero beyond the last."""
+        """Linear between the given distances, without bound nearer in, and zero beyond the last."""
         values = getattr(self, curve)
-        return np.interp(distance, self.distance, values, right=0.0) if values else np.zeros(np.shape(distance))
+        if not values:
+            return np.zeros(np.shape(distance))
+        return np.interp(distance, self.distance, values, left=_UNBOUNDED, right=0.0)
+
+    def dose_of_concentration(self, distance: Any) -> Any:
+        return harm.dose(self.substance, self.at("concentration", distance), self.minutes or 0)
 
     def exposure_seconds(self, distance: Any) -> Any:
         if self.kind == "fireball":
@@ -104,35 +123,48 @@ class Effect(Strict):
 
     def death(self, distance: Any, building: str = "") -> Any:
         """The probability that a person dies: in the open or, for a blast, inside a building."""
-        if self.hazard == "thermal":
-            burnt = harm.probability(harm.thermal_probit(self.at("heat", distance), self.exposure_seconds(distance)))
-            return np.where(np.less_equal(distance, self.radius) & (self.radius > 0), 1.0, burnt)
+        is_certain = np.less(distance, self.unknown_within) | (np.less_equal(distance, self.radius) & (self.radius > 0))
+        if self.hazard == "blast":
+            return np.where(is_certain, 1.0, self._death_by_blast(distance, building))
         if self.hazard == "toxic":
-            if self.concentration:
-                return harm.probability(
-                    harm.toxic_probit(self.substance, self.at("concentration", distance), self.minutes)
-                )
-            return (self.at("dose", distance) >= harm.substance(self.substance)["lethal"]) * 1.0
+            return np.where(is_certain, 1.0, self._death_by_gas(distance))
+        probit = harm.thermal_probit(self.at("heat", distance), self.exposure_seconds(distance))
+        return np.where(is_certain, 1.0, harm.probability(probit))
+
+    def _death_by_blast(self, distance: Any, building: str) -> Any:
         overpressure = self.at("overpressure", distance)
-        outside = (overpressure >= harm.LETHAL_BLAST) * 1.0
         if building:
             return harm.in_building(building, overpressure)["killed"]
-        if self.criterion == "thrown":
-            return np.maximum(
-                outside, harm.probability(harm.blast_probits(overpressure, self.at("impulse", distance))["thrown"])
-            )
-        return outside
+        crushed = (overpressure >= harm.LETHAL_BLAST) * 1.0
+        if self.criterion == "threshold":
+            return crushed
+        thrown = harm.blast_probits(overpressure, self.at("impulse", distance))["thrown"]
+        return np.maximum(crushed, harm.probability(thrown))
+
+    def _death_by_gas(self, distance: Any) -> Any:
+        """Where the file gives both a concentration and a dose, the worse of the two."""
+        by_dose = (self.at("dose", distance) >= harm.substance(self.substance).get("lethal", np.inf)) * 1.0
+        if not self.concentration:
+            return by_dose
+        probit = harm.toxic_probit(self.substance, self.at("concentration", distance), self.minutes)
+        return np.maximum(by_dose, harm.probability(probit))
 
     def hurt(self, distance: Any, building: str = "") -> Any:
         """The share of people who are killed or hurt: all within the zone of harm (clause 39.4)."""
+        share = self._hurt_as_given(distance, building)
+        if not self.concentration:
+            return share
+        threshold = harm.substance(self.substance).get("threshold", np.inf)
+        return np.where(self.dose_of_concentration(distance) >= threshold, 1.0, share)
+
+    def _hurt_as_given(self, distance: Any, building: str = "") -> Any:
         death = self.death(distance, building)
         if self.hazard == "blast" and building:
-            return sum(harm.in_building(building, self.at("overpressure", distance)).values())
-        is_inside = (self.at("heat", distance) > harm.HURT_BY_HEAT) | (
-            self.at("overpressure", distance) > harm.HURT_BY_BLAST
-        )
-        if self.dose and "threshold" in (entry := harm.substance(self.substance)):
-            is_inside |= self.at("dose", distance) >= entry["threshold"]
+            return np.maximum(death, sum(harm.in_building(building, self.at("overpressure", distance)).values()))
+        is_inside = self.at("heat", distance) > harm.HURT_BY_HEAT
+        is_inside |= self.at("overpressure", distance) > harm.HURT_BY_BLAST
+        if self.dose:
+            is_inside |= self.at("dose", distance) >= harm.substance(self.substance).get("threshold", np.inf)
         return np.where(is_inside | (death > SAFE), 1.0, death)
 
     def escalation(self, distance: Any, category: str, volume: float | None) -> Any:
@@ -142,3 +174,23 @@ class Effect(Strict):
             # A fire whose length is not given is taken to last.
             return harm.heat_escalation(category, self.at("heat", distance), self.seconds or np.inf, volume)
         return np.zeros(np.shape(distance))
+
+    def most_escalation(self, near: Any, far: Any, category: str, volume: float | None) -> Any:
+        """Anywhere between two distances. It grows with the curve, whose summits are among the given points."""
+        found = np.maximum(self.escalation(near, category, volume), self.escalation(far, category, volume))
+        for distance in () if self.only_falls else self.distance:
+            is_between = (near <= distance) & (distance <= far)
+            found = np.maximum(found, is_between * self.escalation(distance, category, volume))
+        return found
+
+    def furthest(self, holds: Callable[[Any], Any]) -> float:
+        """The distance beyond which something holds nowhere, rounded up to a millionth of the reach."""
+        distances = np.union1d(np.linspace(0, self.reach, 1001), [self.radius, *self.distance])
+        for _ in range(2):
+            inside = np.flatnonzero(holds(distances))
+            if not len(inside):
+                return 0.0
+            if inside[-1] == len(distances) - 1:
+                return float(distances[-1])
+            distances = np.linspace(distances[inside[-1]], distances[inside[-1] + 1], 1001)
+        return float(distances[-1])

@@ -25,14 +25,14 @@ def of_equipment(heat: float, seconds: float, volume: float | None) -> Result:
     return result
 
 
-def to_blast(overpressure: float, impulse: float | None, building: str) -> Result:
+def to_blast(overpressure: float, impulse: float | None, building: str, body_mass: float) -> Result:
     data = table("harm")
-    probits = harm.blast_probits(overpressure, impulse or 0)
+    probits = harm.blast_probits(overpressure, impulse or 0, body_mass)
     worst = {
         name: next((state for state, span in states.items() if overpressure >= span[0]), "")
         for name, states in data["elements"].items()
     }
-    result = {
+    result: Result = {
         "lethal": overpressure >= harm.LETHAL_BLAST,
         "hurt": overpressure > harm.HURT_BY_BLAST,
         **{name: _chance(probit) for name, probit in probits.items() if impulse or name == "eardrums_burst"},
@@ -42,6 +42,7 @@ def to_blast(overpressure: float, impulse: float | None, building: str) -> Resul
         "escalation": {kind: float(harm.blast_escalation(kind, overpressure)) for kind in data["blast_escalation"]},
     }
     if impulse:
+        result["knocked_down"] |= {"body_mass": body_mass, "second_hand": True}
         pascals = overpressure * 1000
         result["zones_reached"] = [
             name
@@ -54,6 +55,8 @@ def to_blast(overpressure: float, impulse: float | None, building: str) -> Resul
 def to_gas(name: str, ppm: float | None, minutes: float | None, dose: float | None) -> Result:
     entry = harm.substance(name)
     result = _chance(harm.toxic_probit(name, ppm, minutes)) if ppm and minutes else {}
+    if ppm and minutes:
+        dose = result["dose"] = max(dose or 0, float(harm.dose(name, ppm, minutes)))
     for key in ("threshold", "lethal"):
         result[f"{key}_dose"] = entry.get(key)
         if dose and key in entry:

@@ -1,7 +1,6 @@
 """Harm to people, buildings and equipment: Order 387, appendix 5. Each function takes numbers or arrays.
 
 Heat is in kW/m², overpressure in kPa, impulse in Pa·s, time in seconds unless it says minutes.
-The knock-down probit (5-14) is left out: its formula is lost from our copy, and no source for it was found.
 """
 
 from typing import Any
@@ -22,6 +21,11 @@ __all__ = [
 HURT_BY_HEAT, SAFE_HEAT = 7.0, 4.0
 HURT_BY_BLAST, LETHAL_BLAST = 70.0, 120.0
 DAMAGE = ("none", "light", "medium", "heavy", "complete")
+# The Order names no body mass; this one is our assumption.
+BODY_MASS_KG = 70.0
+_ATMOSPHERE_PA = 101_325.0
+# Of an ideal gas at 20 °C and one atmosphere.
+_LITRES_A_MOLE = 24.055
 _REACTION_S, _ESCAPE_M_S = 5.0, 5.0
 _LEAST_DAMAGING_HEAT, _LEAST_FIRE_S = 12.0, 600.0
 
@@ -55,9 +59,11 @@ def escape_time(metres_to_safety: Any) -> Any:
     return _REACTION_S + np.maximum(metres_to_safety, 0) / _ESCAPE_M_S
 
 
-def blast_probits(overpressure: Any, impulse: Any) -> dict[str, Any]:
-    """Formulas 5-10 to 5-13 and 5-18 to 5-20."""
+def blast_probits(overpressure: Any, impulse: Any, body_mass_kg: float = BODY_MASS_KG) -> dict[str, Any]:
+    """Formulas 5-10 to 5-20. Our copy has lost 5-15 to 5-17, the knock-down probit's, so those are second-hand."""
     pressure, push = _ln(np.multiply(overpressure, 1000)), _ln(impulse)
+    scaled_pressure = np.log1p(np.multiply(overpressure, 1000) / _ATMOSPHERE_PA)
+    scaled_push = push - np.log(_ATMOSPHERE_PA) / 2 - np.log(body_mass_kg) / 3
 
     def ln_of_sum(pressure_term: tuple[float, float], impulse_term: tuple[float, float]) -> Any:
         (p, p_power), (i, i_power) = pressure_term, impulse_term
@@ -66,6 +72,7 @@ def blast_probits(overpressure: Any, impulse: Any) -> dict[str, Any]:
     return {
         "walls_damaged": 5 - 0.26 * ln_of_sum((17500, 8.4), (290, 9.3)),
         "building_destroyed": 5 - 0.22 * ln_of_sum((40000, 7.4), (460, 11.3)),
+        "knocked_down": 5 - 5.74 * np.logaddexp(np.log(4.2) - scaled_pressure, np.log(1.3) - scaled_push),
         "eardrums_burst": -12.6 + 1.524 * pressure,
         "thrown": 5 - 2.44 * np.logaddexp(np.log(7.38e3) - pressure, np.log(1.3e9) - pressure - push),
     }
@@ -85,10 +92,20 @@ def toxic_probit(name: str, ppm: Any, minutes: Any) -> Any:
     return a + b * (n * _ln(ppm) + _ln(minutes))
 
 
+def dose(name: str, ppm: Any, minutes: Any) -> Any:
+    """In mg·min/l, the unit of table 5-9."""
+    return np.multiply(ppm, minutes) * substance(name)["molar_mass"] / _LITRES_A_MOLE / 1000
+
+
 def building_damage(kind: str, overpressure: Any) -> Any:
     """0 to 4, for none, light, medium, heavy and complete (tables 5-4 and 5-5)."""
-    starts = table("harm")["buildings"][one_of(kind, table("harm")["buildings"], "building")]
-    return np.max([degree * np.greater_equal(overpressure, start) for degree, start in enumerate(starts, 1)], axis=0)
+    data = table("harm")
+    starts = data["buildings"][one_of(kind, data["buildings"], "building")]
+    degree = np.zeros(np.shape(overpressure), dtype=int)
+    for number, start in enumerate(starts, 1):
+        is_open = start == 0 or (DAMAGE[number] == "complete" and kind in data["complete_only_above"])
+        degree = np.where((np.greater if is_open else np.greater_equal)(overpressure, start), number, degree)
+    return degree[()]
 
 
 def in_building(kind: str, overpressure: Any) -> dict[str, Any]:

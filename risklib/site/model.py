@@ -1,5 +1,6 @@
 """The shape of a site file. docs/site.md explains each key."""
 
+import math
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -7,7 +8,7 @@ from pydantic import Field, model_validator
 from risklib.config import Strict
 from risklib.site.common import Amount, Names, Number, Positive, Share, table
 from risklib.site.effects import Effect
-from risklib.site.event_trees import Flow, Phase
+from risklib.site.event_trees import Flow, Ignition, Phase
 
 MAX_GRID_POINTS = 4_000_000
 
@@ -29,7 +30,9 @@ class LeakRule(_Release):
     flow: Flow = None
     phase: Phase | None = None
     flash_point: Number | None = None
+    ignition: Ignition | None = None
     tree: str = ""
+    initiating_event: str = ""
     outcomes: dict[str, Outcome] = Field(default_factory=dict)
     harmless: bool = False
 
@@ -38,6 +41,8 @@ class LeakRule(_Release):
         is_standard = self.phase is not None and "flow" in self.model_fields_set
         if is_standard + bool(self.tree) + self.harmless != 1:
             raise ValueError("give one of: flow and phase, a tree, or harmless = true")
+        if not is_standard and self.ignition:
+            raise ValueError("`ignition` goes with flow and phase")
         return self
 
 
@@ -87,6 +92,10 @@ class People(Strict):
         if self.start + sum(place.share for place in self.places) > 1 + 1e-9:
             raise ValueError("the shares of time at the places, with `start`, add up to more than 1")
         return self
+
+    @property
+    def end(self) -> float:
+        return round(self.start + math.fsum(place.share for place in self.places), 12)
 
 
 class Target(Strict):

@@ -47,9 +47,14 @@ def summary_grids(result: Result, words: Words) -> list[Grid]:
         [f"{words(f'site.{key}')}: {scenario_name(result[key], words)}", *_scenario_cells(result[key], words)]
         for key in ("worst", "most_likely")
     ]
+    cautions = [Grid(words("calculator.title_cautions"), [], notes=result["cautions"])] if result["cautions"] else []
+    error = words("site.note_error", error=words.short(100 * result["search_error"], 2))
+    indicator_grid = _grid(words, "indicators", ("indicator", "value"), indicators)
+    indicator_grid.notes.append(error)
     return [
+        *cautions,
         _grid(words, "by_group", ("group", *_OF_GROUPS), by_group),
-        _grid(words, "indicators", ("indicator", "value"), indicators),
+        indicator_grid,
         _grid(words, "chosen", ("scenario", *_OF_SCENARIOS), chosen),
     ]
 
@@ -78,7 +83,7 @@ def tree_grid(tree: Result, words: Words) -> Grid:
     totals = [f"{named(words, name)}: {words.short(frequency, 4)}" for name, frequency in tree["scenarios"].items()]
     title = f"{tree['name']}: {words.short(tree['frequency'], 4)} {words('calculator.unit_death')}"
     headings = [words(f"site.{column}") for column in ("scenario", "frequency", "path")]
-    return Grid(title, headings, rows, totals * (len(totals) < len(rows)))
+    return Grid(title, headings, rows, totals * (len(totals) < len(rows)) + tree.get("cautions", []))
 
 
 def _detail_grids(result: Result, words: Words) -> list[Grid]:

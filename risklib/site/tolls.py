@@ -8,103 +8,105 @@ from typing import Any
 
 import numpy as np
 
-from risklib.site import places
+from risklib.site import places, presence
 from risklib.site.model import People, Place, Site
-from risklib.site.potential import combined, reach_of
+from risklib.site.profiles import Profile
 from risklib.site.scenarios import Scenario
+from risklib.site.search import greatest_risk
+from risklib.site.sources import Sources
 
-_STARTS_AT_ONCE = 5000
+_RINGS_AT_ONCE = 1_000_000
 
 
 @dataclass(frozen=True)
-class State:
-    """A share of the year in which everyone stays put (clause 39.2): each subgroup's place, or -1 if it is away."""
+class Exposure:
+    """Of one subgroup. The arrays are by [start, place]."""
 
-    share: float
-    places: tuple[int, ...]
-
-
-def states_of(people: Sequence[People]) -> list[State]:
-    """Each subgroup's shares are laid end to end from its `start`, so those who come less often come with the rest."""
-    edges = [
-        list(itertools.accumulate((place.share for place in group.places), initial=group.start)) for group in people
-    ]
-    cuts = sorted({0.0, 1.0, *(min(round(edge, 12), 1.0) for own in edges for edge in own)})
-    return [
-        State(
-            high - low,
-            tuple(
-                next((n for n in range(len(own) - 1) if own[n] <= (low + high) / 2 < own[n + 1]), -1) for own in edges
-            ),
-        )
-        for low, high in itertools.pairwise(cuts)
-    ]
+    deaths: Any
+    hurt: Any
+    # The greatest probability of death that any of its people has.
+    peak: Any
+    # Clause 42, for its worst-off person; and by how much that may be too high.
+    individual_risk: float
+    individual_error: float
 
 
 class Tolls:
-    """For every point at which a scenario may start: `deaths` and `hurt`, by [start, state, subgroup]."""
+    """For every point at which a scenario may start."""
 
-    def __init__(self, site: Site, scenarios: list[Scenario]) -> None:
-        self.states = states_of(site.people)
+    def __init__(self, site: Site, scenarios: list[Scenario], sources: list[Sources]) -> None:
         counts = [len(scenario.points) if scenario.effects else 0 for scenario in scenarios]
         self.rows = [slice(end - count, end) for count, end in zip(counts, itertools.accumulate(counts), strict=True)]
         self.frequency = np.repeat([s.frequency / max(n, 1) for s, n in zip(scenarios, counts, strict=True)], counts)
-        self._site, self._starts = site, np.vstack([np.empty((0, 2)), *(s.points for s in scenarios if s.effects)])
-        alike: dict[tuple[str, ...], list[int]] = {}
+        self._site, self._sources = site, sources
+        self._starts = np.vstack([np.empty((0, 2)), *(s.points for s in scenarios if s.effects)])
+        self._slack = np.repeat([scenario.slack for scenario in scenarios], counts)
+        alike: dict[tuple[tuple[str, ...], bool], list[int]] = {}
         for scenario, rows in zip(scenarios, self.rows, strict=True):
-            alike.setdefault(scenario.effects, []).extend(range(rows.start, rows.stop))
-        self._alike = {names: np.array(members) for names, members in alike.items() if members}
-        shape = len(self._starts), len(self.states), len(site.people)
-        self.deaths, self.hurt = np.zeros(shape), np.zeros(shape)
-        # The greatest probability of death in a subgroup, and each subgroup's individual risk (clause 42).
-        self.peak = np.zeros(shape[::2])
-        self.individual = [0.0] * len(site.people)
-        for k, people in enumerate(site.people):
-            for position, place in enumerate(people.places):
-                death, hurt, peak, worst_off = self._at(place)
-                when = [n for n, state in enumerate(self.states) if state.places[k] == position]
-                self.deaths[:, when, k], self.hurt[:, when, k] = (people.count * s[:, None] for s in (death, hurt))
-                self.peak[:, k] = np.maximum(self.peak[:, k], peak * bool(when))
-                self.individual[k] += place.presence * worst_off
-        self.shares = np.array([state.share for state in self.states])
+            alike.setdefault((scenario.effects, scenario.slack > 0), []).extend(range(rows.start, rows.stop))
+        self._alike = {key: np.array(members) for key, members in alike.items() if members}
+        self.exposures = [self._of(people) for people in site.people]
 
-    def _at(self, place: Place) -> tuple[Any, Any, Any, float]:
-        """By start: the shares killed and hurt, and the greatest probability of death. Then the greatest risk."""
-        site, starts, shelter = self._site, self._starts, (place.building, place.vulnerability)
-        least = np.linalg.norm(places.nearest(place, starts) - starts, axis=1)
-        batches = [
-            (names, near[first : first + _STARTS_AT_ONCE])
-            for names, members in self._alike.items()
-            for near in [members[least[members] <= reach_of(site, names)]]
-            for first in range(0, len(near), _STARTS_AT_ONCE)
-        ]
-        death, hurt, peak = np.zeros((3, len(starts)))
-        for names, near in batches:
-            distance, share = places.rings(place, starts[near], reach_of(site, names))
-            dying = combined(site, names, distance, *shelter)
-            harmed = np.maximum(dying, combined(site, names, distance, *shelter, hurt=True))
-            death[near], hurt[near], peak[near] = (dying * share).sum(1), (harmed * share).sum(1), dying.max(1)
+    def _of(self, people: People) -> Exposure:
+        death, hurt, peak = np.stack([self._shares(place) for place in people.places], axis=2)
+        risks, errors = [], []
+        for position, place in enumerate(people.places):
+            bound, error = self._worst_off(place, death[:, position])
+            risks.append(place.presence * bound)
+            errors.append(place.presence * error)
+        peak *= [place.share > 0 for place in people.places]
+        return Exposure(people.count * death, people.count * hurt, peak, math.fsum(risks), math.fsum(errors))
+
+    def _shares(self, place: Place) -> Any:
+        """By start: the share killed, the share hurt, and the greatest probability of death."""
+        shares = np.zeros((3, len(self._starts)))
+        least = places.least_distance(place, self._starts) - self._slack
+        for (effects, is_route), members in self._alike.items():
+            dying = Profile(self._site, effects, place.building, place.vulnerability)
+            harmed = Profile(self._site, effects, place.building, place.vulnerability, hurt=True)
+            reached = members[least[members] <= dying.reach]
+            count = places.RINGS_OF_A_ROUTE if is_route else places.RINGS
+            for batch in np.array_split(reached, 1 + len(reached) * count // _RINGS_AT_ONCE) if len(reached) else ():
+                slack = self._slack[batch, None]
+                inner, outer, share = places.rings(place, self._starts[batch], dying.reach + slack, count)
+                near, far = np.maximum(inner - slack, 0), outer + slack
+                death = dying.most(near, far)
+                shares[:, batch] = (death * share).sum(1), (harmed.most(near, far) * share).sum(1), death.max(1)
+        return shares
+
+    def _worst_off(self, place: Place, death: Any) -> tuple[float, float]:
         if not any(place.size):
-            return death, hurt, peak, float(self.frequency @ death)
-        spots = places.spots(place, starts, self.frequency * peak)
-        risks = sum(
-            self.frequency[near] @ combined(site, names, np.linalg.norm(starts[near, None] - spots, axis=2), *shelter)
-            for names, near in batches
-        )
-        return death, hurt, peak, float(np.max(risks))
+            return math.fsum((self.frequency * death).tolist()), 0.0
+        groups = [
+            (group, Profile(self._site, group.effects, place.building, place.vulnerability)) for group in self._sources
+        ]
+        maximum = greatest_risk(groups, *places.edges(place))
+        return maximum.bound, maximum.error
 
-    def collective(self, tolls: Any, members: list[int]) -> float:
+    def _chosen(self, kind: str, members: Sequence[int]) -> tuple[list[People], list[Any]]:
+        return [self._site.people[k] for k in members], [getattr(self.exposures[k], kind) for k in members]
+
+    def mean(self, kind: str, members: Sequence[int]) -> Any:
+        """By start: the toll of `kind` "deaths" or "hurt", on average over the year."""
+        total = np.zeros(len(self._starts))
+        for people, tolls in zip(*self._chosen(kind, members), strict=True):
+            total += tolls @ [place.share for place in people.places]
+        return total
+
+    def greatest(self, kind: str, members: Sequence[int]) -> Any:
+        """By start: the toll at the worst moment."""
+        return presence.greatest_toll(*self._chosen(kind, members), len(self._starts))
+
+    def collective(self, kind: str, members: Sequence[int]) -> float:
         """Σ Q × the mean toll (clause 43)."""
-        return float(self.frequency @ tolls[:, :, members].sum(axis=2) @ self.shares)
+        return float(self.frequency @ self.mean(kind, members))
 
-    def f_n(self, tolls: Any, members: list[int]) -> list[float]:
+    def f_n(self, kind: str, members: Sequence[int]) -> list[float]:
         """F(1), F(2), …: the frequency of a toll of N or more."""
-        weights = np.outer(self.frequency, self.shares).ravel()
+        people, tolls = self._chosen(kind, members)
         # Rounding keeps a whole toll whole, after the areas of its rings have been summed.
-        outcomes = tolls[:, :, members].reshape(len(weights), len(members))
-        outcomes = np.where(outcomes > 0.5, outcomes.round(9), outcomes)
-        harmful = outcomes.any(axis=1)
-        return exceedance(zip(weights[harmful].tolist(), outcomes[harmful], strict=True))
+        rounded = [np.where(own > 0.5, own.round(9), own) for own in tolls]
+        return exceedance(presence.outcomes(people, rounded, self.frequency))
 
 
 def exceedance(outcomes: Iterable[tuple[float, Any]]) -> list[float]:

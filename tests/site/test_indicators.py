@@ -185,7 +185,7 @@ STAFF, HEAT = (
     ("indicator", "before", "after", "verdict", "note"),
     [("death", cloud(20, [STAFF, ("permanent", 5, "x = 50, y = 0")]), cloud(60, [STAFF, ("permanent", 5, "x = 50, y = 0")]), "insufficient", ""),
      ("death", *(cloud(r, [STAFF, ("settlement", 500, "x = 50, y = 0")], q, HEAT) for r, q in ((20, 1e-2), (60, 1e-6))), "not_applicable", ""),
-     ("damage", cloud(20, []), cloud(20, [], 2e-4), "not_applicable", "from 1·10⁻⁴ to 2·10⁻⁴")],
+     ("damage", cloud(20, []), cloud(20, [], 2e-4), "insufficient", "from 1·10⁻⁴ to 2·10⁻⁴")],
 )  # fmt: skip
 def test_what_the_staff_s_risk_alone_would_hide(bundled, tmp_path, indicator, before, after, verdict, note):
     for name, text in {"before": before, "after": after, "case": f'indicator = "{indicator}"'}.items():

@@ -54,7 +54,7 @@ def test_probits_as_the_appendix_writes_them(arguments, path, probit):
 
 
 def test_buildings_and_equipment():
-    assert [float(site.harm.in_building("wooden", kpa)["killed"]) for kpa in (5, 6, 8, 12, 20)] == [
+    assert [float(site.harm.in_building("wooden", kpa)["killed"]) for kpa in (5, 6, 8, 20, 21)] == [
         0,
         0,
         0.09,

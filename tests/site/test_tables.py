@@ -83,7 +83,7 @@ def test_harm_to_buildings(cut):
         r"(?<=\d) - ?(?=\d)",
         "–",
         cut("Слабое Среднее Сильное Полное", "Радиусы зон")
-        .replace("800 - -", "800 inf inf")
+        .replace("до 800 - -", "0 inf inf")
         .replace("130 -", "130 inf"),
     )
     starts = [float(cell) for cell in re.findall(r"(?<![–\d])(?:\d+|inf)", text)]
