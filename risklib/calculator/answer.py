@@ -7,10 +7,13 @@ from typing import Any
 
 from risklib import config
 from risklib.calculator.case import Case
+from risklib.calculator.facts import SiteFacts
 from risklib.calculator.figures import RECOMPUTED, Figure, Figures
 from risklib.calculator.given import Given, read_case
-from risklib.calculator.stages import Said, Stages, Working
+from risklib.calculator.scrutiny import scrutinised, work
+from risklib.calculator.stages import Basis
 from risklib.calculator.wording import Wording
+from risklib.calculator.working import CAUTION, NOTE, Said, Working
 from risklib.errors import RisklibError, refuse
 from risklib.quantities import to_dbr, to_ppm
 from risklib.release.reader import Release, Row, open_release
@@ -31,12 +34,20 @@ def admissible(
 
 
 class Solution:
-    def __init__(self, given: Given, figures: Figures) -> None:
-        case = given.case
+    def __init__(self, given: Given, figures: Figures, is_pinned: bool) -> None:
         self.given, self.figures = given, figures
-        self.working = Stages(given, figures, case.basis, given.period, case.allow_estimates).run(case.background)
+        self.working = scrutinised(given, figures)
         self.zero = self._zero()
         self.latest = self._with_latest_figures()
+        self.is_estimated = any(figure.is_estimated for figure in (*self.working.used.values(), self.zero) if figure)
+        if self.is_estimated:
+            self.working.say(CAUTION, "note_estimated")
+        if is_pinned and figures.have_factors_changed:
+            self.working.say(CAUTION, "caution_factors_changed")
+
+    @property
+    def cautions(self) -> list[Said]:
+        return [said for said in self.working.said if said.stage == CAUTION]
 
     def _zero(self) -> Figure | None:
         """The R_GL against which levels are taken: the basis's own, as far as it can be had."""
@@ -44,14 +55,14 @@ class Solution:
         if working.stop or case.indicator not in ("death", "other"):
             return None
         if case.indicator == "other":
-            working.said.append(Said(0, "note_level_of_other", {}))
+            working.say(NOTE, "note_level_of_other")
         if case.basis != RECOMPUTED:
             return self.figures.find("r_gl", case.basis)
         period = self.given.period or next((figure.period for figure in working.used.values()), None)
         zero = self.figures.find("r_gl", RECOMPUTED, period)
         if zero and zero.value and (case.allow_estimates or not zero.is_estimated):
             return zero
-        working.said.append(Said(0, "note_printed_zero", {}))
+        working.say(NOTE, "note_printed_zero")
         return self.figures.find("r_gl", IN_FORCE)
 
     def _with_latest_figures(self) -> Working | None:
@@ -61,19 +72,18 @@ class Solution:
         if not printed:
             return None
         if not all(not figure.item and self.figures.find(figure.rate, RECOMPUTED) for figure in printed):
-            working.said.append(Said(0, "note_no_latest", {}))
+            working.say(NOTE, "note_no_latest")
             return None
         try:
-            latest = Stages(self.given, self.figures, RECOMPUTED, None, True).run(working.kind)
+            latest = work(self.given, self.figures, Basis(RECOMPUTED, None, True), working.kind)
         except RisklibError:
-            working.said.append(Said(0, "note_no_latest", {}))
+            working.say(NOTE, "note_no_latest")
             return None
         if (figure := _main_figure(latest)) is None:
             return None
-        values = {"figure": figure, "background": figure.value, "risk": latest.admissible}
-        working.said.append(Said(0, "note_latest", values))
+        working.say(NOTE, "note_latest", figure=figure, background=figure.value, risk=latest.admissible)
         if latest.verdict != working.verdict:
-            working.said.append(Said(0, "note_verdict_changes", {"verdict": latest.verdict}))
+            working.say(CAUTION, "note_verdict_changes", risk=latest.admissible, verdict=latest.verdict)
         return latest
 
     def numbers(self) -> Row:
@@ -106,7 +116,7 @@ class Solution:
             "verdict_public": working.verdict_public,
             "margin": margin(working.admissible, "r_ob"),
             "margin_public": margin(working.admissible_public, "r_ob_public"),
-            "estimated": any(used.is_estimated for used in (*working.used.values(), *filter(None, [zero]))),
+            "estimated": self.is_estimated,
             "recomputed": None
             if figure is None or self.latest is None
             else {
@@ -126,16 +136,22 @@ class Solution:
     def verdict_text(self, words: Words) -> str:
         verdict, scope = self.working.verdict, self.working.scope
         text = words(f"calculator.verdict_{verdict}") if verdict else ""
-        return f"{text} ({words(f'calculator.scope_{scope}')})" if scope else text
+        remarks = [words(f"calculator.scope_{scope}")] if scope else []
+        if verdict and self.cautions:
+            remarks.append(words("calculator.with_cautions"))
+        return f"{text} ({'; '.join(remarks)})" if remarks else text
+
+    def caution_texts(self, words: Words) -> list[str]:
+        return list(map(self.wording(words).text, self.cautions))
 
     def in_words(self, words: Words) -> Row:
         wording, said, answer = self.wording(words), self.working.said, self.numbers()
         steps = [
-            {"stage": s.stage, "reference": wording.reference(s), "text": wording.text(s)} for s in said if s.stage
+            {"stage": s.stage, "reference": wording.reference(s), "text": wording.text(s)} for s in said if s.stage > 0
         ]
-        notes = [words("calculator.note_estimated")] * answer["estimated"] + [
-            wording.text(s) for s in said if not s.stage
-        ]
+        # Programs that know only `notes` still find the cautions there.
+        cautions = self.caution_texts(words)
+        notes = cautions + [wording.text(s) for s in said if s.stage == NOTE]
         notes += filter(None, [self.given.case.note])
         sources = dict.fromkeys(map(wording.source, (*self.working.used.values(), *filter(None, [self.zero]))))
         reason = steps[-1]["text"] if self.working.stop else None
@@ -144,6 +160,7 @@ class Solution:
             "reason": reason,
             "verdict_text": self.verdict_text(words),
             "steps": steps,
+            "cautions": cautions,
             "notes": notes,
             "sources": list(sources),
         }
@@ -171,6 +188,7 @@ class Calculator:
             self._opened[wanted] = Figures(found)
         return self._opened[wanted]
 
-    def solve(self, case: Case) -> Solution:
+    def solve(self, case: Case, facts: SiteFacts | None = None) -> Solution:
         figures = self.figures(case.release)
-        return Solution(read_case(case, figures), figures)
+        is_pinned = bool(case.release or case.fingerprint or self.release)
+        return Solution(read_case(case, figures, facts), figures, is_pinned)

@@ -17,7 +17,7 @@ from risklib.words import Words
 COLUMNS = (
     "row", "name", "indicator", "admissible", "admissible_public", "unit", "dbr", "hazard_degree", "background",
     "background_value", "capped", "safety_factor", "reducing_factor", "verdict", "margin", "margin_public",
-    "estimated", "recomputed_verdict", "release", "error",
+    "estimated", "recomputed_verdict", "release", "error", "cautions",
 )  # fmt: skip
 _KEYS = [*(key for key in Case.model_fields if key != "hazard"), *(f"hazard.{key}" for key in Hazard.model_fields)]
 _HEADINGS = {key: key for key in _KEYS} | {
@@ -57,6 +57,7 @@ def result_row(row: int, name: str, outcome: Solution | RisklibError, words: Wor
         found: dict[str, Any] = {"name": name, "error": " ".join(str(outcome).splitlines())}
     else:
         found = outcome.numbers()
+        found["cautions"] = " ".join(outcome.caution_texts(words))
         found |= {"unit": outcome.wording(words).unit, "recomputed_verdict": outcome.latest and outcome.latest.verdict}
     return [row, *map(found.get, COLUMNS[1:])]
 
@@ -65,7 +66,7 @@ def as_csv(rows: list[list[Any]]) -> str:
     buffer = io.StringIO()
     writer = csv.writer(buffer, lineterminator="\n")
     writer.writerow(COLUMNS)
-    writer.writerows([row[0], defuse(row[1]), *row[2:-1], row[-1] and defuse(row[-1])] for row in rows)
+    writer.writerows([row[0], defuse(row[1]), *row[2:-2], *(defuse(text or "") for text in row[-2:])] for row in rows)
     return buffer.getvalue()
 
 

@@ -97,6 +97,8 @@ class Case(Strict):
     release: Text = ""
     fingerprint: Text = ""
     major_accident_grows: Flag = False
+    escalation_ruling: Text = ""
+    damage_ruling: Text = ""
     indicator_moves: Flag = True
     uncertainty: Quantity | None = None
     hazard_degree: Degree | None = None

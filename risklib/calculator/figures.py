@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from risklib.calculator.rules import editions
 from risklib.errors import RisklibError, quote, refuse, suggest
+from risklib.factors import factors_hash
 from risklib.fields import VALUE_COLUMN
 from risklib.periods import Period
 from risklib.quantities import from_ppm, split_denominator, split_number, without_per_year
@@ -19,6 +20,8 @@ if TYPE_CHECKING:
     from risklib.catalogue.lookup import Catalogue
 
 RECOMPUTED = "recomputed"
+# The tables that were shipped when releases did not yet record them.
+_FACTORS_OF_FORMAT_1 = "4df0a7e17c97139707aec4e0d06924ff3bf58966e9ccd1c8c6f9ee5efb0c1361"
 _TABLE_OF = {"death": "r_ng", "damage": "damage", "accident": "accident_rates"}
 _COUNTED = re.compile(r"(?:ав\w*\.?|случа\w+|ед\.?|accidents?|1)?")
 _MEASURED = "of oil gas нефти газа у.т. у. т. ут добычи переработки трубопроводов грузооборота"
@@ -47,6 +50,9 @@ class Figures:
         self.release = release
         self.index = Index(release, "RU")
         self.editions = [id for id in editions() if id in self.index.definitions["editions"]]
+        self.year = int(release.manifest["created"][:4])
+        recorded = release.manifest["risklib"]["hashes"].get("factors", {}).get("calculator", _FACTORS_OF_FORMAT_1)
+        self.have_factors_changed = recorded != factors_hash()
         self.find = cache(self._find)
         self.sector = cache(self._sector)
         self.rates = cache(self._rates)
@@ -71,6 +77,14 @@ class Figures:
         whole = self.index.definitions["sectors"][sector].get("part_of")
         rates = self.index.rates_in(_TABLE_OF.get(indicator, ""))
         return [r["id"] for r in rates if r["sector"] == sector] or [r["id"] for r in rates if r["sector"] == whole]
+
+    def table_of(self, indicator: str) -> str:
+        return _TABLE_OF[indicator]
+
+    def scale(self, rate: str) -> tuple[float, set[tuple[str, float]]]:
+        """What two rates must share to be in one unit."""
+        about = self.index.rates[rate]
+        return about["per"], {(t["indicator"], t["weight"]) for t in about["terms"] if t["role"] == "exposure"}
 
     def _find(self, rate: str, basis: str, period: Period | None = None, item: str = "") -> Figure | None:
         """A recomputed figure is of the given period, or the latest."""

@@ -4,15 +4,16 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from risklib.calculator.case import Case, Hazard
+from risklib.calculator.facts import SiteFacts
 from risklib.calculator.figures import RECOMPUTED, Figures
 from risklib.errors import Problem, RisklibError, quote, refuse, suggest
 from risklib.periods import Period, parse_period
 from risklib.quantities import per_year, share, split_number, without_per_year
-from risklib.release.reader import Row
 from risklib.views.index import IN_FORCE
 
 RISKS = ("r_own", "r_p", "r_ng", "r_ob", "r_p_public", "r_ob_public")
 _NO_CRITERIA = Hazard()
+_NO_FACTS = SiteFacts()
 _PROBABILITIES = ("escalation", "mass_death", "individual_risk", "uncertainty")
 
 
@@ -29,9 +30,10 @@ class Given:
     # The risks and `uncertainty`, and the numerical criteria, where given.
     values: dict[str, float]
     criteria: dict[str, float]
+    facts: SiteFacts
 
 
-def read_case(case: Case, figures: Figures) -> Given:
+def read_case(case: Case, figures: Figures, facts: SiteFacts | None = None) -> Given:
     problems = [Problem("bad_value", message, field=field) for field, message in _contradictions(case, figures)]
     if problems:
         raise RisklibError(*problems)
@@ -79,7 +81,7 @@ def read_case(case: Case, figures: Figures) -> Given:
     if problems:
         raise RisklibError(*problems)
     edition = IN_FORCE if case.basis == RECOMPUTED else case.basis
-    return Given(case, edition, sector, item, rate, own, periods[0], periods[1], values, criteria)
+    return Given(case, edition, sector, item, rate, own, periods[0], periods[1], values, criteria, facts or _NO_FACTS)
 
 
 def _own_rate(case: Case, rate: str, figures: Figures) -> str:
@@ -88,14 +90,10 @@ def _own_rate(case: Case, rate: str, figures: Figures) -> str:
         hint = "Declare the facility as a sector of its own in raw/catalogue.toml, or give r_own."
         raise refuse("bad_value", f"{sector} is a whole industry, not a facility", hint, field="own_sector")
     for own in figures.rates(case.indicator, sector):
-        if not rate or _scale(rates[own]) == _scale(rates[rate]):
+        if not rate or figures.scale(own) == figures.scale(rate):
             return own
     unit = f" that is in the case's unit, {rates[rate]['unit']}" if rate else ""
     raise refuse("bad_value", f"{sector} has no rate of this indicator{unit}", field="own_sector")
-
-
-def _scale(rate: Row) -> tuple[float, set[tuple[str, float]]]:
-    return rate["per"], {(term["indicator"], term["weight"]) for term in rate["terms"] if term["role"] == "exposure"}
 
 
 def _contradictions(case: Case, figures: Figures) -> list[tuple[str, str]]:

@@ -1,21 +1,16 @@
 """An edition's factors, and Order 387's bands of hazard."""
 
-import tomllib
 from collections.abc import Sequence
-from functools import cache
-from pathlib import Path
 from typing import Any
+
+from risklib import shipped
+from risklib.factors import rules as rules
 
 DEGREES = ("low", "medium", "high", "extreme")
 
 
-@cache
-def rules(name: str) -> dict[str, Any]:
-    return tomllib.loads((Path(__file__).parent / "data" / f"{name}.toml").read_text("utf-8"))
-
-
 def editions() -> list[str]:
-    return sorted(path.stem for path in (Path(__file__).parent / "data").glob("*.toml") if path.stem != "hazard")
+    return sorted(path.stem for path in shipped.FACTORS.glob("*.toml") if path.stem != "hazard")
 
 
 def factor_table(edition: str, indicator: str) -> dict[str, Any]:

@@ -34,7 +34,7 @@ def _given(solution: Solution, words: Words) -> list[str]:
 def conclusion(solution: Solution, words: Words) -> list[str]:
     working, wording = solution.working, solution.wording(words)
     if working.admissible is None:
-        return [wording.text(working.said[-1])]
+        return [wording.text(next(said for said in working.said if said.stage == 2))]
     lines = [
         words(
             "calculator.answer_staff" if working.admissible_public else "calculator.answer",
@@ -45,9 +45,7 @@ def conclusion(solution: Solution, words: Words) -> list[str]:
         lines.append(words("calculator.answer_public", risk=wording.risk(working.admissible_public, True)))
     if working.verdict:
         lines.append(words("calculator.answer_verdict", verdict=solution.verdict_text(words)))
-    return [line.replace("..", ".") for line in lines] + [words("calculator.note_estimated")] * solution.numbers()[
-        "estimated"
-    ]
+    return [line.replace("..", ".") for line in lines]
 
 
 def section(solution: Solution, words: Words) -> list[Grid]:
@@ -61,7 +59,8 @@ def section(solution: Solution, words: Words) -> list[Grid]:
         "given": _given(solution, words),
         "solution": steps,
         "answer": conclusion(solution, words),
-        "notes": answer["notes"][answer["estimated"] :],
+        "cautions": answer["cautions"],
+        "notes": answer["notes"][len(answer["cautions"]) :],
         "sources": [*cited, *(f"{source}." for source in answer["sources"]), release],
     }
     return [Grid(words(f"calculator.title_{name}"), [], notes=lines) for name, lines in parts.items() if lines]

@@ -1,16 +1,24 @@
 """Ranks the sections of a pipeline by their risk: Order 387, tables 6-1 and 6-2."""
 
+import re
 from collections.abc import Mapping
+from decimal import Decimal
 from pathlib import Path
+from typing import NamedTuple
 
 from risklib.calculator.rules import band, rules
 from risklib.errors import Problem, RisklibError, quote, refuse
 from risklib.ingest.records import read_records
 from risklib.ingest.sheet import as_text
-from risklib.quantities import per_year
+from risklib.quantities import per_year, split_number, without_per_year
 from risklib.release.reader import Row
 
 _HEADINGS = dict.fromkeys(("section", "name", "участок"), "section") | dict.fromkeys(("risk", "value", "риск"), "risk")
+# The unit of table 7-1, 1/(1000 км·год), and its multiples.
+_PER_LENGTH = re.compile(
+    r"(?:ав\w*\.? ?|accidents? ?|1 ?)?(?:на|per|/) ?\(?(?P<count>[1-9][0-9 ]*)?(?P<thousand>тыс\w*\.? ?)?"
+    r"(?:км|km)(?: ?[·⋅*× -] ?(?:год|years?))?\)?"
+)
 
 
 def rank_sections(risks: Mapping[str, float], background: float | None = None) -> list[Row]:
@@ -31,8 +39,27 @@ def rank_sections(risks: Mapping[str, float], background: float | None = None) -
     ]
 
 
-def read_sections(path: Path) -> dict[str, float]:
-    risks, problems = {}, []
+class Risk(NamedTuple):
+    value: float
+    # "per 1000 km", "per year", or "" for a bare number, which is in whatever unit the others have.
+    unit: str
+
+
+def read_risk(text: float | str) -> Risk:
+    """A risk of death, or a rate per length of route. Raises ValueError."""
+    if not isinstance(text, str):
+        return Risk(text, "")
+    number, unit = split_number(text)
+    per_length = _PER_LENGTH.fullmatch(without_per_year(unit))
+    if per_length is None:
+        return Risk(per_year(text), "per year" if without_per_year(unit) else "")
+    kilometres = Decimal((per_length["count"] or "1").replace(" ", "")) * (1000 if per_length["thousand"] else 1)
+    return Risk(float(number * 1000 / kilometres), "per 1000 km")
+
+
+def read_sections(path: Path, background: Risk | None = None) -> dict[str, float]:
+    risks: dict[str, Risk] = {}
+    problems = []
     for row, record in read_records(path, _HEADINGS, "risk"):
         try:
             if isinstance(record, Problem):
@@ -40,9 +67,12 @@ def read_sections(path: Path) -> dict[str, float]:
             name = as_text(record.get("section", f"row {row}"))
             if name in risks:
                 raise ValueError(f"the section {quote(name)} comes twice")
-            risks[name] = per_year(record.get("risk", ""))
+            risks[name] = read_risk(record.get("risk", ""))
         except ValueError as error:
             problems.append(Problem("bad_value", str(error), file=path.name, cell=f"row {row}"))
     if problems:
         raise RisklibError(*problems)
-    return risks
+    if len({risk.unit for risk in (*risks.values(), background) if risk and risk.unit}) > 1:
+        message = "some risks are per length of route and some are not, so they cannot be compared"
+        raise refuse("bad_value", message, "Give the sections and the background in one unit.", file=path.name)
+    return {name: risk.value for name, risk in risks.items()}

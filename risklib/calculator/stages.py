@@ -1,104 +1,93 @@
-"""The eight stages. Nothing is rounded. Each step is kept as a phrase's key and values, and worded later."""
+"""The eight stages, for one sector and one basis. Nothing is rounded."""
 
-from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+import datetime as dt
+from contextlib import suppress
+from typing import NamedTuple
 
 from risklib.calculator.figures import RECOMPUTED, Figure, Figures
 from risklib.calculator.given import Given
-from risklib.calculator.rules import DEGREES, band, exceeds, factor_table, rules
+from risklib.calculator.hazard import judge_hazard, needs_average
+from risklib.calculator.rules import DEGREES, exceeds, factor_table, rules
+from risklib.calculator.working import CAUTION, NOTE, Working
 from risklib.errors import RisklibError, refuse
-from risklib.periods import Period
+from risklib.periods import LONGEST, Period
+from risklib.quantities import split_number
 from risklib.views.index import IN_FORCE
 
-_BY_CLASS = {"I": "extreme", "II": "high", "III": "medium", "IV": "low"}
 
-
-class Said(NamedTuple):
-    """A step of a stage, or a note if the stage is 0."""
-
-    stage: int
-    key: str
-    values: dict[str, Any]
-
-
-@dataclass(slots=True)
-class Working:
-    given: Given
-    said: list[Said] = field(default_factory=list)
-    # The figures of the release that the answer rests on, as "r_ng", "r_gl", "own" and "zero".
-    used: dict[str, Figure] = field(default_factory=dict)
-    stop: str = ""
-    degree: str | None = None
-    kind: str | None = None
-    background: float | None = None
-    is_capped: bool = False
-    safety_factor: float | None = None
-    reducing_factor: float | None = None
-    admissible: float | None = None
-    admissible_public: float | None = None
-    verdict_staff: str | None = None
-    verdict_public: str | None = None
-
-    @property
-    def scope(self) -> str:
-        """Who was judged, where staff and the public both have a limit and only one has an R_OB."""
-        if not self.admissible_public or (self.verdict_staff is None) == (self.verdict_public is None):
-            return ""
-        return "staff" if self.verdict_staff else "public"
-
-    @property
-    def verdict(self) -> str | None:
-        verdicts = (self.verdict_staff, self.verdict_public)
-        return (
-            "not_applicable"
-            if self.stop
-            else "insufficient"
-            if "insufficient" in verdicts
-            else verdicts[0] or verdicts[1]
-        )
+class Basis(NamedTuple):
+    # An edition's id, or RECOMPUTED.
+    name: str
+    period: Period | None
+    allow_estimates: bool
 
 
 class Stages:
-    def __init__(
-        self, given: Given, figures: Figures, basis: str, period: Period | None, allow_estimates: bool
-    ) -> None:
+    def __init__(self, given: Given, figures: Figures, basis: Basis, degree: str | None = None) -> None:
+        """`degree` takes the place of the one that the case declares."""
         self.given, self.case, self.values, self.figures = given, given.case, given.values, figures
-        self.basis, self.period, self.allow_estimates = basis, period, allow_estimates
+        self.basis, self.period, self.allow_estimates = basis
+        self.declared = degree or given.case.hazard_degree
         self.rules, self.table = rules(given.edition), factor_table(given.edition, given.case.indicator)
         self.out = Working(given)
-
-    def say(self, stage: int, key: str, /, **values: Any) -> None:
-        self.out.said.append(Said(stage, key, values))
+        self.say = self.out.say
 
     def run(self, kind: str | None) -> Working:
         """`kind` fixes the background; None leaves it to the ladder of stage 4."""
         self.say(1, "identified" if self.case.deviation else "not_identified", deviation=self.case.deviation)
-        self.out.stop = self._stop()
+        if self.case.major_accident_grows or self.given.facts.major_accident_grows:
+            self.out.stop = "stop_major"
+        elif not self.case.indicator_moves:
+            self.out.stop = "stop_still"
         self.say(2, self.out.stop or "goes_on", indicator=self.case.indicator)
+        self._heed_sites()
         if not self.out.stop:
-            if (
-                not self.case.rate
-                and self.given.sector
-                and len(self.figures.rates(self.case.indicator, self.given.sector)) > 1
-            ):
-                self.say(0, "note_rate", rate=self.given.rate)
+            self._note_rate()
             self.out.degree = self._degree()
             self.out.kind, background = self._background(kind)
             self._limit(self.out.kind, background, self.out.degree)
             self._judge()
         return self.out
 
-    def _stop(self) -> str:
-        if self.case.major_accident_grows:
-            return "stop_major"
+    def _heed_sites(self) -> None:
+        """A key that starts with `doubt_` forbids the verdict "sufficient"."""
+        case, facts = self.case, self.given.facts
+        if (
+            facts.major_accident_grows
+            and "major_accident_grows" in case.model_fields_set
+            and not case.major_accident_grows
+        ):
+            self.say(CAUTION, "caution_site_contradicts")
+        if facts.escalation:
+            is_excused = case.escalation_ruling or case.hazard_class in ("III", "IV")
+            key = "caution_site_escalation" if is_excused else "doubt_escalation"
+            self.say(CAUTION, key, **facts.escalation._asdict(), ruling=case.escalation_ruling)
+        if facts.expected_damage and case.indicator == "damage":
+            key = "caution_site_damage" if case.damage_ruling else "doubt_damage"
+            self.say(CAUTION, key, **facts.expected_damage._asdict(), ruling=case.damage_ruling)
+        if facts.collective_risk and case.indicator == "death":
+            self.say(CAUTION, "caution_site_collective", **facts.collective_risk._asdict())
+        for text in facts.cautions:
+            self.say(CAUTION, "caution_site", text=text)
+        if not self.out.stop and self._is_still():
+            self.say(CAUTION, "doubt_still")
+
+    def _is_still(self) -> bool:
         reach = self.values.get("uncertainty", 0) + 1e-12
         moves = {
             side: abs(self.values[f"r_ob{side}"] - self.values[f"r_p{side}"]) > reach * self.values[f"r_p{side}"]
             for side in ("", "_public")
             if {f"r_p{side}", f"r_ob{side}"} <= self.values.keys()
         }
-        is_still = "" in moves and not any(moves.values())
-        return "stop_still" if is_still or not self.case.indicator_moves else ""
+        return bool(moves) and not any(moves.values()) and ("" in moves or "r_ob" not in self.values)
+
+    def _note_rate(self) -> None:
+        case, sector = self.case, self.given.sector
+        if case.rate or not sector or len(self.figures.rates(case.indicator, sector)) < 2:
+            return
+        texts = [value for value in (case.r_p, case.r_ob, case.r_own) if value is not None]
+        is_guess = texts and not any(isinstance(text, str) and split_number(text)[1] for text in texts)
+        self.say(CAUTION if is_guess else NOTE, "note_rate", rate=self.given.rate)
 
     def _figure(self, role: str, rate: str, basis: str, period: Period | None, item: str = "") -> Figure | None:
         """A figure that can serve as a background: there is one, and it is above zero."""
@@ -135,76 +124,81 @@ class Stages:
         return figure.value if figure else None
 
     def _degree(self) -> str:
-        case, hazard = self.case, rules("hazard")
-        if case.hazard_degree:
-            self.say(3, "degree_given", degree=case.hazard_degree)
-            return case.hazard_degree
-        found = []
-        if case.hazard and (who := case.hazard.third_parties):
-            found.append("low" if who == "none" else DEGREES[hazard["third_parties"].index(who)])
-            self.say(3, "criterion_parties", who=who, degree=found[-1])
-        for key, value in self.given.criteria.items():
-            if key == "individual_risk":
-                key, value = "risk_ratio", self._risk_ratio(value)
-            found.append(band(value, hazard["criteria"][key]))
-            self.say(3, "criterion", criterion=key, number=value, degree=found[-1])
-        if found:
-            degree = max(found, key=DEGREES.index)
-            self.say(3, "degree_worst", degree=degree)
-            return degree
-        degree = _BY_CLASS[case.hazard_class] if case.hazard_class else "extreme"
-        self.say(
-            3,
-            "degree_by_class" if case.hazard_class else "degree_unknown",
-            hazard_class=case.hazard_class,
-            degree=degree,
-        )
-        return degree
+        case = self.case
+        average = self._average() if needs_average(self.given) else None
+        self.out.hazard = hazard = judge_hazard(self.given, average.value if average else None)
+        if self.declared:
+            self.say(3, "degree_given", degree=self.declared)
+            return self.declared
+        if average:
+            self.out.used["average"] = average
+            self.say(3, "ratio", average=average.value, figure=average)
+        for key, value, degree, origin in hazard.criteria:
+            if key == "third_parties":
+                self.say(3, "criterion_parties", who=value, degree=degree, origin=origin)
+            else:
+                self.say(3, "criterion", criterion=key, number=value, degree=degree, origin=origin)
+        if hazard.is_complete:
+            self.say(3, "degree_worst", degree=hazard.degree)
+        else:
+            key = "degree_by_class" if case.hazard_class else "degree_unknown"
+            self.say(3, key, hazard_class=case.hazard_class, degree=hazard.degree)
+        return hazard.degree
 
-    def _risk_ratio(self, risk: float) -> float:
-        rate = next(iter(self.figures.rates("death", self.given.sector)), "") if self.given.sector else ""
-        figure = self._figure("average", rate, self.basis, self.period, self.given.item)
-        if figure is None:
-            message = "it is set against the sector's R_NG, and there is none for this sector and basis"
-            raise refuse(
-                "bad_value", message, "Give the sector, or risk_ratio instead.", field="hazard.individual_risk"
-            )
-        self.say(3, "ratio", yearly=risk, average=figure.value, figure=figure)
-        return risk / figure.value
+    def _average(self) -> Figure | None:
+        """The sector's risk of death. Where it cannot be recomputed, the printed one serves for this criterion."""
+        given = self.given
+        rate = next(iter(self.figures.rates("death", given.sector)), "") if given.sector else ""
+        item = "" if self.basis == RECOMPUTED else given.item
+        figure = None
+        # An edition may divide the sector in another way, and then has no one figure for it.
+        with suppress(RisklibError):
+            figure = self.figures.find(rate, self.basis, self.period, item) if rate else None
+        if rate and self.basis == RECOMPUTED and not (figure and (self.allow_estimates or not figure.is_estimated)):
+            figure = self.figures.find(rate, given.edition)
+        if figure and figure.value:
+            return figure
+        self.out.lacks_r_ng = True
+        return None
 
     def _rung(self, kind: str) -> float | None:
         if kind == "own":
-            figure = self._figure("own", self.given.own_rate, RECOMPUTED, self.given.own_period)
-            return figure.value if figure else self.values.get("r_own") or None
+            return self._own()
         if kind == "r_gl":
             figure = self._figure("r_gl", "r_gl", self.basis, self.period) if self.case.indicator == "death" else None
             return figure.value if figure else None
         return self.values.get("r_p") if kind == "r_p" else self._r_ng()
 
+    def _own(self) -> float | None:
+        """Clause 11.1. A facility that is being designed has no statistics."""
+        given = self.given
+        if self.case.new_facility:
+            if given.own_rate or "r_own" in self.values:
+                self.say(CAUTION, "caution_own_of_new")
+            return None
+        figure = self._figure("own", given.own_rate, RECOMPUTED, given.own_period)
+        value = figure.value if figure else self.values.get("r_own")
+        period = figure.period if figure else given.own_period
+        if value and period and period.last_year < self.figures.year - LONGEST:
+            self.say(CAUTION, "caution_own_old", period=period)
+        if value and period and period.last_year > dt.date.today().year:
+            self.say(CAUTION, "caution_own_future", period=period)
+        return value or None
+
     def _background(self, wanted: str | None) -> tuple[str, float]:
+        if wanted == "own" and self.case.new_facility:
+            wanted = None
         for kind in (wanted,) if wanted else ("own", "r_p", "r_ng", "r_gl"):
             if (value := self._rung(kind)) is not None:
                 figure = self.out.used.get(kind)
-                self.say(
-                    4,
-                    f"from_{kind}",
-                    risk=value,
-                    figure=figure,
-                    period=self.given.own_period if kind == "own" else None,
-                )
+                period = self.given.own_period if kind == "own" else None
+                self.say(4, f"from_{kind}", risk=value, figure=figure, period=period)
                 if figure and figure.item and not self.given.item:
-                    self.say(0, "note_wider_row", figure=figure)
-                if wanted and (skipped := self._skipped(wanted)):
-                    self.say(0, "note_skipped", kind=skipped)
+                    self.say(NOTE, "note_wider_row", figure=figure)
                 return kind, value
             if not wanted and kind != "r_gl":
                 self.say(4, f"no_{kind}")
         raise refuse("no_background", self._why_none(wanted), field="r_p" if wanted == "r_p" else "background")
-
-    def _skipped(self, wanted: str) -> str:
-        """A higher rung of the ladder for which the case has a figure."""
-        has_own = wanted != "own" and (self.values.get("r_own") or self.given.own_rate)
-        return "own" if has_own else "r_p" if wanted in ("r_ng", "r_gl") and "r_p" in self.values else ""
 
     def _why_none(self, wanted: str | None) -> str:
         if wanted == "r_p":
@@ -238,10 +232,14 @@ class Stages:
         if not given:
             self.say(6, "no_r_ob")
         if reasons:
-            self.say(*((7, reasons[0]) if is_reduced else (0, "note_not_reduced")), number=reducing)
+            self.say(*((7, reasons[0]) if is_reduced else (NOTE, "note_not_reduced")), number=reducing)
         if is_reduced and len(reasons) == 2:
             both = reducing * self.rules["new_facility"]
-            self.say(0, "note_both", number=both, risk=background / (factor * both))
+            stricter = background / (factor * both)
+            is_decisive = exceeds(self.values.get("r_ob", 0), stricter) and not exceeds(
+                self.values["r_ob"], out.admissible
+            )
+            self.say(CAUTION if is_decisive else NOTE, "note_both", number=both, risk=stricter)
         self.say(7, "limit", background=background, factors=(factor, reducing), result=out.admissible)
         if case.indicator == "death":
             out.admissible_public = out.admissible / self.rules["public"]
@@ -254,22 +252,26 @@ class Stages:
         except RisklibError:
             if self.case.cap:
                 raise
+            self.say(CAUTION, "caution_no_cap")
+            return background
+        if average is None and self.case.indicator == "other":
+            self.say(CAUTION, "caution_no_cap")
             return background
         if average is None:
-            self.say(0, "note_no_cap")
+            self.out.lacks_r_ng = True
             return background
         if not exceeds(background, average):
             self.say(5, "under_cap", risk=average, figure=self.out.used.get("r_ng"))
             return background
         capped: float = self.table["cap"] * average
         if not self.case.cap:
-            self.say(0, "note_cap_off", risk=capped / divisor)
+            self.say(CAUTION, "note_cap_off", risk=capped / divisor)
             return background
         self.out.is_capped = True
         self.say(
             5, "capped", risk=average, figure=self.out.used.get("r_ng"), number=self.table["cap"], background=capped
         )
-        self.say(0, "note_uncapped", risk=background / divisor)
+        self.say(NOTE, "note_uncapped", risk=background / divisor)
         return capped
 
     def _judge(self) -> None:
@@ -284,4 +286,7 @@ class Stages:
         if out.verdict is None:
             self.say(8, "no_verdict")
         elif out.scope:
-            self.say(0, f"note_only_{out.scope}")
+            # Most cases are about the staff. It is a caution where the case itself speaks of others at risk.
+            who = self.case.hazard.third_parties if self.case.hazard else None
+            is_plain = out.scope == "staff" and "r_p_public" not in self.values and who in (None, "none")
+            self.say(NOTE if is_plain else CAUTION, f"note_only_{out.scope}")

@@ -5,15 +5,16 @@ from typing import Any
 from risklib.calculator.figures import Figure, Figures
 from risklib.calculator.given import Given
 from risklib.calculator.rules import factor_table, rules
-from risklib.calculator.stages import Said
+from risklib.calculator.working import Said
 from risklib.quantities import to_dbr, to_ppm
 from risklib.words import LANGUAGES, Words
 
-_NAMED = ("indicator", "degree", "who", "criterion", "kind", "whom", "verdict")
+_NAMED = ("indicator", "degree", "who", "criterion", "kind", "whom", "verdict", "origin")
 # Steps that rest on a table of Order 387, or on a part of a clause of Order 331.
 _FROM_ORDER_387 = ("criterion", "criterion_parties", "ratio", "degree_worst")
 _SUBCLAUSES = {
-    "stop_major": "9.1", "stop_still": "9.3", "degree_by_class": "10.2.2", "degree_unknown": "10.2.3",
+    "stop_major": "9.1", "stop_escalation": "9.1", "stop_damage": "9.3", "stop_still": "9.3",
+    "degree_by_class": "10.2.2", "degree_unknown": "10.2.3",
     "from_own": "11.1", "no_own": "11.1", "from_r_p": "11.2", "no_r_p": "11.2", "from_r_ng": "11.3", "no_r_ng": "11.3",
     "from_r_gl": "11.4",
 }  # fmt: skip
@@ -95,8 +96,14 @@ class Wording:
         return words(f"calculator.{said.key}", **filled).replace("..", ".")
 
     def _value(self, name: str, value: Any) -> Any:
-        if value is None or name in ("deviation", "hazard_class", "period"):
+        if name == "changed_verdict":
+            return self.words("calculator.and_verdict", verdict=self._value("verdict", value)) if value else ""
+        if name == "ruling":
+            return self.words("calculator.ruling", text=value.rstrip(".")) if value else ""
+        if value is None or name in ("deviation", "hazard_class", "period", "text"):
             return value
+        if name == "sector":
+            return self.index.name("sectors", value, self.words.language)
         if name == "rate":
             return self.words.pick(self.index.rates[value], "unit")
         if name in _NAMED:

@@ -50,11 +50,12 @@ def admissible(
         _batch(file, calculator, words, out, as_json)
         return
     case = config.read_toml(file)
+    facts = None
     if before and after:
         from risklib.site.feed import fill_case
 
-        case = fill_case(case, existing(before), existing(after), words)
-    solution = calculator.solve(config.build(Case, case, file.name))
+        case, facts = fill_case(case, existing(before), existing(after), words)
+    solution = calculator.solve(config.build(Case, case, file.name), facts)
     if out:
         save(out, as_word(solution, words))
         say(f"Wrote {out}")
@@ -100,14 +101,13 @@ def sections(
     as_json: Json = False,
 ) -> None:
     """Rank a pipeline's sections by tables 6-1 and 6-2 of Order 387."""
-    from risklib.calculator.sections import rank_sections, read_sections
-    from risklib.quantities import per_year
+    from risklib.calculator.sections import rank_sections, read_risk, read_sections
 
     try:
-        average = per_year(background) if background else None
+        average = read_risk(background) if background else None
     except ValueError as error:
         raise misuse(str(error), field="--background") from None
-    rows = rank_sections(read_sections(existing(file)), average)
+    rows = rank_sections(read_sections(existing(file), average), average.value if average else None)
     if as_json:
         print_json({"rows": rows})
         return

@@ -83,6 +83,7 @@ def calculator(request: Request, workspace: Workspace) -> Response:
         answer = solution.numbers() | {
             "unit": solution.wording(words).unit,
             "verdict_text": solution.verdict_text(words),
+            "cautions": solution.caution_texts(words),
         }
         return {"answer": answer, "section": section(solution, words)}
 

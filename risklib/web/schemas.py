@@ -121,5 +121,6 @@ class Answer(_Open):
     recomputed: Recomputed | None
     release: str
     steps: list[Step]
+    cautions: list[str]
     notes: list[str]
     sources: list[str]

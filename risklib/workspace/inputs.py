@@ -6,6 +6,7 @@ from pathlib import Path
 
 import risklib
 from risklib import shipped
+from risklib.factors import factors_hash
 from risklib.files import digest, sha256
 from risklib.line_ends import with_lf
 from risklib.workspace.raw import DECLARATIONS, RawFile, companion_path, survey
@@ -22,7 +23,7 @@ class Inputs:
     as_of: str | None
     files: list[RawFile]
     strays: list[str]
-    # Name → SHA-256, under "inputs" (data files), "declarations", "sql", "catalogue" and "code".
+    # Name → SHA-256, under "inputs" (data files), "declarations", "sql", "catalogue", "factors" and "code".
     hashes: dict[str, dict[str, str]]
 
     @property
@@ -41,14 +42,17 @@ def take_inputs(workspace: Path, as_of: str | None = None, check_hashes: bool = 
         "declarations": _hashes(workspace, filter(Path.is_file, declarations)),
         "sql": _hashes(shipped.SQL.parent, shipped.SQL.rglob("*.sql")),
         "catalogue": _hashes(shipped.CATALOGUE, shipped.CATALOGUE.glob("*.toml")),
+        "factors": {"calculator": factors_hash()},
         "code": {"risklib": _code_hash()},
     }
     return Inputs(workspace, as_of, files, strays, hashes)
 
 
 def suite_paths(workspace: Path) -> list[Path]:
-    paths = (workspace / SUITES).rglob("*")
-    found = [path for path in paths if path.suffix.lower() == ".json" and not path.name.startswith((".", "~"))]
+    folder = workspace / SUITES
+    paths = (path for path in folder.rglob("*") if path.suffix.lower() == ".json" and path.is_file())
+    # Editors keep hidden copies.
+    found = [path for path in paths if not any(part.startswith((".", "~")) for part in path.relative_to(folder).parts)]
     return sorted(found, key=Path.as_posix)
 
 

@@ -30,7 +30,8 @@ def solve(bundled):
 @pytest.mark.parametrize(
     ("keys", "word"),
     [({"major_accident_grows": True}, "major accident"), ({"indicator_moves": False}, "does not move"),
-     ({"r_p": 1e-5, "r_ob": 1e-5}, "does not move"), ({"r_p": 1e-5, "r_ob": 0.95e-5, "uncertainty": "10%"}, "does not move")],
+     ({"r_p": 1e-6, "r_ob": 1e-6, "hazard_degree": "low"}, "does not move"),
+     ({"r_p": 1e-6, "r_ob": 0.95e-6, "uncertainty": "10%", "hazard_degree": "low"}, "does not move")],
 )  # fmt: skip
 def test_stop_conditions(solve, keys, word):
     answer = solve(**keys)
@@ -47,7 +48,11 @@ def test_stop_conditions(solve, keys, word):
      ({"spill_land": 99}, "low"), ({"risk_ratio": 0}, "low")],
 )  # fmt: skip
 def test_criteria_and_their_boundaries(solve, hazard, degree):
-    assert solve(hazard_degree=None, hazard=hazard, hazard_class="I")["hazard_degree"] == degree
+    assert solve(hazard_degree=None, hazard=hazard, hazard_class="IV")["hazard_degree"] == degree
+    is_complete = hazard.keys() & {"deaths", "risk_ratio", "individual_risk"}
+    assert solve(hazard_degree=None, hazard=hazard, hazard_class="I")["hazard_degree"] == (
+        degree if is_complete else "extreme"
+    )
 
 
 def test_class_and_none(solve):

@@ -1,0 +1,23 @@
+"""What two site files show of a facility, beyond its R_P and R_OB. A case can add to this, but take nothing away."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+
+class Change(NamedTuple):
+    before: float
+    after: float
+
+
+@dataclass(frozen=True)
+class SiteFacts:
+    # Criteria of Order 387, table 6-3: the worse of before and after.
+    criteria: dict[str, float] = field(default_factory=dict)
+    third_parties: str = ""
+    major_accident_grows: bool = False
+    # Each of these is given only if it grows. All are per year.
+    escalation: Change | None = None
+    expected_damage: Change | None = None
+    collective_risk: Change | None = None
+    # The sites' own cautions.
+    cautions: tuple[str, ...] = ()

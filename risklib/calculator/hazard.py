@@ -1,0 +1,84 @@
+"""Stage 3: the hazard degree, from what a case states and from what its figures and site files imply."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from risklib.calculator.given import Given
+from risklib.calculator.rules import DEGREES, band, rules
+
+BY_CLASS = {"I": "extreme", "II": "high", "III": "medium", "IV": "low", None: "extreme"}
+# Clause 10.1: without one of these the criteria are not complete.
+_DECISIVE = ("deaths", "risk_ratio")
+
+
+class Criterion(NamedTuple):
+    key: str
+    value: float | str
+    degree: str
+    # "case", "site", or "implied" by the case's own figures.
+    origin: str
+
+
+@dataclass(frozen=True)
+class Hazard:
+    criteria: list[Criterion]
+    # An implied criterion can only raise the degree: it does not make the data complete.
+    is_complete: bool
+    # What the criteria give, with the class where they are not complete.
+    degree: str
+
+    @property
+    def of_criteria(self) -> str:
+        return worst(criterion.degree for criterion in self.criteria)
+
+
+def worst(degrees: Iterable[str]) -> str:
+    return max(degrees, key=DEGREES.index, default=DEGREES[0])
+
+
+def needs_average(given: Given) -> bool:
+    """Whether some risk of the case is to be set against the sector's risk of death."""
+    has_r_p = given.case.indicator == "death" and "r_p" in given.values
+    return has_r_p or "individual_risk" in given.criteria or "individual_risk" in given.facts.criteria
+
+
+def judge_hazard(given: Given, average: float | None) -> Hazard:
+    """`average` is the sector's R_NG for deaths."""
+    case, facts = given.case, given.facts
+    stated = [
+        *_criteria(given.criteria, case.hazard.third_parties if case.hazard else None, "case", average),
+        *_criteria(facts.criteria, facts.third_parties, "site", average),
+    ]
+    implied = [
+        criterion
+        for criterion in _criteria(_implied(given), None, "implied", average)
+        if not any(other.key == criterion.key and float(other.value) >= float(criterion.value) for other in stated)
+    ]
+    is_complete = any(criterion.key in _DECISIVE for criterion in stated)
+    degrees = [criterion.degree for criterion in stated + implied]
+    if not is_complete:
+        degrees.append(BY_CLASS[case.hazard_class])
+    return Hazard(stated + implied, is_complete, worst(degrees))
+
+
+def _implied(given: Given) -> dict[str, float]:
+    if given.case.indicator == "death" and "r_p" in given.values:
+        return {"individual_risk": given.values["r_p"]}
+    # The worst accident does no less damage than the mean one.
+    means = [given.values[key] for key in ("r_p", "r_ob", "r_own") if key in given.values]
+    return {"damage": max(means)} if given.case.indicator == "damage" and means else {}
+
+
+def _criteria(numbers: dict[str, float], who: str | None, origin: str, average: float | None) -> list[Criterion]:
+    table, found = rules("hazard"), []
+    if who:
+        degree = DEGREES[0 if who == "none" else table["third_parties"].index(who)]
+        found.append(Criterion("third_parties", who, degree, origin))
+    for key, value in numbers.items():
+        if key != "individual_risk":
+            found.append(Criterion(key, value, band(value, table["criteria"][key]), origin))
+        elif average:
+            ratio = value / average
+            found.append(Criterion("risk_ratio", ratio, band(ratio, table["criteria"]["risk_ratio"]), origin))
+    return found
