@@ -7,8 +7,8 @@ from pathlib import Path
 from pydantic import ValidationError
 from risklib.flows.servers import WITHOUT_PREFECT, EmbeddedServer, UsersServer, configured_url, server_for
 
-from risklib.errors import misuse, refuse
-from risklib.interruption import interruptible
+from risklib.base.errors import misuse, refuse
+from risklib.base.interruption import interruptible
 from risklib.pipeline.refresh import Outcome
 from risklib.release.reader import Release
 from risklib.workspace.folder import Say

@@ -8,9 +8,9 @@ from prefect import flow, get_run_logger, task
 from prefect.artifacts import create_markdown_artifact
 from prefect.cache_policies import NO_CACHE
 
-from risklib.errors import tell
-from risklib.interruption import interruptible
-from risklib.periods import vintage_option
+from risklib.base.errors import tell
+from risklib.base.interruption import interruptible
+from risklib.base.periods import vintage_option
 from risklib.pipeline import refresh as job
 from risklib.pipeline import stages
 from risklib.pipeline.cache import Cache

@@ -13,7 +13,7 @@ from prefect.schedules import Schedule
 from prefect.states import Completed, Failed
 from prefect.types.entrypoint import EntrypointType
 
-from risklib.errors import RisklibError, of_system
+from risklib.base.errors import RisklibError, of_system
 from risklib.pipeline.inbox import take_in
 from risklib.pipeline.refresh import refresh
 from risklib.release.reader import Release

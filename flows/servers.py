@@ -16,7 +16,7 @@ from pathlib import Path
 from urllib.parse import urlsplit
 from urllib.request import getproxies, proxy_bypass
 
-from risklib.errors import RisklibError, quote, refuse
+from risklib.base.errors import RisklibError, quote, refuse
 from risklib.workspace.folder import Say, scratch_folder
 
 START_LIMIT_SECONDS = 600

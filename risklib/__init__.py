@@ -7,10 +7,10 @@ if TYPE_CHECKING:
     from risklib.analysis.audit import audit
     from risklib.analysis.compare import compare
     from risklib.analysis.diff import diff
+    from risklib.base.errors import Problem, RisklibError, UsageError
+    from risklib.base.quantities import from_dbr, from_ppm, per_year, to_dbr, to_ppm
     from risklib.calculator.answer import admissible
     from risklib.calculator.sections import rank_sections
-    from risklib.errors import Problem, RisklibError, UsageError
-    from risklib.quantities import from_dbr, from_ppm, per_year, to_dbr, to_ppm
     from risklib.release.reader import Release, list_releases, open_release
 
 __version__ = "0.1.0"
@@ -26,8 +26,8 @@ _HOMES = {
     "analysis.diff": ("diff",),
     "calculator.answer": ("admissible",),
     "calculator.sections": ("rank_sections",),
-    "errors": ("Problem", "RisklibError", "UsageError"),
-    "quantities": ("from_dbr", "from_ppm", "per_year", "to_dbr", "to_ppm"),
+    "base.errors": ("Problem", "RisklibError", "UsageError"),
+    "base.quantities": ("from_dbr", "from_ppm", "per_year", "to_dbr", "to_ppm"),
     "release.reader": ("Release", "list_releases", "open_release"),
 }
 

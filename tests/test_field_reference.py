@@ -1,6 +1,6 @@
 """docs/tables.md ends with the field dictionary. `python -m tests.test_field_reference` rewrites that part."""
 
-from risklib.fields import tables
+from risklib.catalogue.fields import tables
 from tests.support import ROOT
 
 PAGE = ROOT / "docs/tables.md"

@@ -12,8 +12,8 @@ import typer
 import risklib
 import risklib.site
 from risklib.calculator.case import Case
+from risklib.catalogue.fields import tables
 from risklib.cli import app
-from risklib.fields import tables
 from risklib.site.depot import Depot
 from risklib.site.model import Site
 from risklib.web.server import create_app

@@ -4,10 +4,10 @@ import math
 from collections import Counter
 
 from risklib.analysis.consistency import inconsistencies
-from risklib.fields import VALUE_COLUMN
+from risklib.catalogue.fields import VALUE_COLUMN
+from risklib.release.index import Index, has_flag, period_of
 from risklib.release.reader import Release, Row
 from risklib.views.grid import Grid
-from risklib.views.index import Index, has_flag, period_of
 from risklib.words import Words
 
 STATUSES = ("reproduced", "differs", "cannot_check")

@@ -4,12 +4,12 @@ import math
 from collections.abc import Iterator
 
 from risklib.analysis.naming import decibels, divide, rate_name, rate_unit
-from risklib.errors import misuse
-from risklib.fields import RATE_TABLES, VALUE_COLUMN
-from risklib.periods import Period, parse_period
+from risklib.base.errors import misuse
+from risklib.base.periods import Period, parse_period
+from risklib.base.text import year_runs
+from risklib.catalogue.fields import RATE_TABLES, VALUE_COLUMN
+from risklib.release.index import Index, has_flag, narrowed, period_of
 from risklib.release.reader import Release, Row
-from risklib.text import year_runs
-from risklib.views.index import Index, has_flag, narrowed, period_of
 from risklib.words import Words
 
 # Two levels, each printed to 0.1 dB.

@@ -4,10 +4,10 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 
-from risklib.quantities import to_dbr, to_ppm
+from risklib.base.quantities import to_dbr, to_ppm
+from risklib.base.text import last_digit
+from risklib.release.index import Index, period_of
 from risklib.release.reader import Row
-from risklib.text import last_digit
-from risklib.views.index import Index, period_of
 from risklib.words import Words
 
 

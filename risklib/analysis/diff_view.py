@@ -2,9 +2,9 @@
 
 import json
 
-from risklib.fields import RATE_TABLES, VALUE_COLUMN
+from risklib.base.text import plain
+from risklib.catalogue.fields import RATE_TABLES, VALUE_COLUMN
 from risklib.release.reader import Release, Row
-from risklib.text import plain
 from risklib.views.grid import Grid
 
 _MOST_CAUSES = 10

@@ -2,7 +2,7 @@
 
 import math
 
-from risklib.views.index import Index
+from risklib.release.index import Index
 from risklib.words import Words
 
 

@@ -5,7 +5,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from risklib import config
+from risklib.base import config
+from risklib.base.errors import RisklibError, refuse
+from risklib.base.quantities import to_dbr, to_ppm
 from risklib.calculator.case import Case
 from risklib.calculator.facts import SiteFacts
 from risklib.calculator.figures import RECOMPUTED, Figure, Figures
@@ -14,10 +16,8 @@ from risklib.calculator.scrutiny import scrutinised, work
 from risklib.calculator.stages import Basis
 from risklib.calculator.wording import Wording
 from risklib.calculator.working import CAUTION, NOTE, Said, Working
-from risklib.errors import RisklibError, refuse
-from risklib.quantities import to_dbr, to_ppm
+from risklib.release.index import IN_FORCE
 from risklib.release.reader import Release, Row, open_release
-from risklib.views.index import IN_FORCE
 from risklib.words import Words
 
 

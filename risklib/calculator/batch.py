@@ -6,12 +6,12 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from risklib import config
+from risklib.base import config
+from risklib.base.errors import Problem, RisklibError
+from risklib.base.text import defuse, plain
 from risklib.calculator.answer import Calculator, Solution
 from risklib.calculator.case import Case, Hazard
-from risklib.errors import Problem, RisklibError
 from risklib.ingest.records import at_row, read_records
-from risklib.text import defuse, plain
 from risklib.words import Words
 
 COLUMNS = (

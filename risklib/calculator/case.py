@@ -4,8 +4,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, StrictFloat, StrictStr, WithJsonSchema
 
-from risklib.config import Strict
-from risklib.errors import quote
+from risklib.base.config import Strict
+from risklib.base.errors import quote
 
 
 def _spelled(**meanings: str) -> BeforeValidator:

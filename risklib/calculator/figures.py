@@ -6,15 +6,15 @@ from decimal import Decimal
 from functools import cache, cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
+from risklib.base.errors import RisklibError, quote, refuse, suggest
+from risklib.base.periods import Period
+from risklib.base.quantities import from_ppm, split_denominator, split_number, without_per_year
+from risklib.base.text import fold
 from risklib.calculator.rules import editions
-from risklib.errors import RisklibError, quote, refuse, suggest
-from risklib.factors import factors_hash
-from risklib.fields import VALUE_COLUMN
-from risklib.periods import Period
-from risklib.quantities import from_ppm, split_denominator, split_number, without_per_year
+from risklib.catalogue.factors import factors_hash
+from risklib.catalogue.fields import VALUE_COLUMN
+from risklib.release.index import Index, own_estimate, period_of
 from risklib.release.reader import Release
-from risklib.text import fold
-from risklib.views.index import Index, own_estimate, period_of
 
 if TYPE_CHECKING:
     from risklib.catalogue.lookup import Catalogue

@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from risklib.base.errors import Problem, RisklibError, quote, refuse, suggest
+from risklib.base.periods import Period, parse_period
+from risklib.base.quantities import per_year, share, split_number, without_per_year
 from risklib.calculator.case import Case, Hazard
 from risklib.calculator.facts import SiteFacts
 from risklib.calculator.figures import RECOMPUTED, Figures
-from risklib.errors import Problem, RisklibError, quote, refuse, suggest
-from risklib.periods import Period, parse_period
-from risklib.quantities import per_year, share, split_number, without_per_year
-from risklib.views.index import IN_FORCE
+from risklib.release.index import IN_FORCE
 
 RISKS = ("r_own", "r_p", "r_ng", "r_ob", "r_p_public", "r_ob_public")
 _NO_CRITERIA = Hazard()

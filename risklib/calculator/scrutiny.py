@@ -3,13 +3,13 @@
 import dataclasses
 from contextlib import suppress
 
+from risklib.base.errors import RisklibError, refuse
 from risklib.calculator.figures import RECOMPUTED, Figures
 from risklib.calculator.given import Given
 from risklib.calculator.hazard import BY_CLASS
 from risklib.calculator.rules import DEGREES, exceeds
 from risklib.calculator.stages import Basis, Stages
 from risklib.calculator.working import CAUTION, NOTE, Working
-from risklib.errors import RisklibError, refuse
 
 _FROM_SITES = ("doubt_escalation", "doubt_damage", "caution_site")
 

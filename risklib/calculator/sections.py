@@ -6,11 +6,11 @@ from decimal import Decimal
 from pathlib import Path
 from typing import NamedTuple
 
+from risklib.base.errors import Problem, RisklibError, quote, refuse
+from risklib.base.quantities import per_year, split_number, without_per_year
 from risklib.calculator.rules import band, rules
-from risklib.errors import Problem, RisklibError, quote, refuse
 from risklib.ingest.records import read_records
 from risklib.ingest.sheet import as_text
-from risklib.quantities import per_year, split_number, without_per_year
 from risklib.release.reader import Row
 
 _HEADINGS = dict.fromkeys(("section", "name", "участок"), "section") | dict.fromkeys(("risk", "value", "риск"), "risk")

@@ -4,15 +4,15 @@ import datetime as dt
 from contextlib import suppress
 from typing import NamedTuple
 
+from risklib.base.errors import RisklibError, refuse
+from risklib.base.periods import LONGEST, Period
+from risklib.base.quantities import split_number
 from risklib.calculator.figures import RECOMPUTED, Figure, Figures
 from risklib.calculator.given import Given
 from risklib.calculator.hazard import judge_hazard, needs_average
 from risklib.calculator.rules import DEGREES, exceeds, factor_table, rules
 from risklib.calculator.working import CAUTION, NOTE, Working
-from risklib.errors import RisklibError, refuse
-from risklib.periods import LONGEST, Period
-from risklib.quantities import split_number
-from risklib.views.index import IN_FORCE
+from risklib.release.index import IN_FORCE
 
 
 class Basis(NamedTuple):

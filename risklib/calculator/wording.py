@@ -2,11 +2,11 @@
 
 from typing import Any
 
+from risklib.base.quantities import to_dbr, to_ppm
 from risklib.calculator.figures import Figure, Figures
 from risklib.calculator.given import Given
 from risklib.calculator.rules import factor_table, rules
 from risklib.calculator.working import Said
-from risklib.quantities import to_dbr, to_ppm
 from risklib.words import LANGUAGES, Words
 
 _NAMED = ("indicator", "degree", "who", "criterion", "kind", "whom", "verdict", "origin")

@@ -6,12 +6,12 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from risklib import config, shipped
+from risklib.base import config, shipped
+from risklib.base.errors import Problem, RisklibError, quote, suggest
+from risklib.base.text import fold
 from risklib.catalogue.lookup import Catalogue
 from risklib.catalogue.model import CatalogueFile
 from risklib.catalogue.rates import all_rates
-from risklib.errors import Problem, RisklibError, quote, suggest
-from risklib.text import fold
 
 OWN_FILE = "raw/catalogue.toml"
 

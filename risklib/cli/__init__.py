@@ -7,10 +7,10 @@ from typing import Annotated
 import typer
 
 import risklib
+from risklib.base.errors import RisklibError, of_system
+from risklib.base.interruption import noticing_ctrl_c
 from risklib.cli import analysis, calculator, inputs, releases, schedule, site
 from risklib.cli.output import say
-from risklib.errors import RisklibError, of_system
-from risklib.interruption import noticing_ctrl_c
 
 _INTERRUPTED = 130
 

@@ -5,11 +5,11 @@ from typing import Annotated
 
 import typer
 
+from risklib.base.errors import misuse, quote
+from risklib.base.periods import parse_period
+from risklib.catalogue.fields import RATE_TABLES
 from risklib.cli.options import Json, Language, ReleaseId, Territory, Workspace, folder, opened
 from risklib.cli.output import print_grids, print_json, save
-from risklib.errors import misuse, quote
-from risklib.fields import RATE_TABLES
-from risklib.periods import parse_period
 from risklib.views.grid import Grid
 from risklib.words import LANGUAGES, Words
 
@@ -100,8 +100,8 @@ def report(
     as_json: Json = False,
 ) -> None:
     """Write the report as an HTML page, an Excel workbook and a Word document."""
+    from risklib.release.index import index_of
     from risklib.report.files import FORMATS, file_name, render
-    from risklib.views.index import index_of
 
     index = index_of(opened(context, workspace, release), territory)
     windows = [parse_period(text) for text in periods or ()]

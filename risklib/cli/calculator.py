@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from risklib.base.errors import Problem, RisklibError, misuse, refuse
 from risklib.cli.options import Json, Language, ReleaseId, Workspace, existing, folder
 from risklib.cli.output import print_grids, print_json, save, say
-from risklib.errors import Problem, RisklibError, misuse, refuse
 from risklib.views.grid import Grid
 from risklib.words import Words
 
@@ -34,7 +34,7 @@ def admissible(
     as_json: Json = False,
 ) -> None:
     """Work out a facility's admissible risk, with the reasoning."""
-    from risklib import config
+    from risklib.base import config
     from risklib.calculator.answer import Calculator
     from risklib.calculator.case import Case
     from risklib.calculator.section import as_word, section

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from risklib.base.errors import misuse, quote, tell
+from risklib.base.periods import vintage_option
+from risklib.base.text import defuse, plain
 from risklib.cli.options import Indicator, Json, Sector, Territory, Workspace, existing, folder
 from risklib.cli.output import print_grids, print_json, say
-from risklib.errors import misuse, quote, tell
-from risklib.periods import vintage_option
-from risklib.text import defuse, plain
 from risklib.views.grid import Grid
 from risklib.workspace.folder import create_workspace, find_workspace, locked
 

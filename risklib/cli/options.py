@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from risklib.errors import misuse
+from risklib.base.errors import misuse
 
 if TYPE_CHECKING:
     from risklib.release.reader import Release

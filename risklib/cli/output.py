@@ -7,8 +7,8 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from risklib.errors import misuse
-from risklib.files import to_json, write_atomically
+from risklib.base.errors import misuse
+from risklib.base.files import to_json, write_atomically
 from risklib.views.grid import Grid
 
 _CONTROLS = dict.fromkeys([*range(32), *range(127, 160)], " ")

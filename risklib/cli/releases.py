@@ -6,11 +6,11 @@ from typing import Annotated
 
 import typer
 
+from risklib.base.errors import misuse
+from risklib.base.periods import parse_period, vintage_option
+from risklib.catalogue.fields import RATE_TABLES
 from risklib.cli.options import Json, ReleaseId, Sector, Territory, Workspace, folder, opened
 from risklib.cli.output import print_grids, print_json, save, say
-from risklib.errors import misuse
-from risklib.fields import RATE_TABLES
-from risklib.periods import parse_period, vintage_option
 from risklib.views.grid import Grid
 from risklib.workspace.folder import find_workspace
 
@@ -72,8 +72,8 @@ def show(
     as_json: Json = False,
 ) -> None:
     """Print a table. Where a row cannot be recomputed, the printed figure stands in, labelled."""
+    from risklib.release.index import narrowed
     from risklib.views import show as view
-    from risklib.views.index import narrowed
 
     index = narrowed(opened(context, workspace, release), territory)
     window = parse_period(period, "--period") if period else None
@@ -106,8 +106,8 @@ def explain(
     as_json: Json = False,
 ) -> None:
     """Trace a row to its yearly inputs and their sources."""
+    from risklib.release.index import Index
     from risklib.views import explain as view
-    from risklib.views.index import Index
     from risklib.views.show import select
 
     index = Index(opened(context, workspace, release))
@@ -134,8 +134,8 @@ def gaps(
 
     found = opened(context, workspace, release)
     if form:
+        from risklib.release.index import Index
         from risklib.views.form import gaps_form
-        from risklib.views.index import Index
 
         if form.exists() or form.suffix.lower() != ".xlsx":
             fault = "exists, and may hold figures that you typed" if form.exists() else "does not end in .xlsx"

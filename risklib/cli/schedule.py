@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
+from risklib.base.errors import misuse
 from risklib.cli.output import say
-from risklib.errors import misuse
 from risklib.workspace.folder import find_workspace
 
 app = typer.Typer()

@@ -6,9 +6,9 @@ from typing import Annotated, Any
 
 import typer
 
+from risklib.base.errors import misuse
 from risklib.cli.options import Json, Language, existing
 from risklib.cli.output import print_grids, print_json, save, say
-from risklib.errors import misuse
 from risklib.views.grid import Grid
 from risklib.words import Words
 
@@ -91,7 +91,7 @@ def leak(
     as_json: Json = False,
 ) -> None:
     """The standard event tree of a leak."""
-    from risklib import config
+    from risklib.base import config
     from risklib.site.cautions import of_standard_tree, worded
     from risklib.site.event_trees import Leak, leak_tree
     from risklib.site.trees import evaluate

@@ -8,12 +8,12 @@ import duckdb
 import numpy as np
 import pyarrow as pa
 
+from risklib.base.duck import connect
+from risklib.catalogue.fields import tables
 from risklib.catalogue.lookup import Catalogue
 from risklib.catalogue.printed import printed_figures
 from risklib.catalogue.territories import territory_parts
 from risklib.compute import poisson
-from risklib.duck import connect
-from risklib.fields import tables
 from risklib.workspace.declarations import Declarations
 
 ARROW_TYPES = {"string": pa.string(), "integer": pa.int32(), "number": pa.float64(), "boolean": pa.bool_()}

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from decimal import Decimal
 from enum import Enum
 
-from risklib.errors import quote
+from risklib.base.errors import quote
+from risklib.base.periods import FIRST_YEAR, LAST_YEAR, parse_vintage
 from risklib.ingest.sheet import Cell, Sheet, as_text
-from risklib.periods import FIRST_YEAR, LAST_YEAR, parse_vintage
 
 _LONGEST = 60
 _SPACES = re.compile(r"[\s'’]+")

@@ -3,9 +3,9 @@
 import re
 from typing import Literal
 
+from risklib.base.text import fold
 from risklib.catalogue.lookup import Catalogue
 from risklib.ingest.cells import RAISED, parse_year
-from risklib.text import fold
 
 Coverage = Literal["year", "1 January", "part"]
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import TYPE_CHECKING, NamedTuple
 
+from risklib.base.errors import Problem, quote
 from risklib.catalogue.lookup import Catalogue
-from risklib.errors import Problem, quote
 from risklib.ingest.cells import CellError, Habits, Sign, parse_number
 from risklib.ingest.sheet import Cell
 from risklib.workspace.raw import Reading

@@ -3,9 +3,11 @@
 import re
 from pathlib import Path
 
+from risklib.base.decoding import detect_encoding
+from risklib.base.errors import RisklibError, misuse, quote, refuse, suggest
+from risklib.base.limits import MAX_REGISTER_BYTES, check_size
+from risklib.base.text import fold
 from risklib.catalogue.lookup import Catalogue
-from risklib.decoding import detect_encoding
-from risklib.errors import RisklibError, misuse, quote, refuse, suggest
 from risklib.ingest.formats import detect
 from risklib.ingest.formats.delimited import read_delimited
 from risklib.ingest.layouts import library
@@ -17,8 +19,6 @@ from risklib.ingest.sheet import Sheet
 from risklib.ingest.tables import tidy
 from risklib.ingest.tables.shape import Table, find_tables
 from risklib.ingest.tables.wide import WideReader
-from risklib.limits import MAX_REGISTER_BYTES, check_size
-from risklib.text import fold
 from risklib.workspace.raw import Reading
 
 # A CSV register larger than this is scanned in place. Below it, it is read as forgivingly as any table.

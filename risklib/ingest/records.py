@@ -5,10 +5,10 @@ import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
-from risklib.errors import Problem, RisklibError, quote, refuse, suggest
+from risklib.base.errors import Problem, RisklibError, quote, refuse, suggest
+from risklib.base.text import fold, restore
 from risklib.ingest.formats.detect import read_sheets
 from risklib.ingest.sheet import Cell, Sheet, address, as_text
-from risklib.text import fold, restore
 
 _HEADER_WITHIN = 50
 _TOTAL = re.compile(r"(?i)(?:(?:итого|всего)(?: по .*)?|(?:grand |sub)?total):?")

@@ -5,7 +5,7 @@ import unicodedata
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from risklib.text import plain
+from risklib.base.text import plain
 
 # Text is stripped. A number is one that the file itself stores as a number.
 Cell = str | float

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from risklib.errors import quote
+from risklib.base.errors import quote
 from risklib.ingest import labels
 from risklib.ingest.observation import Collector
 from risklib.ingest.sheet import Sheet

@@ -5,15 +5,15 @@ import datetime as dt
 from dataclasses import dataclass
 from pathlib import Path
 
-from risklib import shipped
+from risklib.base import shipped
+from risklib.base.errors import Problem, RisklibError, misuse, quote, suggest, tell
+from risklib.base.files import file_sha256, readable_name
+from risklib.base.limits import MAX_REGISTER_BYTES, check_size
+from risklib.base.line_ends import shield_from_git
 from risklib.catalogue.load import load_catalogue
 from risklib.catalogue.lookup import Catalogue
-from risklib.errors import Problem, RisklibError, misuse, quote, suggest, tell
-from risklib.files import file_sha256, readable_name
 from risklib.ingest.observation import Collector, Observation
 from risklib.ingest.read import read_file
-from risklib.limits import MAX_REGISTER_BYTES, check_size
-from risklib.line_ends import shield_from_git
 from risklib.pipeline.cache import Cache
 from risklib.validate.rows import check_rows, to_frame
 from risklib.workspace.declarations import Declarations

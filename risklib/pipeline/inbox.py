@@ -7,10 +7,10 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
-from risklib import config
-from risklib.errors import RisklibError, misuse, refuse
-from risklib.files import move, patiently, readable_name, write_atomically
-from risklib.interruption import interruptible
+from risklib.base import config
+from risklib.base.errors import RisklibError, misuse, refuse
+from risklib.base.files import move, patiently, readable_name, write_atomically
+from risklib.base.interruption import interruptible
 from risklib.pipeline.cache import Cache
 from risklib.workspace.folder import Say, locked
 from risklib.workspace.inputs import take_inputs

@@ -15,13 +15,13 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from risklib.base.errors import Problem
+from risklib.base.files import digest, file_sha256
+from risklib.base.line_ends import as_recorded, has_hash
 from risklib.catalogue.lookup import Catalogue
-from risklib.errors import Problem
-from risklib.files import digest, file_sha256
 from risklib.ingest.observation import Collector, Observation
 from risklib.ingest.read import read_file
 from risklib.ingest.registers.ids import EventIds, check_across
-from risklib.line_ends import as_recorded, has_hash
 from risklib.pipeline.cache import Cache
 from risklib.workspace.inputs import Inputs
 from risklib.workspace.raw import RawFile, Reading, changed

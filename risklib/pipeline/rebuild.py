@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from risklib import config
+from risklib.base import config
+from risklib.base.errors import Problem, RisklibError, refuse
 from risklib.catalogue.lookup import Catalogue
 from risklib.catalogue.model import CatalogueFile
-from risklib.errors import Problem, RisklibError, refuse
 from risklib.pipeline import stages
 from risklib.pipeline.cache import Cache
 from risklib.release.manifest import method_name

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from risklib.analysis.diff_view import carried_summary
-from risklib.errors import tell
-from risklib.line_ends import shield_from_git
+from risklib.base.errors import tell
+from risklib.base.line_ends import shield_from_git
 from risklib.pipeline.cache import Cache
 from risklib.release.reader import Release
 from risklib.release.versions import already_published, announce, is_announced

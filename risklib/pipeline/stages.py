@@ -7,13 +7,13 @@ from typing import Any
 
 import pyarrow as pa
 
-from risklib import shipped
 from risklib.analysis.diff import diff
+from risklib.base import shipped
+from risklib.base.errors import Problem, RisklibError, refuse
+from risklib.catalogue.fields import tables
 from risklib.catalogue.load import load_catalogue
 from risklib.catalogue.lookup import Catalogue
 from risklib.compute.database import Database
-from risklib.errors import Problem, RisklibError, refuse
-from risklib.fields import tables
 from risklib.pipeline.cache import Cache
 from risklib.pipeline.readings import SCHEMA, FileReading, Reader, repeated_ids
 from risklib.release.reader import Release

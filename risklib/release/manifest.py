@@ -5,9 +5,9 @@ import re
 from pathlib import Path
 from typing import Any
 
-from risklib.errors import refuse
-from risklib.fields import Table, tables
-from risklib.files import digest, file_sha256
+from risklib.base.errors import refuse
+from risklib.base.files import digest, file_sha256
+from risklib.catalogue.fields import Table, tables
 
 FORMAT_VERSION = 1
 MANIFEST = "datapackage.json"

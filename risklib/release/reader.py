@@ -9,11 +9,11 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from risklib.errors import Problem, RisklibError, misuse, quote, refuse, suggest
-from risklib.files import patiently
-from risklib.line_ends import as_recorded, has_hash
+from risklib.base.errors import Problem, RisklibError, misuse, quote, refuse, suggest
+from risklib.base.files import patiently
+from risklib.base.line_ends import as_recorded, has_hash
+from risklib.base.text import restore
 from risklib.release.manifest import MANIFEST, read_manifest
-from risklib.text import restore
 
 if TYPE_CHECKING:
     import pandas as pd

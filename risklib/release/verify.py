@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from risklib.errors import Problem, RisklibError
-from risklib.line_ends import has_hash
+from risklib.base.errors import Problem, RisklibError
+from risklib.base.line_ends import has_hash
 from risklib.release.reader import Release
 
 

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from risklib.errors import RisklibError
-from risklib.files import write_atomically
+from risklib.base.errors import RisklibError
+from risklib.base.files import write_atomically
 from risklib.release.reader import Release, Row, latest_id, list_releases
 from risklib.workspace.inputs import Inputs
 

@@ -14,15 +14,15 @@ import pyarrow.csv as pa_csv
 import pyarrow.parquet as pq
 
 import risklib
-from risklib import shipped
+from risklib.base import shipped
+from risklib.base.errors import refuse
+from risklib.base.files import move, sha256, standing_in, sync, to_json
+from risklib.base.line_ends import with_lf
+from risklib.base.text import FORMULA
 from risklib.catalogue.lookup import Catalogue
-from risklib.errors import refuse
-from risklib.files import move, sha256, standing_in, sync, to_json
-from risklib.line_ends import with_lf
 from risklib.release.manifest import MANIFEST, describe, method_name
 from risklib.release.reader import Release
 from risklib.release.versions import next_id
-from risklib.text import FORMULA
 from risklib.workspace.inputs import Inputs
 
 
@@ -77,7 +77,7 @@ def write_table(table: Any, folder: Path, name: str) -> None:
 
 
 def _for_csv(texts: Any) -> Any:
-    """`risklib.text.defuse` for a whole column; empty text becomes an empty cell."""
+    """`risklib.base.text.defuse` for a whole column; empty text becomes an empty cell."""
     safe = pc.replace_substring_regex(texts, FORMULA, r"'\0", max_replacements=1)
     return pc.if_else(pc.equal(safe, ""), None, safe)
 

@@ -9,13 +9,13 @@ from risklib.analysis.audit import audit_of
 from risklib.analysis.compare import compare_periods
 from risklib.analysis.compare_view import sentences
 from risklib.analysis.naming import rate_name, rate_unit
-from risklib.fields import VALUE_COLUMN
-from risklib.periods import SHORTEST, Period
+from risklib.base.periods import SHORTEST, Period
+from risklib.base.text import year_runs
+from risklib.catalogue.fields import VALUE_COLUMN
+from risklib.release.index import Index, has_flag, own_estimate, period_of
 from risklib.release.reader import Row
 from risklib.report.order_tables import order_tables
-from risklib.text import year_runs
 from risklib.views.grid import Grid
-from risklib.views.index import Index, has_flag, own_estimate, period_of
 from risklib.words import Words
 
 _MOST_FINDINGS = 100

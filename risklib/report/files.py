@@ -3,10 +3,10 @@
 from importlib import import_module
 from pathlib import Path
 
-from risklib.files import write_atomically
-from risklib.periods import Period
+from risklib.base.files import write_atomically
+from risklib.base.periods import Period
+from risklib.release.index import Index, index_of
 from risklib.release.reader import Release
-from risklib.views.index import Index, index_of
 
 FORMATS = {"html": "page", "xlsx": "workbook", "docx": "document"}
 _READY = (("ru", "html"), ("en", "html"), ("ru", "xlsx"))

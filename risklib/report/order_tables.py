@@ -1,11 +1,11 @@
 """The tables as Order 331 lays them out. A printed figure has a column of its own, never a recomputed one's."""
 
 from risklib.analysis.naming import rate_unit
-from risklib.fields import VALUE_COLUMN
-from risklib.periods import Period
+from risklib.base.periods import Period
+from risklib.catalogue.fields import VALUE_COLUMN
+from risklib.release.index import IN_FORCE, Index, has_flag, period_of
 from risklib.release.reader import Row
 from risklib.views.grid import Grid
-from risklib.views.index import IN_FORCE, Index, has_flag, period_of
 from risklib.words import Words
 
 # Table → the heading of its first column, and its columns of numbers.

@@ -7,11 +7,11 @@ import xlsxwriter
 
 from risklib.analysis.compare_view import dash, is_estimated
 from risklib.analysis.naming import rate_name
-from risklib.fields import RATE_TABLES, Field, tables
+from risklib.catalogue.fields import RATE_TABLES, Field, tables
+from risklib.release.index import period_of
 from risklib.release.reader import Row, table_resource
 from risklib.report.content import Report
 from risklib.report.sheets import Sheets
-from risklib.views.index import period_of
 from risklib.words import phrases
 
 _TABLES = (*RATE_TABLES, "yearly", "printed", "observations", "estimates", "breaks", "gaps", "findings", "sources")

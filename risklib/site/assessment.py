@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from risklib import config
-from risklib.limits import past_limit
+from risklib.base import config
+from risklib.base.limits import past_limit
 from risklib.site import cautions, potential
 from risklib.site.common import Result
 from risklib.site.effects import LETHAL, SAFE, Effect

@@ -9,8 +9,8 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
-from risklib.errors import quote, refuse, suggest
-from risklib.quantities import split_number, without_per_year
+from risklib.base.errors import quote, refuse, suggest
+from risklib.base.quantities import split_number, without_per_year
 
 Result = dict[str, Any]
 

@@ -5,8 +5,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from risklib import config
-from risklib.errors import refuse
+from risklib.base import config
+from risklib.base.errors import refuse
 from risklib.site.common import Amount, Positive, Result, Share, one_of, spelled, table
 
 _ASSUMED = {

@@ -6,8 +6,8 @@ from typing import Any, Literal, Self
 import numpy as np
 from pydantic import model_validator
 
-from risklib.config import Strict
-from risklib.errors import RisklibError
+from risklib.base.config import Strict
+from risklib.base.errors import RisklibError
 from risklib.site import harm
 from risklib.site.common import Amount, Positive
 

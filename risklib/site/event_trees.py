@@ -8,9 +8,9 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field
 
-from risklib import config
-from risklib.errors import misuse, quote, refuse
-from risklib.limits import past_limit
+from risklib.base import config
+from risklib.base.errors import misuse, quote, refuse
+from risklib.base.limits import past_limit
 from risklib.site.common import Amount, Names, Number, Positive, Result, Share, one_of, table
 from risklib.site.open_psa.model import MISSION_TIME, Model
 from risklib.site.open_psa.walk import unfold

@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from risklib.errors import refuse
+from risklib.base.errors import refuse
 from risklib.site import diagrams
 from risklib.site.common import Result, one_of
 from risklib.site.open_psa.logic import Logic, too_many_nodes

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from risklib.base.errors import refuse
 from risklib.calculator.facts import Change, SiteFacts
-from risklib.errors import refuse
 from risklib.site.assessment import THIRD_PARTIES, indicators, read_site
 from risklib.site.cautions import Caution, worded
 from risklib.site.common import Result

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from risklib.errors import refuse
+from risklib.base.errors import refuse
+from risklib.base.text import fold
 from risklib.site.common import one_of, table
-from risklib.text import fold
 
 __all__ = [
     "blast_escalation", "blast_probits", "building_damage", "escape_time", "fireball_time", "heat_damage",

@@ -6,8 +6,8 @@ from typing import Annotated
 
 from pydantic import Field
 
-from risklib.config import Strict
-from risklib.errors import quote, refuse
+from risklib.base.config import Strict
+from risklib.base.errors import quote, refuse
 from risklib.site.common import Number, Positive, Result, spelled, table
 from risklib.site.records import read_list
 

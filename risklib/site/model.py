@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from risklib.config import Strict
+from risklib.base.config import Strict
 from risklib.site.common import Amount, Names, Number, Positive, Share, table
 from risklib.site.effects import Effect
 from risklib.site.event_trees import Flow, Ignition, Phase

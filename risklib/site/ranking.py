@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from risklib import config
+from risklib.base import config
 from risklib.calculator.rules import exceeds
 from risklib.site.common import Amount, Positive, Result, Share, spelled, table
 from risklib.site.records import read_list

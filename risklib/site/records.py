@@ -4,8 +4,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TypeVar
 
-from risklib import config
-from risklib.errors import Problem, RisklibError, refuse
+from risklib.base import config
+from risklib.base.errors import Problem, RisklibError, refuse
 from risklib.ingest.records import at_row, read_records
 from risklib.ingest.sheet import as_text
 

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from risklib.errors import quote, refuse
-from risklib.limits import past_limit
+from risklib.base.errors import quote, refuse
+from risklib.base.limits import past_limit
 from risklib.site.common import Result, one_of
 from risklib.site.event_trees import Leak, leak_tree, read_tree
 from risklib.site.fault_trees import fault_tree

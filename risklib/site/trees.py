@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
-from risklib.errors import Problem, RisklibError, quote
+from risklib.base.errors import Problem, RisklibError, quote
 from risklib.site.common import Result
 
 MAX_DEPTH, MAX_PATHS = 50, 10_000

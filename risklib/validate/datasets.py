@@ -6,9 +6,9 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-from risklib.errors import place
-from risklib.fields import tables
-from risklib.text import plain, year_runs
+from risklib.base.errors import place
+from risklib.base.text import plain, year_runs
+from risklib.catalogue.fields import tables
 from risklib.validate.checks import CHECKS, Check
 from risklib.validate.findings import Finding, Judgement, finding_id, how_to_accept
 from risklib.validate.library import gx, new_context

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
-from risklib.errors import Problem
-from risklib.files import digest
+from risklib.base.errors import Problem
+from risklib.base.files import digest
 
 
 @dataclass(frozen=True)

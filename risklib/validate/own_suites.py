@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NoReturn, cast
 
-from risklib import config
-from risklib.decoding import decode
-from risklib.errors import Problem, RisklibError, quote, refuse, suggest
-from risklib.fields import tables
-from risklib.limits import check_size
-from risklib.text import plain
+from risklib.base import config
+from risklib.base.decoding import decode
+from risklib.base.errors import Problem, RisklibError, quote, refuse, suggest
+from risklib.base.limits import check_size
+from risklib.base.text import plain
+from risklib.catalogue.fields import tables
 from risklib.validate.checks import OWN_CHECK
 from risklib.validate.conditions import check_condition
 from risklib.validate.findings import Finding, finding_id, how_to_accept

@@ -7,11 +7,11 @@ from typing import Any
 import pandas as pd
 import pandera.pandas as pa
 
+from risklib.base.errors import Problem, place, quote, suggest
+from risklib.base.text import plain
+from risklib.catalogue.fields import QUALITIES
 from risklib.catalogue.lookup import Catalogue
-from risklib.errors import Problem, place, quote, suggest
-from risklib.fields import QUALITIES
 from risklib.ingest.observation import Observation
-from risklib.text import plain
 
 _FIGURE = ["indicator", "sector", "territory", "year"]
 _TYPES = dict.fromkeys(Observation._fields, "str") | {"year": "int32", "value": "float64"}

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import pandera.pandas as pa
 
-from risklib.errors import Problem
-from risklib.fields import FLAGS, Field, tables
-from risklib.periods import LONGEST, SHORTEST
+from risklib.base.errors import Problem
+from risklib.base.periods import LONGEST, SHORTEST
+from risklib.catalogue.fields import FLAGS, Field, tables
 
 _TYPES = {"string": "str", "integer": "int32", "number": "float64", "boolean": "bool"}
 

@@ -4,8 +4,8 @@ import io
 
 import xlsxwriter
 
-from risklib.text import fold
-from risklib.views.index import Index
+from risklib.base.text import fold
+from risklib.release.index import Index
 
 _COLUMNS = {
     "Показатель": 46, "Отрасль": 40, "Территория": 23, "Год": 7, "Значение": 16, "Единица измерения": 13,

@@ -2,8 +2,8 @@
 
 from collections import defaultdict
 
+from risklib.base.text import year_runs
 from risklib.release.reader import Release
-from risklib.text import year_runs
 from risklib.views.grid import Grid
 
 

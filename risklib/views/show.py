@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 
-from risklib.errors import misuse
-from risklib.fields import RATE_TABLES, VALUE_COLUMN
-from risklib.periods import Period
+from risklib.base.errors import misuse
+from risklib.base.periods import Period
+from risklib.base.text import plain
+from risklib.catalogue.fields import RATE_TABLES, VALUE_COLUMN
+from risklib.release.index import IN_FORCE, Index, period_of, rate_of
 from risklib.release.reader import Row
-from risklib.text import plain
 from risklib.views.grid import Grid, amount, figure, level
-from risklib.views.index import IN_FORCE, Index, period_of, rate_of
 
 TITLES = {
     "r_gl": "R_GL: road and fire deaths per million inhabitants a year",

@@ -2,9 +2,9 @@
 
 import re
 
+from risklib.release.index import index_of
 from risklib.release.reader import Release
 from risklib.views.grid import Grid
-from risklib.views.index import index_of
 from risklib.views.show import Selection, headline, show, show_grid
 
 

@@ -11,16 +11,16 @@ from fastapi import APIRouter, Depends, Query, Request, Response
 
 from risklib.analysis.audit import audit
 from risklib.analysis.compare import compare
+from risklib.base.errors import RisklibError, misuse
+from risklib.base.periods import parse_period
 from risklib.calculator.answer import Calculator
 from risklib.calculator.case import Case
 from risklib.calculator.section import as_word
-from risklib.errors import RisklibError, misuse
-from risklib.periods import parse_period
+from risklib.release.index import index_of, narrowed
 from risklib.release.manifest import MANIFEST
 from risklib.release.reader import Release, Row, open_release, table_resource
 from risklib.release.versions import listing
 from risklib.report.files import file_name, render
-from risklib.views.index import index_of, narrowed
 from risklib.views.show import select, show
 from risklib.web import schemas
 from risklib.words import Words

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from risklib.calculator.case import Hazard
-from risklib.views.index import Index
+from risklib.release.index import Index
 from risklib.words import Words
 
 Options = list[tuple[str, str]]

@@ -10,16 +10,16 @@ from fastapi.responses import HTMLResponse
 
 from risklib.analysis import compare_view
 from risklib.analysis.compare import compare_periods
+from risklib.base.errors import Problem, RisklibError
+from risklib.base.periods import parse_period
 from risklib.calculator.answer import Calculator, Solution
 from risklib.calculator.batch import case_from_flat
 from risklib.calculator.section import as_word, section
-from risklib.errors import Problem, RisklibError
-from risklib.fields import tables as known_tables
-from risklib.periods import parse_period
+from risklib.catalogue.fields import tables as known_tables
+from risklib.release.index import Index, index_of
 from risklib.release.reader import list_releases, open_release
 from risklib.report.content import Report
 from risklib.report.html import environment
-from risklib.views.index import Index, index_of
 from risklib.web import choices
 from risklib.web.api import Workspace, download
 from risklib.web.refusals import status_of

@@ -8,9 +8,9 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 from starlette.exceptions import HTTPException
 
-from risklib import config
+from risklib.base import config
+from risklib.base.errors import Problem, RisklibError
 from risklib.calculator.case import Case
-from risklib.errors import Problem, RisklibError
 
 MAX_REQUEST_BYTES = 64_000
 _STATUS = {"no_release": 404, "not_found": 404, "damaged_release": 503, "newer_format": 503}

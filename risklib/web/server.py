@@ -12,7 +12,7 @@ from starlette.exceptions import HTTPException
 from starlette.middleware.trustedhost import TrustedHostMiddleware
 
 import risklib
-from risklib.errors import RisklibError, refuse
+from risklib.base.errors import RisklibError, refuse
 from risklib.web import api, pages
 from risklib.web.load import Connection, Turnstile
 from risklib.web.refusals import MAX_REQUEST_BYTES, guard, refused

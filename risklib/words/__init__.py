@@ -5,7 +5,7 @@ import tomllib
 from functools import cache
 from pathlib import Path
 
-from risklib.errors import misuse, quote
+from risklib.base.errors import misuse, quote
 
 LANGUAGES = ("en", "ru")
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")

@@ -7,11 +7,11 @@ from typing import Annotated, Literal
 
 from pydantic import Field, StringConstraints
 
-from risklib import config
+from risklib.base import config
+from risklib.base.decoding import decode
+from risklib.base.errors import Problem, RisklibError, quote, suggest
+from risklib.base.files import write_atomically
 from risklib.catalogue.lookup import Catalogue
-from risklib.decoding import decode
-from risklib.errors import Problem, RisklibError, quote, suggest
-from risklib.files import write_atomically
 
 Reason = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
 

@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from risklib import shipped
-from risklib.errors import misuse, refuse
-from risklib.files import move, standing_in
-from risklib.line_ends import shield_from_git
+from risklib.base import shipped
+from risklib.base.errors import misuse, refuse
+from risklib.base.files import move, standing_in
+from risklib.base.line_ends import shield_from_git
 
 LOCK_WAIT_SECONDS = 1800
 Say = Callable[[str], None]

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import risklib
-from risklib import shipped
-from risklib.factors import factors_hash
-from risklib.files import digest, sha256
-from risklib.line_ends import with_lf
+from risklib.base import shipped
+from risklib.base.files import digest, sha256
+from risklib.base.line_ends import with_lf
+from risklib.catalogue.factors import factors_hash
 from risklib.workspace.raw import DECLARATIONS, RawFile, companion_path, survey
 
 # Where a Great Expectations project in the workspace keeps its suites.

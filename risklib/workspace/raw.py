@@ -8,11 +8,11 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
-from risklib import config
-from risklib.errors import Problem, RisklibError, refuse
-from risklib.files import file_sha256, move, standing_in, sync, write_atomically
-from risklib.line_ends import has_hash
-from risklib.periods import parse_vintage
+from risklib.base import config
+from risklib.base.errors import Problem, RisklibError, refuse
+from risklib.base.files import file_sha256, move, standing_in, sync, write_atomically
+from risklib.base.line_ends import has_hash
+from risklib.base.periods import parse_vintage
 
 DECLARATIONS = ("catalogue.toml", "estimates.toml", "breaks.toml", "accepted.toml")
 _RESERVED = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?")

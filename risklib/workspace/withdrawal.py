@@ -3,8 +3,8 @@
 import datetime as dt
 from pathlib import Path
 
-from risklib.errors import misuse, quote, suggest
-from risklib.files import file_sha256
+from risklib.base.errors import misuse, quote, suggest
+from risklib.base.files import file_sha256
 from risklib.workspace.raw import RawFile, companion_path, survey, write_toml
 
 

@@ -1,7 +1,7 @@
 import pytest
 
 import risklib
-from risklib import shipped
+from risklib.base import shipped
 from tests.support import one, series
 
 FOUND = {

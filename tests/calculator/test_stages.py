@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import risklib
-from risklib import config
+from risklib.base import config
 from risklib.calculator.answer import Calculator
 from risklib.calculator.case import Case
 from risklib.calculator.rules import DEGREES

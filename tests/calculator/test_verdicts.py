@@ -10,10 +10,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import risklib
-from risklib import config, factors
+from risklib.base import config
 from risklib.calculator.answer import Calculator
 from risklib.calculator.case import Case
 from risklib.calculator.rules import DEGREES
+from risklib.catalogue import factors
 from tests.support import ROOT
 
 CASES = ROOT / "tests/cases/verdicts"

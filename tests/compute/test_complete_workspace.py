@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from risklib import shipped
+from risklib.base import shipped
 from risklib.catalogue.load import load_catalogue
 from risklib.compute.database import Database
 from risklib.ingest.observation import Observation

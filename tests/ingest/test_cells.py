@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from risklib.base.periods import parse_vintage
 from risklib.ingest.cells import CellError, Habits, Sign, habits_of, parse_number, parse_year
 from risklib.ingest.sheet import Sheet
-from risklib.periods import parse_vintage
 
 RUSSIAN = Habits(comma_by_default=True)
 

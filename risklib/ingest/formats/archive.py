@@ -4,8 +4,8 @@ import io
 import zipfile
 import zlib
 
-from risklib.errors import refuse
-from risklib.limits import MAX_UNPACKED_BYTES, past_limit
+from risklib.base.errors import refuse
+from risklib.base.limits import MAX_UNPACKED_BYTES, past_limit
 
 _MAX_PARTS = 20_000
 

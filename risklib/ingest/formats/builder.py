@@ -3,8 +3,8 @@
 import itertools
 import re
 
+from risklib.base.limits import check_cells
 from risklib.ingest.sheet import Cell, Sheet
-from risklib.limits import check_cells
 
 _RAISE = str.maketrans("0123456789()", "⁰¹²³⁴⁵⁶⁷⁸⁹⁽⁾")
 _FURNITURE = re.compile(r"(?i)\s*(?:\d+|(?:продолжение|окончание)\b.*|.*continued.*)?\s*")

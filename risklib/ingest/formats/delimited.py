@@ -6,10 +6,10 @@ import itertools
 import re
 from collections.abc import Iterator
 
-from risklib.errors import refuse
+from risklib.base.errors import refuse
+from risklib.base.limits import MAX_CELL_CHARACTERS, check_cells, past_limit
 from risklib.ingest.formats.builder import tidy_text
 from risklib.ingest.sheet import Cell, Sheet
-from risklib.limits import MAX_CELL_CHARACTERS, check_cells, past_limit
 
 _SEPARATORS = "\t;|,"
 _HINT = re.compile(r'"?sep=(.)"?[\r\n]', re.IGNORECASE)

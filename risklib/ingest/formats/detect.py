@@ -3,12 +3,12 @@
 import re
 from pathlib import Path
 
-from risklib.decoding import decode
-from risklib.errors import quote, refuse
+from risklib.base.decoding import decode
+from risklib.base.errors import quote, refuse
+from risklib.base.limits import MAX_FILE_BYTES, check_cells, check_size
 from risklib.ingest.formats.archive import unpack
 from risklib.ingest.formats.delimited import read_delimited
 from risklib.ingest.sheet import Sheet
-from risklib.limits import MAX_FILE_BYTES, check_cells, check_size
 
 PARQUET = b"PAR1"
 _ZIP, _OLE, _PDF = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"%PDF-"
@@ -50,8 +50,8 @@ def read_sheets(path: Path, file: str) -> list[Sheet]:
 
 
 def _read_archive(parts: dict[str, bytes], file: str) -> list[Sheet]:
+    from risklib.base.safe_xml import parse_xml
     from risklib.ingest.formats import open_sheets, pdf, word, xlsx
-    from risklib.safe_xml import parse_xml
 
     if "xl/workbook.xml" in parts:
         sheets = xlsx.read_xlsx(parts, file)
@@ -82,8 +82,8 @@ def _read_text(text: str, file: str) -> list[Sheet]:
 
 
 def _read_markup(text: str, head: str, file: str) -> list[Sheet]:
+    from risklib.base.safe_xml import parse_xml
     from risklib.ingest.formats import open_sheets, sdmx, web_page
-    from risklib.safe_xml import parse_xml
 
     is_xml = head.startswith("<?xml") or re.search(r"<(?:\w+:)?(?:GenericData|Workbook)\b|<!ENTITY", head)
     if not is_xml or re.search(r"(?i)<html\b", head):

@@ -3,9 +3,9 @@
 import re
 from typing import Any
 
+from risklib.base.safe_xml import attribute
 from risklib.ingest.formats.builder import Budget, merge, put, raised, span
 from risklib.ingest.sheet import Cell, Sheet
-from risklib.safe_xml import attribute
 
 
 def _number(text: str) -> Cell:

@@ -8,11 +8,11 @@ from typing import Any
 
 import pdfplumber
 
-from risklib.errors import RisklibError, refuse
+from risklib.base.errors import RisklibError, refuse
+from risklib.base.limits import MAX_PAGES, MAX_UNPACKED_BYTES, past_limit
 from risklib.ingest.formats.builder import Budget, continues, merge, put
 from risklib.ingest.formats.pdf_text import Piece, lines_of, text_of
 from risklib.ingest.sheet import Sheet
-from risklib.limits import MAX_PAGES, MAX_UNPACKED_BYTES, past_limit
 
 logging.getLogger("pdfminer").setLevel(logging.CRITICAL)
 

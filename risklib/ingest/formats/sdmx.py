@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from risklib.errors import refuse
+from risklib.base.errors import refuse
+from risklib.base.limits import check_cells
+from risklib.base.safe_xml import attribute
 from risklib.ingest.sheet import Cell, Sheet
-from risklib.limits import check_cells
-from risklib.safe_xml import attribute
 
 
 def read_sdmx(root: Any, file: str) -> list[Sheet]:

@@ -5,10 +5,10 @@ from typing import Any
 
 from lxml import etree
 
-from risklib.errors import quote, refuse
+from risklib.base.errors import quote, refuse
+from risklib.base.limits import MAX_XML_DEPTH, past_limit
 from risklib.ingest.formats.builder import Budget, merge, put, raised, span
 from risklib.ingest.sheet import Sheet
-from risklib.limits import MAX_XML_DEPTH, past_limit
 
 _BLOCKS = {"p", "div", "br", "li", "tr", "td", "caption", "h1", "h2", "h3", "h4", "h5", "h6", "center"}
 _UNSEEN = ("script", "style", "noscript", "template")

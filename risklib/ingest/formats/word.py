@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from typing import Any
 
+from risklib.base.safe_xml import attribute, parse_xml
 from risklib.ingest.formats.builder import Budget, continues, merge, put, raised, span
 from risklib.ingest.sheet import Sheet
-from risklib.safe_xml import attribute, parse_xml
 
 _SIGNS = {"tab": " ", "br": "\n", "cr": "\n", "noBreakHyphen": "-"}
 # Deleted or moved-away text of tracked changes, and the second copy of a text box.

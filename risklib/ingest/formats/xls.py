@@ -5,7 +5,7 @@ from typing import Any
 
 import xlrd
 
-from risklib.errors import refuse
+from risklib.base.errors import refuse
 from risklib.ingest.formats.builder import Budget, merge, raised, tidy_text
 from risklib.ingest.formats.xlsx import as_cell
 from risklib.ingest.sheet import Cell, Sheet

@@ -9,10 +9,10 @@ from typing import Any
 from lxml import etree
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
 
-from risklib.errors import refuse
+from risklib.base.errors import refuse
+from risklib.base.safe_xml import inspect_xml, parse_inspected
 from risklib.ingest.formats.builder import Budget, merge, raised, tidy_text
 from risklib.ingest.sheet import Cell, Sheet
-from risklib.safe_xml import inspect_xml, parse_inspected
 
 
 def read_xlsx(parts: dict[str, bytes], file: str) -> list[Sheet]:

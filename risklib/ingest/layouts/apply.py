@@ -3,7 +3,8 @@
 import itertools
 from decimal import Decimal
 
-from risklib.errors import quote, suggest
+from risklib.base.errors import quote, suggest
+from risklib.base.text import plain
 from risklib.ingest.cells import CellError, parse_number
 from risklib.ingest.labels import matches, parse_heading, split_unit
 from risklib.ingest.layouts.library import recognises
@@ -14,7 +15,6 @@ from risklib.ingest.tables import harvest
 from risklib.ingest.tables.harvest import Position
 from risklib.ingest.tables.shape import Table, find_tables
 from risklib.ingest.tables.wide import WideReader
-from risklib.text import plain
 
 
 def apply_layout(layout: TableLayout, name: str, sheets: list[Sheet], into: Collector) -> None:

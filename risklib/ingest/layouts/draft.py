@@ -3,8 +3,8 @@
 import json
 from collections import Counter
 
+from risklib.base.errors import refuse
 from risklib.catalogue.lookup import Catalogue
-from risklib.errors import refuse
 from risklib.ingest.cells import is_figure, year_of_date
 from risklib.ingest.labels import parse_heading, without_marks
 from risklib.ingest.sheet import Sheet, as_text

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from risklib import config
-from risklib.decoding import decode
-from risklib.errors import misuse, quote, suggest
+from risklib.base import config
+from risklib.base.decoding import decode
+from risklib.base.errors import misuse, quote, suggest
+from risklib.base.limits import check_size
+from risklib.base.text import fold
 from risklib.ingest.labels import without_marks
 from risklib.ingest.layouts.model import Layout, RegisterLayout, TableLayout
 from risklib.ingest.sheet import Sheet
-from risklib.limits import check_size
-from risklib.text import fold
 
 # Names that mean "read it without a layout".
 NO_LAYOUT = ("plain", "tidy", "wide", "emiss", "register")

@@ -2,14 +2,14 @@
 
 import re
 
+from risklib.base.errors import quote, refuse
+from risklib.base.periods import parse_vintage
+from risklib.base.text import fold
 from risklib.catalogue.lookup import Catalogue
-from risklib.errors import quote, refuse
 from risklib.ingest.cells import year_of_date
 from risklib.ingest.labels import as_of_year, is_part_year, split_unit
 from risklib.ingest.layouts.model import Amount, RegisterLayout
 from risklib.ingest.sheet import Sheet, as_text
-from risklib.periods import parse_vintage
-from risklib.text import fold
 
 _HEADINGS = {
     "id": "id;event id;accident id;number;no;номер;№;№ п/п;номер аварии;номер акта;идентификатор;рег. номер",

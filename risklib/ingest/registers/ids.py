@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from risklib.errors import Problem, place, quote
+from risklib.base.errors import Problem, place, quote
 from risklib.ingest.observation import Collector
 from risklib.ingest.registers.source import Source, opened, query
 from risklib.ingest.sheet import address

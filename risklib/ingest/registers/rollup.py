@@ -7,7 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from risklib.errors import quote
+from risklib.base.errors import quote
+from risklib.base.periods import FIRST_YEAR, LAST_YEAR
+from risklib.base.text import year_runs
 from risklib.ingest.cells import CellError, Sign, parse_number
 from risklib.ingest.labels import split_unit
 from risklib.ingest.layouts.model import Amount, RegisterLayout
@@ -17,8 +19,6 @@ from risklib.ingest.registers.ids import EventIds, check_own_ids
 from risklib.ingest.registers.source import AMOUNTS, Source, opened, query
 from risklib.ingest.sheet import address
 from risklib.ingest.surroundings import Surroundings
-from risklib.periods import FIRST_YEAR, LAST_YEAR
-from risklib.text import year_runs
 
 _SUMS = ("events", *AMOUNTS, *(f"{role}_missing" for role in AMOUNTS))
 # (sector, territory) → year → the sums of its rows.

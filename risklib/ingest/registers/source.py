@@ -13,10 +13,10 @@ from typing import Any
 import duckdb
 import pyarrow as pa
 
-from risklib import shipped
-from risklib.decoding import detect_encoding
-from risklib.duck import connect
-from risklib.errors import quote, refuse
+from risklib.base import shipped
+from risklib.base.decoding import detect_encoding
+from risklib.base.duck import connect
+from risklib.base.errors import quote, refuse
 from risklib.ingest.cells import CellError, Habits, Sign, habits_of, parse_number, year_of_date
 from risklib.ingest.sheet import Sheet, as_text
 from risklib.ingest.tables.tidy import is_remark

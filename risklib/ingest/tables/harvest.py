@@ -3,7 +3,7 @@
 import re
 from decimal import Decimal
 
-from risklib.errors import quote
+from risklib.base.errors import quote
 from risklib.ingest import labels
 from risklib.ingest.cells import is_figure
 from risklib.ingest.observation import Collector, Series

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 
+from risklib.base.text import fold
 from risklib.catalogue.lookup import Catalogue
 from risklib.ingest import labels
 from risklib.ingest.tables.meaning import Meaning, meaning_of
 from risklib.ingest.tables.shape import Table
 from risklib.ingest.tables.tidy import COLUMN_OF
-from risklib.text import fold
 
 IDS = ("indicator", "sector", "territory")
 # Where a label stands ("column 0", "row 3", "heading") → its text and meaning.

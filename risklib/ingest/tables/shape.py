@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
+from risklib.base.text import fold
 from risklib.ingest.cells import Habits, habits_of, is_figure, parse_year
 from risklib.ingest.labels import Coverage, parse_heading
 from risklib.ingest.sheet import Sheet, as_text
 from risklib.ingest.surroundings import Surroundings
-from risklib.text import fold
 
 Years = Literal["across", "down", "title"]
 Period = tuple[int, Coverage]

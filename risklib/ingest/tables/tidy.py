@@ -5,13 +5,13 @@ import re
 from collections.abc import Callable
 from functools import cache
 
-from risklib.errors import quote
+from risklib.base.errors import quote
+from risklib.base.periods import parse_vintage
+from risklib.base.text import fold, restore
 from risklib.ingest.cells import Habits, habits_of, is_figure, parse_year
 from risklib.ingest.observation import Collector
 from risklib.ingest.sheet import Sheet, address, as_text
 from risklib.ingest.surroundings import Surroundings
-from risklib.periods import parse_vintage
-from risklib.text import fold, restore
 
 _HEADINGS = {
     "indicator": "indicator;indicator id;показатель;код показателя;наименование показателя",

@@ -4,7 +4,8 @@ import re
 from collections import defaultdict
 from functools import cache, cached_property
 
-from risklib.errors import quote
+from risklib.base.errors import quote
+from risklib.base.text import fold
 from risklib.ingest import labels
 from risklib.ingest.observation import Collector
 from risklib.ingest.tables import harvest
@@ -12,7 +13,6 @@ from risklib.ingest.tables.labelling import IDS, Labelled, heading_of, labelled_
 from risklib.ingest.tables.meaning import Meaning
 from risklib.ingest.tables.shape import YEAR_HEADINGS, Table
 from risklib.ingest.tables.tidy import PART_YEAR_HEADINGS
-from risklib.text import fold
 
 _NEUTRAL = YEAR_HEADINGS | {fold(word) for word in ("value", "values", "значение", "значения", "показатели", "-")}
 # What may follow an indicator's name in a title: "в 2015–2020 годах", "(Тверская область)", "по Российской Федерации".

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from risklib.errors import quote, refuse
+from risklib.base.errors import quote, refuse
 from risklib.site.open_psa.cursor import Cursor, Place
 from risklib.site.open_psa.expressions import Expression, ExpressionReader
 from risklib.site.open_psa.names import Scope

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from risklib.errors import quote, refuse
+from risklib.base.errors import quote, refuse
 from risklib.site.open_psa.common_cause import Group, read_group
 from risklib.site.open_psa.cursor import Cursor, read_file
 from risklib.site.open_psa.expressions import Expression, ExpressionReader

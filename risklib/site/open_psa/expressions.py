@@ -4,7 +4,7 @@ import math
 import re
 from dataclasses import dataclass
 
-from risklib.errors import quote, refuse
+from risklib.base.errors import quote, refuse
 from risklib.site.open_psa.cursor import Cursor, Place
 from risklib.site.open_psa.names import Reference, Scope
 from risklib.site.open_psa.operations import FORMS, form_of

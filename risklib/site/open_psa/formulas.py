@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from risklib.errors import refuse
+from risklib.base.errors import refuse
 from risklib.site.open_psa.cursor import Cursor, Place
 from risklib.site.open_psa.names import EVENTS, Id, Reference, Scope
 

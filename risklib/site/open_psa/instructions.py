@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from risklib.errors import quote, refuse
+from risklib.base.errors import quote, refuse
 from risklib.site.open_psa import expressions
 from risklib.site.open_psa.cursor import Cursor, Place
 from risklib.site.open_psa.expressions import Expression, ExpressionReader

@@ -6,7 +6,7 @@ from typing import Any
 
 from oxidd.bdd import BDDManager
 
-from risklib.errors import RisklibError, refuse
+from risklib.base.errors import RisklibError, refuse
 from risklib.site import diagrams
 from risklib.site.open_psa.formulas import MONOTONE, Connective, Formula
 from risklib.site.open_psa.model import Model

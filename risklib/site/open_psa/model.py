@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from risklib.errors import misuse, quote, refuse
+from risklib.base.errors import misuse, quote, refuse
 from risklib.site.open_psa import common_cause
 from risklib.site.open_psa.definitions import Definitions
 from risklib.site.open_psa.formulas import Connective, Formula, events_in

@@ -4,7 +4,7 @@ import graphlib
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from risklib.errors import quote, refuse
+from risklib.base.errors import quote, refuse
 from risklib.site.open_psa.cursor import Cursor, Place
 
 EVENTS = ("gate", "basic-event", "house-event")

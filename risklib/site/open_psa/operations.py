@@ -6,7 +6,7 @@ import operator
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from risklib.errors import refuse
+from risklib.base.errors import refuse
 from risklib.site.open_psa import laws, units
 from risklib.site.open_psa.cursor import Place
 from risklib.site.open_psa.units import PLAIN, RATE, TIME, Quantity

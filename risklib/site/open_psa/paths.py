@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-from risklib.errors import refuse
+from risklib.base.errors import refuse
 from risklib.site.open_psa.cursor import Place
 from risklib.site.open_psa.instructions import (
     Block,

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from risklib.errors import refuse
+from risklib.base.errors import refuse
 from risklib.site.open_psa.cursor import Place
 
 HOURS_A_YEAR = 8760.0

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from risklib.errors import quote, refuse
+from risklib.base.errors import quote, refuse
 from risklib.site.open_psa import operations, units
 from risklib.site.open_psa.cursor import Place
 from risklib.site.open_psa.expressions import Choice, Expression, InState, MissionTime, Operation, Parameter, Started

@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from risklib.errors import quote, refuse
+from risklib.base.errors import quote, refuse
 from risklib.site.common import one_of
 from risklib.site.open_psa.instructions import Block, Fork, Stretch
 from risklib.site.open_psa.logic import too_many_nodes

@@ -4,7 +4,7 @@ import datetime as dt
 import re
 from typing import NamedTuple
 
-from risklib.errors import misuse, quote
+from risklib.base.errors import misuse, quote
 
 # Order 331, clause 9.2: background risk is taken over the last 5 to 10 years.
 SHORTEST, LONGEST = 5, 10

@@ -4,7 +4,7 @@ import tomllib
 from dataclasses import dataclass
 from functools import cache
 
-from risklib import shipped
+from risklib.base import shipped
 
 QUALITIES = ("reported", "rounded", "preliminary", "inferred")
 FLAGS = ("estimated", "rounded", "preliminary", "inferred", "break", "few_events")
@@ -45,7 +45,7 @@ class Table:
 
 @cache
 def tables() -> dict[str, Table]:
-    data = tomllib.loads((shipped.PACKAGE / "fields.toml").read_text("utf-8"))
+    data = tomllib.loads((shipped.PACKAGE / "catalogue" / "fields.toml").read_text("utf-8"))
     return {
         name: Table(
             name,

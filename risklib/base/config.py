@@ -7,8 +7,8 @@ from typing import Any, TypeVar
 
 import pydantic
 
-from risklib.decoding import decode
-from risklib.errors import Problem, RisklibError, quote, refuse, suggest
+from risklib.base.decoding import decode
+from risklib.base.errors import Problem, RisklibError, quote, refuse, suggest
 
 MAX_BYTES = 5_000_000
 MAX_DEPTH = 64

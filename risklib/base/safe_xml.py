@@ -6,8 +6,8 @@ from xml.parsers import expat
 
 from lxml import etree
 
-from risklib.errors import refuse
-from risklib.limits import MAX_CELLS, MAX_XML_DEPTH, past_limit
+from risklib.base.errors import refuse
+from risklib.base.limits import MAX_CELLS, MAX_XML_DEPTH, past_limit
 
 _MAX_ELEMENTS = 3 * MAX_CELLS
 

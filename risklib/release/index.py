@@ -4,10 +4,10 @@ from collections import defaultdict
 from functools import cached_property
 from typing import Any
 
-from risklib.errors import misuse, quote, suggest
-from risklib.periods import Period
+from risklib.base.errors import misuse, quote, suggest
+from risklib.base.periods import Period
+from risklib.base.text import fold, year_runs
 from risklib.release.reader import Release, Row, catalogue_of
-from risklib.text import fold, year_runs
 
 IN_FORCE = "order-331"
 FigureKey = tuple[str, str, str, int]

@@ -4,7 +4,7 @@ import math
 import re
 from decimal import Decimal
 
-from risklib.errors import quote
+from risklib.base.errors import quote
 
 _PPM = 1e6
 # Order 331, table 3. The calculator itself takes R_GL from a release.

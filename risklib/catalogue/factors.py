@@ -4,8 +4,8 @@ import tomllib
 from functools import cache
 from typing import Any
 
-from risklib import shipped
-from risklib.files import digest
+from risklib.base import shipped
+from risklib.base.files import digest
 
 # These keys only say where a number is printed.
 _REFERENCES = ("clauses", "table")

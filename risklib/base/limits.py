@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from risklib.errors import RisklibError, refuse
+from risklib.base.errors import RisklibError, refuse
 
 MAX_FILE_BYTES = 100_000_000
 MAX_REGISTER_BYTES = 8_000_000_000

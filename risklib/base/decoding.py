@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from risklib.errors import refuse
+from risklib.base.errors import refuse
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
