@@ -14,6 +14,7 @@ import risklib.site
 from risklib.calculator.case import Case
 from risklib.catalogue.fields import tables
 from risklib.cli import app
+from risklib.cli.language import with_language
 from risklib.site.depot import Depot
 from risklib.site.model import Site
 from risklib.web.server import create_app
@@ -60,7 +61,7 @@ def surface():
     api = create_app(ROOT).openapi()
     lines = {
         *of_python(),
-        *of_command("risklib", typer.main.get_command(app)),
+        *of_command("risklib", with_language(typer.main.get_command(app))),
         *of_schema("json", api["components"]["schemas"]),
     }
     for path, methods in api["paths"].items():

@@ -10,6 +10,7 @@ import risklib
 from risklib.base.errors import RisklibError, of_system
 from risklib.base.interruption import noticing_ctrl_c
 from risklib.cli import analysis, calculator, inputs, releases, schedule, site
+from risklib.cli.language import with_language
 from risklib.cli.output import say
 
 _INTERRUPTED = 130
@@ -52,7 +53,7 @@ def main(arguments: list[str] | None = None) -> None:
             reconfigure(encoding="utf-8", errors="replace")
     try:
         with noticing_ctrl_c():
-            app(arguments, prog_name="risklib")
+            with_language(typer.main.get_command(app))(arguments, prog_name="risklib")
     except (RisklibError, OSError) as failure:
         error = failure if isinstance(failure, RisklibError) else of_system(failure)
         for line in str(error).splitlines():

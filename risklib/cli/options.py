@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from risklib.base.errors import misuse
+from risklib.base.messages import later
 
 if TYPE_CHECKING:
     from risklib.release.reader import Release
@@ -17,6 +18,7 @@ Workspace = Annotated[
 Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
 ReleaseId = Annotated[str | None, typer.Option("--release", help="A release such as v3.", show_default="the latest")]
 Language = Annotated[str, typer.Option("--lang", help="en or ru.")]
+Out = Annotated[Path | None, typer.Option("--out", help=later("Also save the result as .html, .docx or .xlsx."))]
 Indicator = Annotated[str, typer.Option(help="The indicator, where the file does not say.")]
 Sector = Annotated[str, typer.Option(help="The sector's id or name.")]
 Territory = Annotated[str, typer.Option(help="The territory's id, name or OKATO code.")]

@@ -3,12 +3,16 @@
 import shutil
 import sys
 import textwrap
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
 from risklib.base.errors import misuse
 from risklib.base.files import to_json, write_atomically
+from risklib.base.messages import tr
+from risklib.documents.formats import FORMATS, render
+from risklib.documents.model import Document
+from risklib.documents.terminal import as_text
 from risklib.views.grid import Grid
 
 _CONTROLS = dict.fromkeys([*range(32), *range(127, 160)], " ")
@@ -29,6 +33,32 @@ def save(path: Path, data: bytes) -> None:
 
 def print_json(value: Any) -> None:
     sys.stdout.write(to_json(value))
+
+
+def show(document: Document, out: Path | None = None) -> None:
+    """Prints a result, and saves it too if `--out` names a file."""
+    if out:
+        write(document, out)
+    width = shutil.get_terminal_size().columns - 1 if sys.stdout.isatty() else 10_000
+    print(as_text(document, width))
+
+
+def write(document: Document, out: Path, option: str = "--out") -> None:
+    format = out.suffix[1:].lower()
+    if format not in FORMATS:
+        raise misuse(tr("the file's name must end in .html, .docx or .xlsx"), field=option)
+    save(out, render(document, format))
+    say(tr("Wrote {path}", path=out))
+
+
+def answer(as_json: bool, out: Path | None, data: Callable[[], Any], document: Callable[[], Document]) -> None:
+    """A command's result, in the forms that were asked for."""
+    if not as_json:
+        show(document(), out)
+        return
+    if out:
+        write(document(), out)
+    print_json(data())
 
 
 def print_grids(grids: Iterable[Grid]) -> None:

@@ -14,7 +14,20 @@ from risklib.workspace.raw import DECLARATIONS, RawFile, companion_path, survey
 # Where a Great Expectations project in the workspace keeps its suites.
 SUITES = "gx/expectations"
 # Packages that only read a release, or are hashed apart. Any other, a new one too, is taken to shape the tables.
-_BESIDE_THE_TABLES = ("_shipped", "analysis", "calculator", "cli", "flows", "report", "site", "views", "web", "words")
+_BESIDE_THE_TABLES = (
+    "_shipped",
+    "analysis",
+    "calculator",
+    "cli",
+    "documents",
+    "flows",
+    "report",
+    "reports",
+    "site",
+    "views",
+    "web",
+    "words",
+)
 
 
 @dataclass(frozen=True)
@@ -59,7 +72,7 @@ def suite_paths(workspace: Path) -> list[Path]:
 def _code_hash() -> str:
     entries = [path for path in shipped.PACKAGE.iterdir() if path.name not in _BESIDE_THE_TABLES]
     paths = [path for entry in entries for path in (entry, *entry.rglob("*"))]
-    return digest(_hashes(shipped.PACKAGE, (path for path in paths if path.suffix in (".py", ".toml"))))
+    return digest(_hashes(shipped.PACKAGE, (path for path in paths if path.suffix in (".py", ".po", ".toml"))))
 
 
 def _hashes(root: Path, paths: Iterable[Path]) -> dict[str, str]:

@@ -1,0 +1,39 @@
+"""`--lang`, which every command takes."""
+
+from typing import Annotated, Any
+
+import typer
+
+from risklib.base.messages import later, speaking
+from risklib.language.formats import known_language
+
+
+def _on_language(context: typer.Context, value: str | None) -> None:
+    if value:
+        context.meta["lang"] = known_language(value)
+        context.with_resource(speaking(context.meta["lang"]))
+
+
+def asked_language(context: typer.Context) -> str | None:
+    """The language that `--lang` names, if it is given."""
+    return context.meta.get("lang")
+
+
+def _language_option() -> Any:
+    holder = typer.Typer(add_completion=False)
+    option = typer.Option(expose_value=False, is_eager=True, callback=_on_language, help=later("en or ru."))
+
+    @holder.command()
+    def command(lang: Annotated[str | None, option] = None) -> None: ...
+
+    return typer.main.get_command(holder).params[0]
+
+
+def with_language(command: Any, option: Any = None) -> Any:
+    """Gives `--lang` to a command, and to all under it."""
+    option = option or _language_option()
+    if not any("--lang" in parameter.opts for parameter in command.params):
+        command.params.append(option)
+    for child in getattr(command, "commands", {}).values():
+        with_language(child, option)
+    return command

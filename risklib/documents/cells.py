@@ -1,0 +1,37 @@
+"""Text and cells as every renderer sets them."""
+
+import re
+
+from risklib.base.messages import tr
+from risklib.base.text import plain
+from risklib.documents.model import Card, Cell, Column, Number, Table, Toned
+from risklib.language.formats import local
+
+# R_GL, R_НГ: the part after the underscore is a subscript.
+SYMBOL = re.compile(r"\bR_(GL|NG|OB|P|D|F|ГЛ|НГ|ОБ|Р|Д|Ф)\b")
+NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+
+
+def typeset(text: str) -> str:
+    """A true minus sign before a number, and no line break after №."""
+    return re.sub(r"(?<![\w.,)/-])-(?=\d)", "−", NOT_IN_XML.sub(" ", text)).replace("№ ", "№\u00a0")
+
+
+def text_of(cell: Cell) -> str:
+    if isinstance(cell, Number | Toned):
+        return cell.text
+    if isinstance(cell, bool):
+        return tr("yes") if cell else tr("no")
+    if cell is None or isinstance(cell, str):
+        return cell or ""
+    return local(plain(cell, 12))
+
+
+def columns_of(table: Table) -> list[Column]:
+    return [Column(column) if isinstance(column, str) else column for column in table.columns]
+
+
+def card_line(card: Card) -> str:
+    """For a format that has no cards."""
+    figure = " ".join(filter(None, [card.value, card.remark, card.tag and f"({card.tag})"]))
+    return f"{card.label}: {figure}" if card.label else figure

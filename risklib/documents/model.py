@@ -1,0 +1,113 @@
+"""What a document is made of. All text is plain, already in the reader's language, and is never taken for markup.
+
+In any text, `R_GL` or `R_НГ` is set with a subscript, and a hyphen before a number as a minus sign.
+"""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from risklib.documents.charts import Chart
+
+# How a card, or a cell, is coloured. `careful` is for estimates and cautions.
+Tone = Literal["plain", "main", "soft", "good", "careful", "bad"]
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+    # 1 is a part of the document; in a page, one with an `anchor` is listed under the title.
+    level: int = 1
+    anchor: str = ""
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+    is_small: bool = False
+
+
+@dataclass(frozen=True)
+class Items:
+    lines: Sequence[str]
+    is_small: bool = False
+
+
+@dataclass(frozen=True)
+class Caution:
+    text: str
+
+
+@dataclass(frozen=True)
+class Card:
+    label: str
+    value: str
+    remark: str = ""
+    tone: Tone = "main"
+    tag: str = ""
+    # The id of its element in a page.
+    anchor: str = ""
+
+
+@dataclass(frozen=True)
+class Cards:
+    """A few headline figures, side by side."""
+
+    cards: Sequence[Card]
+
+
+@dataclass(frozen=True)
+class Number:
+    """A cell that Excel gets as a number, and every other format as `text`."""
+
+    value: float | None
+    text: str
+    # Excel's format. By default it shows as many digits as `text` does.
+    pattern: str = ""
+
+
+@dataclass(frozen=True)
+class Toned:
+    """A cell with a colour, which must repeat what its text says."""
+
+    text: str
+    tone: Tone
+
+
+# A bare number is shown in full, a bool as yes or no, and None as a blank.
+Cell = str | float | bool | Number | Toned | None
+
+
+@dataclass(frozen=True)
+class Column:
+    heading: str
+    is_numeric: bool = False
+    # Excel's format for the column's bare numbers.
+    pattern: str = ""
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    columns: Sequence[Column | str]
+    rows: Sequence[Sequence[Cell]]
+    notes: Sequence[str] = ()
+    # The positions of the rows to tint: those that rest on an estimate.
+    marked: Collection[int] = ()
+    # In a workbook, a table that names a sheet has it to itself, with its headings in the first row.
+    sheet: str = ""
+    # Small type, for a long or wide table.
+    is_dense: bool = False
+
+
+Block = Heading | Paragraph | Items | Caution | Cards | Table | Chart
+
+
+@dataclass(frozen=True)
+class Document:
+    title: str
+    blocks: Sequence[Block]
+    subtitle: str = ""
+    footer: str = ""
+    # Tables of data, too long to read, that only a workbook carries. Each names its sheet.
+    data: Sequence[Table] = ()

@@ -1,0 +1,1 @@
+"""The Russian catalogue, `ru.po`, and numbers and dates as each language writes them."""

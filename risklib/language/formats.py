@@ -1,0 +1,100 @@
+"""Numbers, dates and lists in the running language. None is shown as a dash."""
+
+import datetime as dt
+import re
+from collections.abc import Iterable, Mapping
+from functools import cache
+from typing import Any
+
+from risklib.base.errors import misuse, quote
+from risklib.base.messages import LANGUAGES, language, tr
+from risklib.base.text import plain
+
+DASH = "–"
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+# Both languages group digits by a space, as the SI does, and only from five digits.
+_GROUP, _GROUPED_FROM = "\u00a0", 10_000
+
+
+def known_language(text: str) -> str:
+    """A language as a user or a program names it."""
+    if (wanted := text.strip().lower()) not in LANGUAGES:
+        raise misuse(tr("{text} is not a language", text=quote(text)), tr("Use ru or en."), "lang")
+    return wanted
+
+
+@cache
+def _decimal_mark(locale: str) -> str:
+    # Python writes English by itself, and Babel takes a tenth of a quick command's time to load.
+    if locale == "en":
+        return "."
+    from babel.numbers import get_decimal_symbol
+
+    return get_decimal_symbol(locale)
+
+
+def local(text: str) -> str:
+    """A number as Python formats it, with the language's decimal mark."""
+    return re.sub(r"(?<=\d)\.(?=\d)", _decimal_mark(language()), text)
+
+
+def fixed(value: float | None, decimals: int) -> str:
+    if value is None:
+        return DASH
+    return local(f"{value:,.{decimals}f}".replace(",", _GROUP if abs(value) >= _GROUPED_FROM else ""))
+
+
+def number(value: float | None, digits: int = 3) -> str:
+    """To `digits` significant digits, but with all of its whole part; a very small one as a power of ten."""
+    if not value:
+        return DASH if value is None else "0"
+    mantissa, _, power = f"{value:.{digits - 1}e}".partition("e")
+    if int(power) < -3:
+        return local(f"{float(mantissa):.{digits}g}·10{str(int(power)).translate(_RAISED)}")
+    return fixed(value, max(digits - 1 - int(power), 0))
+
+
+def rate(value: float | None) -> str:
+    """A recomputed rate: 277.5, 11.50, 8.46."""
+    return number(value, 4 if value and value >= 10 else 3)
+
+
+def short(value: float | None, digits: int = 3) -> str:
+    """As `number`, without trailing zeros: for a figure that is given rather than measured."""
+    return re.sub(r"(?<=\d)[.,]0+$|(?<=[.,])(\d*?[1-9])0+$", lambda match: match[1] or "", number(value, digits))
+
+
+def amount(value: float | None) -> str:
+    """A count or a yearly figure, in full."""
+    if value is None:
+        return DASH
+    text = plain(value, 12)
+    return local(text) if "e" in text else fixed(value, len(text.partition(".")[2]))
+
+
+def level(value: float | None, decimals: int = 1) -> str:
+    """A level or a change in decibels, with its sign."""
+    if value is None:
+        return DASH
+    return local(f"{value:+.{decimals}f}" if round(value, decimals) else f"{0:.{decimals}f}")
+
+
+def date(iso: str) -> str:
+    """A date, or a bare year, that is kept as `2026-07-01`."""
+    if language() == "en" or len(iso) < len("2026-07-01"):
+        return iso[:10]
+    from babel.dates import format_date
+
+    return format_date(dt.date.fromisoformat(iso[:10]), "short", language())
+
+
+def listed(items: Iterable[str]) -> str:
+    """`a, b and c`."""
+    from babel.lists import format_list
+
+    return format_list(list(items), locale={"en": "en_GB"}.get(language(), language()))
+
+
+def pick(row: Mapping[str, Any], key: str) -> str:
+    """A field that a release keeps in both languages, as `key` and `key_ru`."""
+    return str(row.get(f"{key}_{language()}") or row[key])
