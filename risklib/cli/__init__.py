@@ -9,7 +9,7 @@ import typer
 import risklib
 from risklib.base.errors import RisklibError, of_system
 from risklib.base.interruption import noticing_ctrl_c
-from risklib.cli import analysis, calculator, inputs, releases, schedule, site
+from risklib.cli import analysis, calculator, inputs, releases, report, schedule, site
 from risklib.cli.language import with_language
 from risklib.cli.output import say
 
@@ -22,7 +22,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _commands in (inputs, releases, schedule, analysis, calculator):
+for _commands in (inputs, releases, schedule, analysis, report, calculator):
     app.add_typer(_commands.app)
 app.add_typer(site.app, name="site")
 
