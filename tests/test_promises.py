@@ -15,8 +15,8 @@ from risklib.calculator.case import Case
 from risklib.catalogue.fields import tables
 from risklib.cli import app
 from risklib.cli.language import with_language
-from risklib.site.depot import Depot
-from risklib.site.model import Site
+from risklib.site.indicators.site_file import Site
+from risklib.site.worksheets.depot import Depot
 from risklib.web.server import create_app
 from tests.support import ROOT, Workspace, series, snapshot
 

@@ -52,7 +52,7 @@ def admissible(
     case = config.read_toml(file)
     facts = None
     if before and after:
-        from risklib.site.feed import fill_case
+        from risklib.site.indicators.before_after import fill_case
 
         case, facts = fill_case(case, existing(before), existing(after), words)
     solution = calculator.solve(config.build(Case, case, file.name), facts)

@@ -57,7 +57,7 @@ def equipment(
     file: Annotated[Path, typer.Argument(help="A list in CSV or xlsx.")], lang: Language = "en", as_json: Json = False
 ) -> None:
     """Leak frequencies from a list of equipment (tables 4-1 to 4-7)."""
-    from risklib.site.leaks import leak_frequencies
+    from risklib.site.frequency.leaks import leak_frequencies
     from risklib.site.report import leak_grid
 
     leaks = leak_frequencies(existing(file))
@@ -92,9 +92,9 @@ def leak(
 ) -> None:
     """The standard event tree of a leak."""
     from risklib.base import config
-    from risklib.site.cautions import of_standard_tree, worded
-    from risklib.site.event_trees import Leak, leak_tree
-    from risklib.site.trees import evaluate
+    from risklib.site.frequency.branches import evaluate
+    from risklib.site.frequency.event_trees import Leak, leak_tree
+    from risklib.site.indicators.cautions import of_standard_tree, worded
 
     given = config.build(Leak, {"frequency": frequency, "flow": flow, "phase": phase, "flash_point": flash_point})
     root = leak_tree(given, Words(lang))
@@ -114,9 +114,9 @@ def event_tree(
     as_json: Json = False,
 ) -> None:
     """Check any event tree, and give its scenarios' frequencies."""
-    from risklib.site.cautions import of_model, worded
-    from risklib.site.event_trees import read_tree
-    from risklib.site.trees import evaluate
+    from risklib.site.frequency.branches import evaluate
+    from risklib.site.frequency.event_trees import read_tree
+    from risklib.site.indicators.cautions import of_model, worded
 
     others = [existing(other) for other in with_files or ()]
     root, own = read_tree(
@@ -136,8 +136,8 @@ def fault_tree(
     as_json: Json = False,
 ) -> None:
     """The exact top probability, minimal cut and path sets, and importance."""
-    from risklib.site.cautions import of_model, worded
-    from risklib.site.fault_trees import fault_tree as analyse
+    from risklib.site.frequency.fault_trees import fault_tree as analyse
+    from risklib.site.indicators.cautions import of_model, worded
 
     result = analyse(*map(existing, files), top=top, mission_time=mission_time, limit=limit)
     if as_json:
@@ -171,7 +171,8 @@ def thermal(
     as_json: Json = False,
 ) -> None:
     """Radiation: death, thresholds, equipment."""
-    from risklib.site import exposure, harm
+    from risklib.site import harm
+    from risklib.site.worksheets import exposure
 
     if [seconds, escape, fireball].count(None) != 2:
         raise misuse("give one of --seconds, --escape and --fireball")
@@ -194,7 +195,8 @@ def blast(
     as_json: Json = False,
 ) -> None:
     """A blast wave: people, buildings and those inside, equipment."""
-    from risklib.site import exposure, harm
+    from risklib.site import harm
+    from risklib.site.worksheets import exposure
 
     _print("Blast", exposure.to_blast(overpressure, impulse, building, body_mass or harm.BODY_MASS_KG), as_json)
 
@@ -208,7 +210,7 @@ def toxic(
     as_json: Json = False,
 ) -> None:
     """A toxic gas: the probability of death, or the doses reached."""
-    from risklib.site import exposure
+    from risklib.site.worksheets import exposure
 
     if (ppm is None) != (minutes is None) or not (ppm or dose):
         raise misuse("give --ppm with --minutes, or --dose")
@@ -224,7 +226,7 @@ def assess(
 ) -> None:
     """From a site's equipment to its indicators of risk."""
     from risklib.site import report as view
-    from risklib.site.assessment import assess_site, read_site
+    from risklib.site.indicators.assessment import assess_site, read_site
 
     words, site = Words(lang), read_site(existing(file))
     if report and report.suffix.lower() != ".html":
@@ -246,7 +248,7 @@ def rank(
     file: Annotated[Path, typer.Argument(help="A list with hazard, frequency and severity.")], as_json: Json = False
 ) -> None:
     """Place hazards in the frequency–severity matrix (table 8-2)."""
-    from risklib.site.ranking import rank_hazards
+    from risklib.site.worksheets.ranking import rank_hazards
 
     rows = rank_hazards(existing(file))
     if as_json:
@@ -264,7 +266,7 @@ def sil(
     pfd: Annotated[str, typer.Option(help="The mean probability of failure on demand.")], as_json: Json = False
 ) -> None:
     """The integrity level of a protection loop (table 8-4)."""
-    from risklib.site.ranking import integrity_level
+    from risklib.site.worksheets.ranking import integrity_level
 
     _print("Integrity level", integrity_level(pfd), as_json)
 
@@ -289,7 +291,7 @@ def depot(
     as_json: Json = False,
 ) -> None:
     """The rapid assessment of a fuel depot."""
-    from risklib.site.depot import rapid_assessment
+    from risklib.site.worksheets.depot import rapid_assessment
 
     typed = (key for key in context.params if getattr(context.get_parameter_source(key), "name", "") != "DEFAULT")
     result = rapid_assessment(**{key: context.params[key] for key in typed if key != "as_json"})

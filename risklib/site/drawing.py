@@ -8,8 +8,8 @@ from pathlib import Path
 from risklib.report.html import environment
 from risklib.report.scales import Scale, round_ticks
 from risklib.site.common import Result
-from risklib.site.model import Site
-from risklib.site.trees import Branch
+from risklib.site.frequency.branches import Branch
+from risklib.site.indicators.site_file import Site
 from risklib.words import Words, phrases
 
 TEMPLATES = environment(Path(__file__).parent / "templates")

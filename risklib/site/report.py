@@ -5,9 +5,9 @@ from pathlib import Path
 from risklib.site import drawing
 from risklib.site.common import Result
 from risklib.site.drawing import named
-from risklib.site.model import Site
-from risklib.site.scenarios import tree_of
-from risklib.site.trees import Branch
+from risklib.site.frequency.branches import Branch
+from risklib.site.indicators.scenarios import tree_of
+from risklib.site.indicators.site_file import Site
 from risklib.views.grid import Grid
 from risklib.words import Words
 

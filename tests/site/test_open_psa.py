@@ -10,8 +10,8 @@ from lxml import etree
 from scipy import linalg, stats
 
 from risklib import RisklibError, site
-from risklib.site.event_trees import Ignition, Leak, leak_tree, read_tree
-from risklib.site.trees import evaluate
+from risklib.site.frequency.branches import evaluate
+from risklib.site.frequency.event_trees import Ignition, Leak, leak_tree, read_tree
 from risklib.words import Words
 
 TIME = "<system-mission-time/>"

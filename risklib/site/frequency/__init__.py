@@ -1,0 +1,1 @@
+"""How often accidents happen: leaks, event trees and fault trees."""

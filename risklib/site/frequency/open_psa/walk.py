@@ -1,0 +1,126 @@
+"""Unfolding an event tree, with its named branches and linked trees, into plain branches."""
+
+import math
+from dataclasses import replace
+
+from risklib.base.errors import quote, refuse
+from risklib.site.common import one_of
+from risklib.site.frequency.branches import MAX_DEPTH, MAX_PATHS, Branch, is_whole
+from risklib.site.frequency.open_psa.instructions import Block, Fork, Stretch
+from risklib.site.frequency.open_psa.logic import too_many_nodes
+from risklib.site.frequency.open_psa.model import Model
+from risklib.site.frequency.open_psa.paths import Runner, State
+from risklib.site.frequency.open_psa.values import Situation
+
+
+def unfold(model: Model, initiating_event: str = "") -> tuple[Branch, float]:
+    """The tree that follows an initiating event, and that event's frequency: 1 unless the model gives a rate."""
+    event, tree = _start(model, initiating_event)
+    try:
+        return _Walk(model).root(event, tree)
+    except MemoryError:
+        raise too_many_nodes(model.files) from None
+
+
+def _start(model: Model, choice: str) -> tuple[str, str]:
+    """An initiating event and its tree. A tree that nothing leads to is a start too, with no such event."""
+    used = {model.names[reference].key for reference in model.names.references if reference.kind == "event-tree"}
+    starts = {tree: ("", tree) for tree in model.defined.trees if tree not in used}
+    for name, event in model.defined.initiating_events.items():
+        if event.tree and name in starts:
+            message = f"{quote(name)} names both an initiating event and an event tree that it does not lead to"
+            raise refuse("ambiguous", message, "Rename one.", **event.block.place)
+        if event.tree:
+            starts[name] = (name, model.names[event.tree].key)
+        elif event.block.instructions:
+            message = f"the initiating event {quote(name)} has instructions, and names no event tree"
+            raise refuse("no_data", message, "Give it an `event-tree`.", **event.block.place)
+    if not starts:
+        remedy = "For a fault tree, use `risklib site fault-tree`."
+        raise refuse("no_data", "the model has no event tree to start from", remedy, file=model.files)
+    if choice:
+        return starts[one_of(choice, sorted(starts), "initiating_event", model.files)]
+    if len(starts) > 1:
+        names = ", ".join(quote(name) for name in sorted(starts)[:20])
+        message = f"the model has several initiating events or separate trees: {names}"
+        raise refuse("ambiguous", message, "Give --initiating-event.", file=model.files)
+    return next(iter(starts.values()))
+
+
+def _behind_factor(branch: Branch, after: Branch) -> Branch:
+    """`branch`, leading on to `after`. A factor of 1 needs no branch of its own."""
+    if after.probability == 1:
+        return replace(branch, branches=after.branches, scenario=after.scenario)
+    return replace(branch, branches=(replace(after, is_factor=True),))
+
+
+def _with_factor_taken_in(branch: Branch) -> Branch:
+    if len(branch.branches) != 1 or not branch.branches[0].is_factor:
+        return branch
+    factor = branch.branches[0]
+    return Branch(branch.name, branch.probability * factor.probability, factor.branches, factor.scenario)
+
+
+class _Walk:
+    def __init__(self, model: Model) -> None:
+        self._model = model
+        self._runner = Runner(model)
+        self._paths = 0
+
+    def root(self, event: str, tree: str) -> tuple[Branch, float]:
+        stretch = self._model.defined.trees[tree]
+        if event:
+            first = self._model.defined.initiating_events[event].block
+            stretch = Stretch(Block((first, stretch.block), stretch.block.place), stretch.end)
+        start = self._stretch(event or tree, stretch, State(Situation(event, {})), 0, is_start=True)
+        if not start.probability <= 1e15:
+            raise refuse("bad_value", "the initial state collects over 1e15", **stretch.block.place)
+        root = _behind_factor(Branch(tree, 1.0, basis=self._runner.basis()), start)
+        frequency = self._runner.frequency
+        return root, 1.0 if frequency is None else frequency
+
+    def _stretch(self, name: str, stretch: Stretch, state: State, depth: int, is_start: bool = False) -> Branch:
+        if depth > MAX_DEPTH:
+            message = f"the tree is over the limit of {MAX_DEPTH} forks, branches and links in a row"
+            raise refuse("limit", message, **stretch.block.place)
+        outcome = self._runner.run(stretch.block, state, is_start=is_start)
+        branch = Branch(name, outcome.share)
+        if isinstance(stretch.end, Fork):
+            return replace(branch, branches=self._fork(stretch.end, outcome.state, depth + 1))
+        target = self._model.names[stretch.end]
+        if target.kind == "sequence":
+            return _behind_factor(branch, self._sequence(target.key, outcome.state, depth))
+        piece = self._model.defined.branches[target.key]
+        return _behind_factor(branch, self._stretch(stretch.end.name, piece, outcome.state, depth + 1))
+
+    def _fork(self, fork: Fork, state: State, depth: int) -> tuple[Branch, ...]:
+        branches = []
+        for label, path in fork.paths.items():
+            situation = replace(state.situation, states={**state.situation.states, fork.event.name: label})
+            name = f"{fork.event.name}: {label}"
+            branches.append(self._stretch(name, path, replace(state, situation=situation), depth))
+        if is_whole(branches):
+            return tuple(branches)
+        if not state.chance:
+            # The formulas so far cannot all hold, so there is no whole to divide.
+            return tuple(replace(branch, is_factor=True) for branch in branches)
+        # A path may leave its share to the named branch or the sequence that it leads to.
+        merged = [_with_factor_taken_in(branch) for branch in branches]
+        if is_whole(merged):
+            return tuple(merged)
+        total = math.fsum(branch.probability for branch in branches)
+        message = f"the paths of the fork on {quote(fork.event.name)} add up to {total:.9g}, not to 1"
+        remedy = "Let each path collect its own probability or formula, the paths of success too."
+        raise refuse("not_whole", message, remedy, **fork.event.place)
+
+    def _sequence(self, key: str, state: State, depth: int) -> Branch:
+        sequence = self._model.defined.sequences[key]
+        outcome = self._runner.run(sequence.block, state, may_link=True)
+        if outcome.link:
+            tree = self._model.names[outcome.link.tree].key
+            linked = self._stretch(tree, self._model.defined.trees[tree], outcome.state, depth + 1)
+            return _behind_factor(Branch(sequence.name, outcome.share), linked)
+        self._paths += 1
+        if self._paths > MAX_PATHS:
+            raise refuse("limit", f"the tree is over the limit of {MAX_PATHS} paths", **sequence.block.place)
+        return Branch(sequence.name, outcome.share, scenario=sequence.name)

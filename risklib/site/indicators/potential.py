@@ -1,0 +1,101 @@
+"""Potential risk to a person in the open (Order 387, clause 41): its maximum, a grid of it, and its contours."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import contourpy
+import numpy as np
+
+from risklib.site.common import Result
+from risklib.site.indicators.profiles import Profile
+from risklib.site.indicators.search import Maximum, greatest_risk
+from risklib.site.indicators.site_file import Site
+from risklib.site.indicators.sources import Sources
+
+# On the grid, each scenario's probability is looked up among this many distances. People get it exactly.
+_RADII = 16_384
+_DEFAULT_POINTS, _MOST_DECADES = 250, 6
+# A zone under this many steps across gets that many lines of its own, for the weightiest few such sources.
+_LINES_A_ZONE, _MOST_SMALL_ZONES = 24, 16
+Groups = Sequence[tuple[Sources, Profile]]
+
+
+def in_the_open(site: Site, sources: Sequence[Sources]) -> Groups:
+    return [(group, Profile(site, group.effects)) for group in sources]
+
+
+def _extent(groups: Groups, margin: float = 1) -> tuple[Any, Any]:
+    reaches = [(group.points, profile.reach * margin + group.slack[:, None]) for group, profile in groups]
+    low = np.min([(points - reach).min(axis=0) for points, reach in reaches], axis=0)
+    high = np.max([(points + reach).max(axis=0) for points, reach in reaches], axis=0)
+    return low, high
+
+
+def greatest_potential_risk(groups: Groups) -> Maximum:
+    """Anywhere, whatever the grid covers."""
+    return greatest_risk(groups, *_extent(groups)) if groups else Maximum(0.0, 0.0, 0.0, 0.0)
+
+
+def _even(low: float, high: float, step: float) -> Any:
+    return low + step * np.arange(max(round((high - low) / step), 1) + 1)
+
+
+def _axes(site: Site, groups: Groups, peak: Maximum) -> list[Any]:
+    if site.grid:
+        return [_even(*site.grid.x, site.grid.step), _even(*site.grid.y, site.grid.step)]
+    places = [[place.x, place.y] for people in site.people for place in people.places]
+    corners = np.vstack([*_extent(groups, 1.05), *places])
+    low, high = corners.min(axis=0), corners.max(axis=0)
+    step = (high - low).max() / _DEFAULT_POINTS
+    small = [
+        (frequency, x, y, profile.reach)
+        for group, profile in groups
+        if 2 * profile.reach < _LINES_A_ZONE * step
+        for frequency, (x, y) in zip(group.frequency.tolist(), group.points.tolist(), strict=True)
+    ]
+    zones = [(peak.x, peak.y, min(profile.reach for _, profile in groups))] if small else []
+    zones += [zone[1:] for zone in sorted(small, reverse=True)[:_MOST_SMALL_ZONES]]
+    across = np.linspace(-1.1, 1.1, _LINES_A_ZONE + 1)
+    lines = [
+        [_even(low[axis], high[axis], step), *(zone[axis] + zone[2] * across for zone in zones)] for axis in (0, 1)
+    ]
+    return [np.unique(np.concatenate(own).round(9)) for own in lines]
+
+
+def risk_grid(site: Site, groups: Groups, peak: Maximum) -> Result | None:
+    """The risk per year, as `risk[row of y][column of x]`."""
+    if not groups:
+        return None
+    xs, ys = _axes(site, groups, peak)
+    risk = np.zeros((len(ys), len(xs)))
+    for group, profile in groups:
+        radii = np.linspace(0, profile.reach, _RADII + 1)
+        table = np.append(profile.at(radii), 0.0)
+        scale = _RADII / profile.reach
+        for (x, y), frequency in zip(group.points.tolist(), group.frequency.tolist(), strict=True):
+            across, down = _within(xs, x, profile.reach), _within(ys, y, profile.reach)
+            steps = np.add.outer(((ys[down] - y) * scale) ** 2, ((xs[across] - x) * scale) ** 2)
+            risk[down, across] += (frequency * table).take(np.sqrt(steps, out=steps).astype(np.intp), mode="clip")
+    return {"x": xs, "y": ys, "risk": risk}
+
+
+def _within(axis: Any, centre: float, reach: float) -> slice:
+    return slice(*np.searchsorted(axis, [centre - reach, centre + reach * (1 + 1e-9)]))
+
+
+def contours(grid: Result | None) -> list[Result]:
+    """The lines on which the risk is a power of ten, for the six highest."""
+    if grid is None or not grid["risk"].max() > 0:
+        return []
+    # Just under the power, so that a plateau of exactly that risk has a line around it.
+    under = 1e-9
+    highest = math.floor(math.log10(grid["risk"].max()) + under)
+    levels = np.log10(np.maximum(grid["risk"], 10.0 ** (highest - 9)))
+    tracer: Any = contourpy.contour_generator(grid["x"], grid["y"], levels)
+    found = ((power, tracer.lines(power - under)) for power in range(highest, highest - _MOST_DECADES, -1))
+    return [
+        {"risk": float(f"1e{power}"), "lines": [np.round(line, 2).tolist() for line in lines]}
+        for power, lines in found
+        if lines
+    ]

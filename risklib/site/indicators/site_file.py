@@ -1,0 +1,140 @@
+"""The shape of a site file. docs/site.md explains each key."""
+
+import math
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from risklib.base.config import Strict
+from risklib.site.common import Amount, Names, Number, Positive, Share, table
+from risklib.site.frequency.event_trees import Flow, Ignition, Phase
+from risklib.site.indicators.effects import Effect
+
+MAX_GRID_POINTS = 4_000_000
+
+
+class Outcome(Strict):
+    effects: Names = ()
+    damage: Amount = 0
+
+
+class _Release(Strict):
+    # Tonnes lost, and where they go if they are oil.
+    mass: Amount = 0
+    spill: Literal["land", "sea"] | None = None
+
+
+class LeakRule(_Release):
+    equipment: Names
+    leak: Names
+    flow: Flow = None
+    phase: Phase | None = None
+    flash_point: Number | None = None
+    ignition: Ignition | None = None
+    tree: str = ""
+    initiating_event: str = ""
+    outcomes: dict[str, Outcome] = Field(default_factory=dict)
+    harmless: bool = False
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        is_standard = self.phase is not None and "flow" in self.model_fields_set
+        if is_standard + bool(self.tree) + self.harmless != 1:
+            raise ValueError("give one of: flow and phase, a tree, or harmless = true")
+        if not is_standard and self.ignition:
+            raise ValueError("`ignition` goes with flow and phase")
+        return self
+
+
+class OwnScenario(_Release, Outcome):
+    name: str
+    frequency: Amount
+    # Open-PSA files. The frequency is then that of demands, and is multiplied by the top probability.
+    fault_tree: Names = ()
+    x: Number
+    y: Number
+
+
+class Place(Strict):
+    x: Number
+    y: Number
+    size: tuple[Amount, Amount] = (0, 0)
+    presence: Share
+    occupied: Share | None = None
+    building: str = ""
+    vulnerability: dict[Literal["thermal", "blast", "toxic"], Amount] = Field(default_factory=dict)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.building and self.building not in table("harm")["buildings"]:
+            raise ValueError(f"the building is one of {', '.join(table('harm')['buildings'])}")
+        if self.occupied is not None and self.occupied < self.presence:
+            raise ValueError("a place cannot be occupied for less of the time than one person is present")
+        return self
+
+    @property
+    def share(self) -> float:
+        return self.presence if self.occupied is None else self.occupied
+
+
+class People(Strict):
+    """A subgroup, in the words of clause 39.1."""
+
+    name: str
+    group: str = ""
+    kind: Literal["staff", "occasional", "permanent", "highway", "settlement"]
+    count: Annotated[Positive, Field(le=1e6)]
+    start: Share = 0
+    places: Annotated[tuple[Place, ...], Field(min_length=1, max_length=100)]
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.start + sum(place.share for place in self.places) > 1 + 1e-9:
+            raise ValueError("the shares of time at the places, with `start`, add up to more than 1")
+        return self
+
+    @property
+    def end(self) -> float:
+        return round(self.start + math.fsum(place.share for place in self.places), 12)
+
+
+class Target(Strict):
+    """Equipment to which an accident may spread."""
+
+    name: str
+    x: Number
+    y: Number
+    category: Literal["tank", "pressure_vessel", "extended", "small"]
+    volume: Positive | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.category in ("tank", "pressure_vessel") and self.volume is None:
+            raise ValueError("a tank or a pressure vessel needs its volume in m³")
+        return self
+
+
+class Area(Strict):
+    x: tuple[Number, Number]
+    y: tuple[Number, Number]
+    step: Positive
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        columns, rows = ((high - low) / self.step + 1 for low, high in (self.x, self.y))
+        if min(columns, rows) < 2 or columns * rows > MAX_GRID_POINTS:
+            raise ValueError(f"x and y each run from low to high, and the grid has 4 to {MAX_GRID_POINTS} points")
+        return self
+
+
+class Site(Strict):
+    name: str
+    made_up: bool = False
+    equipment: str = ""
+    zones: bool = False
+    grid: Area | None = None
+    effects: dict[str, Effect] = Field(default_factory=dict)
+    leaks: tuple[LeakRule, ...] = ()
+    scenarios: Annotated[tuple[OwnScenario, ...], Field(max_length=20_000)] = ()
+    people: Annotated[tuple[People, ...], Field(max_length=500)] = ()
+    targets: Annotated[tuple[Target, ...], Field(max_length=1000)] = ()

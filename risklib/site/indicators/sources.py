@@ -1,0 +1,37 @@
+"""Every point at which a scenario with an effect may start."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from risklib.site.indicators.scenarios import Scenario
+
+
+@dataclass(frozen=True)
+class Sources:
+    """Those that have the same effects, merged and sorted, so that the order of a site's lists leaves no trace."""
+
+    effects: tuple[str, ...]
+    points: Any
+    # See Scenario.slack.
+    slack: Any
+    frequency: Any
+
+
+def sources_of(scenarios: Sequence[Scenario]) -> list[Sources]:
+    alike: dict[tuple[str, ...], dict[tuple[float, ...], list[float]]] = defaultdict(lambda: defaultdict(list))
+    for scenario in scenarios:
+        if not (scenario.effects and scenario.frequency):
+            continue
+        for x, y in scenario.points.tolist():
+            alike[scenario.effects][x, y, scenario.slack].append(scenario.frequency / len(scenario.points))
+    found = []
+    for effects in sorted(alike):
+        keys = sorted(alike[effects])
+        frequency = np.array([math.fsum(alike[effects][key]) for key in keys])
+        found.append(Sources(effects, np.array(keys)[:, :2], np.array(keys)[:, 2], frequency))
+    return found

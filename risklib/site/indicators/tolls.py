@@ -1,0 +1,132 @@
+"""How many die or are hurt in each scenario, and the F/N curve: Order 387, clauses 39 to 45."""
+
+import itertools
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from risklib.site.indicators import places, presence
+from risklib.site.indicators.profiles import Profile
+from risklib.site.indicators.scenarios import Scenario
+from risklib.site.indicators.search import greatest_risk
+from risklib.site.indicators.site_file import People, Place, Site
+from risklib.site.indicators.sources import Sources
+
+_RINGS_AT_ONCE = 1_000_000
+
+
+@dataclass(frozen=True)
+class Exposure:
+    """Of one subgroup. The arrays are by [start, place]."""
+
+    deaths: Any
+    hurt: Any
+    # The greatest probability of death that any of its people has.
+    peak: Any
+    # Clause 42, for its worst-off person; and by how much that may be too high.
+    individual_risk: float
+    individual_error: float
+
+
+class Tolls:
+    """For every point at which a scenario may start."""
+
+    def __init__(self, site: Site, scenarios: list[Scenario], sources: list[Sources]) -> None:
+        counts = [len(scenario.points) if scenario.effects else 0 for scenario in scenarios]
+        self.rows = [slice(end - count, end) for count, end in zip(counts, itertools.accumulate(counts), strict=True)]
+        self.frequency = np.repeat([s.frequency / max(n, 1) for s, n in zip(scenarios, counts, strict=True)], counts)
+        self._site, self._sources = site, sources
+        self._starts = np.vstack([np.empty((0, 2)), *(s.points for s in scenarios if s.effects)])
+        self._slack = np.repeat([scenario.slack for scenario in scenarios], counts)
+        alike: dict[tuple[tuple[str, ...], bool], list[int]] = {}
+        for scenario, rows in zip(scenarios, self.rows, strict=True):
+            alike.setdefault((scenario.effects, scenario.slack > 0), []).extend(range(rows.start, rows.stop))
+        self._alike = {key: np.array(members) for key, members in alike.items() if members}
+        self.exposures = [self._of(people) for people in site.people]
+
+    def _of(self, people: People) -> Exposure:
+        death, hurt, peak = np.stack([self._shares(place) for place in people.places], axis=2)
+        risks, errors = [], []
+        for position, place in enumerate(people.places):
+            bound, error = self._worst_off(place, death[:, position])
+            risks.append(place.presence * bound)
+            errors.append(place.presence * error)
+        peak *= [place.share > 0 for place in people.places]
+        return Exposure(people.count * death, people.count * hurt, peak, math.fsum(risks), math.fsum(errors))
+
+    def _shares(self, place: Place) -> Any:
+        """By start: the share killed, the share hurt, and the greatest probability of death."""
+        shares = np.zeros((3, len(self._starts)))
+        least = places.least_distance(place, self._starts) - self._slack
+        for (effects, is_route), members in self._alike.items():
+            dying = Profile(self._site, effects, place.building, place.vulnerability)
+            harmed = Profile(self._site, effects, place.building, place.vulnerability, hurt=True)
+            reached = members[least[members] <= dying.reach]
+            count = places.RINGS_OF_A_ROUTE if is_route else places.RINGS
+            for batch in np.array_split(reached, 1 + len(reached) * count // _RINGS_AT_ONCE) if len(reached) else ():
+                slack = self._slack[batch, None]
+                inner, outer, share = places.rings(place, self._starts[batch], dying.reach + slack, count)
+                near, far = np.maximum(inner - slack, 0), outer + slack
+                death = dying.most(near, far)
+                shares[:, batch] = (death * share).sum(1), (harmed.most(near, far) * share).sum(1), death.max(1)
+        return shares
+
+    def _worst_off(self, place: Place, death: Any) -> tuple[float, float]:
+        if not any(place.size):
+            return math.fsum((self.frequency * death).tolist()), 0.0
+        groups = [
+            (group, Profile(self._site, group.effects, place.building, place.vulnerability)) for group in self._sources
+        ]
+        maximum = greatest_risk(groups, *places.edges(place))
+        return maximum.bound, maximum.error
+
+    def _chosen(self, kind: str, members: Sequence[int]) -> tuple[list[People], list[Any]]:
+        return [self._site.people[k] for k in members], [getattr(self.exposures[k], kind) for k in members]
+
+    def mean(self, kind: str, members: Sequence[int]) -> Any:
+        """By start: the toll of `kind` "deaths" or "hurt", on average over the year."""
+        total = np.zeros(len(self._starts))
+        for people, tolls in zip(*self._chosen(kind, members), strict=True):
+            total += tolls @ [place.share for place in people.places]
+        return total
+
+    def greatest(self, kind: str, members: Sequence[int]) -> Any:
+        """By start: the toll at the worst moment."""
+        return presence.greatest_toll(*self._chosen(kind, members), len(self._starts))
+
+    def collective(self, kind: str, members: Sequence[int]) -> float:
+        """Σ Q × the mean toll (clause 43)."""
+        return float(self.frequency @ self.mean(kind, members))
+
+    def f_n(self, kind: str, members: Sequence[int]) -> list[float]:
+        """F(1), F(2), …: the frequency of a toll of N or more."""
+        people, tolls = self._chosen(kind, members)
+        # Rounding keeps a whole toll whole, after the areas of its rings have been summed.
+        rounded = [np.where(own > 0.5, own.round(9), own) for own in tolls]
+        return exceedance(presence.outcomes(people, rounded, self.frequency))
+
+
+def exceedance(outcomes: Iterable[tuple[float, Any]]) -> list[float]:
+    """From (frequency, each subgroup's toll). A fractional toll is split between the two whole numbers
+    beside it so that its mean is kept, and the subgroups are convolved (clause 44)."""
+    exactly = np.zeros(1)
+    for frequency, tolls in outcomes:
+        if not frequency or not np.any(tolls):
+            continue
+        whole = np.floor(tolls)
+        spread = np.array([frequency])
+        for part in (part for part in (tolls - whole).tolist() if part):
+            spread = np.convolve(spread, [1 - part, part])
+        least = int(whole.sum())
+        exactly = np.pad(exactly, (0, max(least + len(spread) - len(exactly), 0)))
+        exactly[least : least + len(spread)] += spread
+    curve: list[float] = np.trim_zeros(np.cumsum(exactly[::-1])[::-1][1:], "b").tolist()
+    return curve
+
+
+def whole_people(count: float) -> int:
+    """Rounded up (formula 1), but not for a far tail of a probit."""
+    return math.ceil(count - 1e-6)
