@@ -15,7 +15,7 @@ from risklib.pipeline import refresh as job
 from risklib.pipeline import stages
 from risklib.pipeline.cache import Cache
 from risklib.release.reader import Release
-from risklib.views.summary import as_markdown
+from risklib.reports.refresh import as_markdown
 from risklib.workspace.folder import Say, find_workspace
 from risklib.workspace.inputs import Inputs
 

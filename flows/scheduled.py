@@ -17,8 +17,8 @@ from risklib.base.errors import RisklibError, of_system
 from risklib.pipeline.inbox import take_in
 from risklib.pipeline.refresh import refresh
 from risklib.release.reader import Release
+from risklib.reports.refresh import as_markdown
 from risklib.views.grid import Grid
-from risklib.views.summary import as_markdown
 from risklib.workspace.folder import Say, find_workspace
 from risklib.workspace.inputs import Inputs
 

@@ -3,12 +3,12 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
+from risklib.analysis.trace import inputs_of
 from risklib.base.periods import Period
 from risklib.base.text import plain
 from risklib.catalogue.fields import RATE_TABLES
 from risklib.release.index import FigureKey, Index, figure_key, period_of, rate_of
 from risklib.release.reader import Release, Row, csv_lines, parse_lines, table_resource
-from risklib.views.explain import inputs_of
 
 _KINDS = ("added", "removed", "changed")
 

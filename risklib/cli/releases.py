@@ -32,7 +32,7 @@ def refresh(
 ) -> None:
     """Validate raw/, recompute the tables and publish a release."""
     from risklib.pipeline import refresh as job
-    from risklib.report.files import ready_paths
+    from risklib.reports.bulletin.files import ready_paths
 
     root = find_workspace(folder(context, workspace))
     as_of, taken = vintage_option(as_of, "--as-of"), []
@@ -72,8 +72,8 @@ def show(
     as_json: Json = False,
 ) -> None:
     """Print a table. Where a row cannot be recomputed, the printed figure stands in, labelled."""
+    from risklib.analysis import selection as view
     from risklib.release.index import narrowed
-    from risklib.views import show as view
 
     index = narrowed(opened(context, workspace, release), territory)
     window = parse_period(period, "--period") if period else None
@@ -106,9 +106,9 @@ def explain(
     as_json: Json = False,
 ) -> None:
     """Trace a row to its yearly inputs and their sources."""
+    from risklib.analysis import trace as view
+    from risklib.analysis.selection import select
     from risklib.release.index import Index
-    from risklib.views import explain as view
-    from risklib.views.show import select
 
     index = Index(opened(context, workspace, release))
     years = parse_period(text) if (text := window or period) else None
@@ -130,12 +130,12 @@ def gaps(
     as_json: Json = False,
 ) -> None:
     """List the missing figures and what each blocks."""
-    from risklib.views.gaps import gaps_grid
+    from risklib.reports.gaps import gaps_grid
 
     found = opened(context, workspace, release)
     if form:
         from risklib.release.index import Index
-        from risklib.views.form import gaps_form
+        from risklib.reports.gaps_form import gaps_form
 
         if form.exists() or form.suffix.lower() != ".xlsx":
             fault = "exists, and may hold figures that you typed" if form.exists() else "does not end in .xlsx"

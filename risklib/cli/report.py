@@ -30,7 +30,7 @@ def report(
 ) -> None:
     """Write the report as an HTML page, an Excel workbook and a Word document."""
     from risklib.release.index import index_of
-    from risklib.report.files import FORMATS, file_name, render
+    from risklib.reports.bulletin.files import FORMATS, file_name, render
 
     index = index_of(opened(context, workspace, release), territory)
     windows = [parse_period(text) for text in periods or ()]

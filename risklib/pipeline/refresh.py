@@ -10,9 +10,9 @@ from risklib.base.line_ends import shield_from_git
 from risklib.pipeline.cache import Cache
 from risklib.release.reader import Release
 from risklib.release.versions import already_published, announce, is_announced
-from risklib.report.files import leave_ready, ready_paths
+from risklib.reports.bulletin.files import leave_ready, ready_paths
+from risklib.reports.refresh import summary_grids
 from risklib.views.grid import Grid
-from risklib.views.summary import summary_grids
 from risklib.workspace.folder import Say, locked
 from risklib.workspace.inputs import Inputs, take_inputs
 

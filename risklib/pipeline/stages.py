@@ -19,7 +19,7 @@ from risklib.pipeline.readings import SCHEMA, FileReading, Reader, repeated_ids
 from risklib.release.reader import Release
 from risklib.release.versions import already_published, announce, newest_of_kind
 from risklib.release.writer import write_release
-from risklib.report.files import leave_ready
+from risklib.reports.bulletin.files import leave_ready
 from risklib.validate.datasets import judge
 from risklib.validate.findings import Judgement
 from risklib.validate.own_suites import OwnSuite, load_suites

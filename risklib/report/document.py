@@ -1,8 +1,8 @@
 """The report's tables as a Word document, to paste into an order."""
 
 from risklib.analysis.compare_view import caveats, comparison_grids, sentences
-from risklib.report.content import Report
 from risklib.report.word import WordDocument
+from risklib.reports.bulletin.findings import Report
 from risklib.views.grid import Grid
 
 

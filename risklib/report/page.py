@@ -2,9 +2,9 @@
 
 from risklib.analysis import compare_view
 from risklib.analysis.audit import audit_grids
-from risklib.report import charts
-from risklib.report.content import Report
 from risklib.report.html import environment
+from risklib.reports.bulletin import charts
+from risklib.reports.bulletin.findings import Report
 
 
 def render(report: Report) -> bytes:

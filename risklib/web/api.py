@@ -11,6 +11,7 @@ from fastapi import APIRouter, Depends, Query, Request, Response
 
 from risklib.analysis.audit import audit
 from risklib.analysis.compare import compare
+from risklib.analysis.selection import select, show
 from risklib.base.errors import RisklibError, misuse
 from risklib.base.periods import parse_period
 from risklib.calculator.answer import Calculator
@@ -20,8 +21,7 @@ from risklib.release.index import index_of, narrowed
 from risklib.release.manifest import MANIFEST
 from risklib.release.reader import Release, Row, open_release, table_resource
 from risklib.release.versions import listing
-from risklib.report.files import file_name, render
-from risklib.views.show import select, show
+from risklib.reports.bulletin.files import file_name, render
 from risklib.web import schemas
 from risklib.words import Words
 

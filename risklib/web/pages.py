@@ -18,8 +18,8 @@ from risklib.calculator.section import as_word, section
 from risklib.catalogue.fields import tables as known_tables
 from risklib.release.index import Index, index_of
 from risklib.release.reader import list_releases, open_release
-from risklib.report.content import Report
 from risklib.report.html import environment
+from risklib.reports.bulletin.findings import Report
 from risklib.web import choices
 from risklib.web.api import Workspace, download
 from risklib.web.refusals import status_of

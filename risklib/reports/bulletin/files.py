@@ -8,15 +8,15 @@ from risklib.base.periods import Period
 from risklib.release.index import Index, index_of
 from risklib.release.reader import Release
 
-FORMATS = {"html": "page", "xlsx": "workbook", "docx": "document"}
+FORMATS = {"html": "report.page", "xlsx": "reports.data_tables", "docx": "report.document"}
 _READY = (("ru", "html"), ("en", "html"), ("ru", "xlsx"))
 Pair = tuple[Period, Period]
 
 
 def render(index: Index, language: str, format: str, pair: Pair | None = None, period: Period | None = None) -> bytes:
-    from risklib.report.content import Report
+    from risklib.reports.bulletin.findings import Report
 
-    data: bytes = import_module(f"risklib.report.{FORMATS[format]}").render(Report(index, language, pair, period))
+    data: bytes = import_module(f"risklib.{FORMATS[format]}").render(Report(index, language, pair, period))
     return data
 
 

@@ -9,8 +9,8 @@ from risklib.base.periods import Period
 from risklib.catalogue.fields import VALUE_COLUMN
 from risklib.release.index import has_flag, own_estimate, period_of
 from risklib.release.reader import Row
-from risklib.report.content import Report
 from risklib.report.scales import Scale, round_ticks
+from risklib.reports.bulletin.findings import Report
 
 _ROW_HEIGHT, _LABELS_END, _PLOT_END = 22, 400, 790
 _RATIO_TICKS = (0.01, 0.1, 0.25, 0.5, 0.75, 1, 1.5, 2, 4, 10, 100)

@@ -2,10 +2,10 @@
 
 import re
 
+from risklib.analysis.selection import Selection, headline, show, show_grid
 from risklib.release.index import index_of
 from risklib.release.reader import Release
 from risklib.views.grid import Grid
-from risklib.views.show import Selection, headline, show, show_grid
 
 
 def summary_grids(release: Release) -> list[Grid]:

@@ -1,12 +1,12 @@
 """Traces a row of a rate table to its yearly inputs and their sources."""
 
+from risklib.analysis.selection import Selection
 from risklib.base.errors import misuse, place
 from risklib.base.periods import Period
 from risklib.catalogue.fields import RATE_TABLES, VALUE_COLUMN
 from risklib.release.index import FigureKey, Index, figure_key, period_of
 from risklib.release.reader import Row
 from risklib.views.grid import Grid, amount, figure, level
-from risklib.views.show import Selection
 
 
 def explain(index: Index, table: str, selection: Selection) -> Row:

@@ -14,7 +14,7 @@ from risklib.base.text import year_runs
 from risklib.catalogue.fields import VALUE_COLUMN
 from risklib.release.index import Index, has_flag, own_estimate, period_of
 from risklib.release.reader import Row
-from risklib.report.order_tables import order_tables
+from risklib.reports.bulletin.order_tables import order_tables
 from risklib.views.grid import Grid
 from risklib.words import Words
 

@@ -10,8 +10,8 @@ from risklib.analysis.naming import rate_name
 from risklib.catalogue.fields import RATE_TABLES, Field, tables
 from risklib.release.index import period_of
 from risklib.release.reader import Row, table_resource
-from risklib.report.content import Report
 from risklib.report.sheets import Sheets
+from risklib.reports.bulletin.findings import Report
 from risklib.words import phrases
 
 _TABLES = (*RATE_TABLES, "yearly", "printed", "observations", "estimates", "breaks", "gaps", "findings", "sources")
