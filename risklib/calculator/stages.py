@@ -67,8 +67,8 @@ class Stages:
             self.say(CAUTION, key, **facts.expected_damage._asdict(), ruling=case.damage_ruling)
         if facts.collective_risk and case.indicator == "death":
             self.say(CAUTION, "caution_site_collective", **facts.collective_risk._asdict())
-        for text in facts.cautions:
-            self.say(CAUTION, "caution_site", text=text)
+        for caution in facts.cautions:
+            self.say(CAUTION, "caution_site", text=caution)
         if not self.out.stop and self._is_still():
             self.say(CAUTION, "doubt_still")
 

@@ -2,11 +2,13 @@
 
 from typing import Any
 
+from risklib.base.messages import speaking
 from risklib.base.quantities import to_dbr, to_ppm
 from risklib.calculator.figures import Figure, Figures
 from risklib.calculator.given import Given
 from risklib.calculator.rules import factor_table, rules
 from risklib.calculator.working import Said
+from risklib.reports.site import cautions
 from risklib.words import LANGUAGES, Words
 
 _NAMED = ("indicator", "degree", "who", "criterion", "kind", "whom", "verdict", "origin")
@@ -100,7 +102,10 @@ class Wording:
             return self.words("calculator.and_verdict", verdict=self._value("verdict", value)) if value else ""
         if name == "ruling":
             return self.words("calculator.ruling", text=value.rstrip(".")) if value else ""
-        if value is None or name in ("deviation", "hazard_class", "period", "text"):
+        if name == "text":
+            with speaking(self.words.language):
+                return cautions.text(value)
+        if value is None or name in ("deviation", "hazard_class", "period"):
             return value
         if name == "sector":
             return self.index.name("sectors", value, self.words.language)

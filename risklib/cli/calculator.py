@@ -54,7 +54,7 @@ def admissible(
     if before and after:
         from risklib.site.indicators.before_after import fill_case
 
-        case, facts = fill_case(case, existing(before), existing(after), words)
+        case, facts = fill_case(case, existing(before), existing(after))
     solution = calculator.solve(config.build(Case, case, file.name), facts)
     if out:
         save(out, as_word(solution, words))

@@ -92,13 +92,14 @@ def leak(
 ) -> None:
     """The standard event tree of a leak."""
     from risklib.base import config
+    from risklib.reports.site.cautions import text
     from risklib.site.frequency.branches import evaluate
     from risklib.site.frequency.event_trees import Leak, leak_tree
-    from risklib.site.indicators.cautions import of_standard_tree, worded
+    from risklib.site.indicators.cautions import of_standard_tree
 
     given = config.build(Leak, {"frequency": frequency, "flow": flow, "phase": phase, "flash_point": flash_point})
     root = leak_tree(given, Words(lang))
-    cautions = [worded(caution, Words(lang)) for caution in of_standard_tree(given.phase, given.flash_point)]
+    cautions = [text(caution) for caution in of_standard_tree(given.phase, given.flash_point)]
     _print_tree(root, evaluate(root, given.frequency) | {"cautions": cautions}, svg, Words(lang), as_json)
 
 
@@ -114,16 +115,17 @@ def event_tree(
     as_json: Json = False,
 ) -> None:
     """Check any event tree, and give its scenarios' frequencies."""
+    from risklib.reports.site.cautions import text
     from risklib.site.frequency.branches import evaluate
     from risklib.site.frequency.event_trees import read_tree
-    from risklib.site.indicators.cautions import of_model, worded
+    from risklib.site.indicators.cautions import of_model
 
     others = [existing(other) for other in with_files or ()]
     root, own = read_tree(
         existing(file), initiating_event=initiating_event, mission_time=mission_time, with_files=others
     )
     result = evaluate(root, frequency or own, file.name)
-    cautions = [worded(caution, Words(lang)) for caution in of_model(result, file.name)]
+    cautions = [text(caution) for caution in of_model(result, file.name)]
     _print_tree(root, result | {"cautions": cautions}, svg, Words(lang), as_json)
 
 
@@ -136,8 +138,9 @@ def fault_tree(
     as_json: Json = False,
 ) -> None:
     """The exact top probability, minimal cut and path sets, and importance."""
+    from risklib.reports.site.cautions import text
     from risklib.site.frequency.fault_trees import fault_tree as analyse
-    from risklib.site.indicators.cautions import of_model, worded
+    from risklib.site.indicators.cautions import of_model
 
     result = analyse(*map(existing, files), top=top, mission_time=mission_time, limit=limit)
     if as_json:
@@ -145,7 +148,7 @@ def fault_tree(
         return
     grids = [Grid(f"{result['top']}: exact probability {result['probability']:.7g}", [])]
     grids[0].notes = [f"The mission time is {mission_time:g} h."] * (result["mission_time"] is not None)
-    grids[0].notes += [worded(caution, Words("en")) for caution in of_model(result, files[0].name)]
+    grids[0].notes += [text(caution) for caution in of_model(result, files[0].name)]
     for kind in ("cut", "path"):
         rows = [
             [f"{found['probability']:.4g}", ", ".join(found["events"]) or "(empty)"] for found in result[f"{kind}_sets"]

@@ -12,6 +12,8 @@ import numpy as np
 
 from risklib.base import config
 from risklib.base.limits import past_limit
+from risklib.calculator.facts import SiteCaution
+from risklib.reports.site.cautions import texts
 from risklib.site.common import Result
 from risklib.site.frequency.leaks import leak_frequencies
 from risklib.site.indicators import cautions, potential
@@ -44,12 +46,12 @@ def assess_site(site: Site, path: Path, words: Words) -> Result:
     peak = potential.greatest_potential_risk(groups)
     grid = potential.risk_grid(site, groups, peak)
     if grid and grid["risk"].max() < peak.found / 2:
-        result["cautions"].append(cautions.Caution("off_the_map", {"x": peak.x, "y": peak.y}))
+        result["cautions"].append(SiteCaution("off_the_map", {"x": peak.x, "y": peak.y}))
     return result | {
         "greatest_potential_risk": peak.bound,
         "greatest_potential_risk_at": [peak.x, peak.y],
         "search_error": max(result["search_error"], peak.error / peak.bound if peak.bound else 0.0),
-        "cautions": [cautions.worded(caution, words) for caution in result["cautions"]],
+        "cautions": texts(result["cautions"]),
         "contours": potential.contours(grid),
         "grid": grid,
     }

@@ -6,12 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from risklib.base.errors import refuse
-from risklib.calculator.facts import Change, SiteFacts
+from risklib.calculator.facts import Change, SiteCaution, SiteFacts
 from risklib.site.common import Result
 from risklib.site.indicators.assessment import THIRD_PARTIES, indicators, read_site
-from risklib.site.indicators.cautions import Caution, worded
 from risklib.site.indicators.site_file import Site
-from risklib.words import Words
 
 # Per year. The far tails of probits give every toll some frequency.
 _NEGLIGIBLE = 1e-12
@@ -21,7 +19,7 @@ def _growth(before: float, after: float) -> Change | None:
     return Change(before, after) if after > before * (1 + 1e-9) + _NEGLIGIBLE else None
 
 
-def fill_case(case: dict[str, Any], before: Path, after: Path, words: Words) -> tuple[dict[str, Any], SiteFacts]:
+def fill_case(case: dict[str, Any], before: Path, after: Path) -> tuple[dict[str, Any], SiteFacts]:
     """The case with R_P and R_OB, and all else that the sites show."""
     for key in sorted({"r_p", "r_ob", "r_p_public", "r_ob_public"} & case.keys()):
         raise refuse("bad_value", "it comes from the site files, so the case must not give it too", field=key)
@@ -41,7 +39,7 @@ def fill_case(case: dict[str, Any], before: Path, after: Path, words: Words) -> 
         escalation=_growth(_escalations(old), _escalations(new)),
         expected_damage=_growth(old["expected_damage"], new["expected_damage"]),
         collective_risk=_growth(old["all"]["collective_risk"], new["all"]["collective_risk"]),
-        cautions=tuple(dict.fromkeys(worded(caution, words) for caution in cautions)),
+        cautions=tuple({repr(caution): caution for caution in cautions}.values()),
     )
     return found | case, facts
 
@@ -76,9 +74,9 @@ def _criteria(*sites: Result) -> dict[str, float]:
     return criteria
 
 
-def _of_pair(old: Site, new: Site) -> Iterator[Caution]:
+def _of_pair(old: Site, new: Site) -> Iterator[SiteCaution]:
     if old.made_up or new.made_up:
-        yield Caution("made_up", {})
+        yield SiteCaution("made_up")
     names = [{people.name for people in site.people} | {target.name for target in site.targets} for site in (old, new)]
     if gone := sorted(names[0] - names[1]):
-        yield Caution("left_out_after", {"names": ", ".join(gone)})
+        yield SiteCaution("left_out_after", {"names": ", ".join(gone)})

@@ -1,0 +1,58 @@
+"""A site's cautions, in words."""
+
+from collections.abc import Iterable
+
+from risklib.base.messages import later, tr
+from risklib.calculator.facts import SiteCaution
+from risklib.language.formats import short
+
+_TEXTS = {
+    "order_404": later(
+        "The chances of ignition are from table П2.1 of MChS Order 404, which Order 533 replaced from 1 January 2025."
+        " We have not seen the new table; a site file can give its own as `ignition`."
+    ),
+    "no_flash_point": later(
+        "A liquid has no flash point given, and is taken to flash at 28 °C or more. If it flashes lower, as petrol "
+        "does, it is more likely to ignite."
+    ),
+    "unused_effect": later("No scenario has the effect “{effect}”, so it adds no risk."),
+    "blast_shelter": later(
+        "“{people}” have a blast vulnerability under 1 in a building. Where the building is damaged it is taken as 1 "
+        "(clause 40)."
+    ),
+    "presence_unsettled": later(
+        "Subgroups with different `start` overlap in time, and the file does not say who is where then. The greatest "
+        "tolls assume the worst; the F/N curve puts each subgroup at its worst place first, and may be too low at its"
+        " end."
+    ),
+    "curve_starts_far": later(
+        "The curve of “{effect}” starts at {distance} m. Nearer in, death is taken as certain. Give the curve from "
+        "the source, or the flame's `radius`."
+    ),
+    "lethal_dose_further": later(
+        "Deaths by “{effect}” follow the probit, by which half die out to {by_probit} m. The lethal dose of table 5-9"
+        " reaches further, to {by_dose} m. To count by the worse of the two, give the `dose` as well."
+    ),
+    "harm_beyond_curve": later(
+        "At the last point of “{effect}”, {distance} m, the threshold dose is still reached. Victims further out are "
+        "not counted."
+    ),
+    "off_the_map": later(
+        "The map misses the greatest potential risk, at x = {x}, y = {y}. Widen the grid, or take a finer step."
+    ),
+    "made_up": later("The site files are made-up examples."),
+    "left_out_after": later("These are in the site before the deviation, but not after it: {names}."),
+    "means_taken": later(
+        "The uncertain parameters of {file} are taken at their means. Where redundant parts share one, the mean risk "
+        "is higher."
+    ),
+}
+
+
+def text(caution: SiteCaution) -> str:
+    values = {key: value if isinstance(value, str) else short(value) for key, value in caution.values.items()}
+    return tr(_TEXTS[caution.kind], **values)
+
+
+def texts(cautions: Iterable[SiteCaution]) -> list[str]:
+    return [text(caution) for caution in cautions]
