@@ -79,7 +79,8 @@ class Solution:
         except RisklibError:
             working.say(NOTE, "note_no_latest")
             return None
-        if (figure := _main_figure(latest)) is None:
+        figure = _main_figure(latest)
+        if figure is None or figure.edition:
             return None
         working.say(NOTE, "note_latest", figure=figure, background=figure.value, risk=latest.admissible)
         if latest.verdict != working.verdict:

@@ -14,7 +14,7 @@ from risklib.calculator.rules import editions
 from risklib.catalogue.factors import factors_hash
 from risklib.catalogue.fields import VALUE_COLUMN
 from risklib.release.index import Index, own_estimate, period_of
-from risklib.release.reader import Release
+from risklib.release.reader import Release, Row
 
 if TYPE_CHECKING:
     from risklib.catalogue.lookup import Catalogue
@@ -40,6 +40,13 @@ class Figure(NamedTuple):
     item: str = ""
     flags: str = ""
     is_estimated: bool = False
+
+
+def _printed(row: Row) -> Figure:
+    value = from_ppm(row["value"]) if row["table"] in ("r_gl", "r_ng") else float(row["value"])
+    where = row["printed_in"], row["printed_in_ru"]
+    item = "" if row["like_for_like"] else row["item"]
+    return Figure(value, period_of(row), row["rate"], row["edition"], where, item)
 
 
 class Figures:
@@ -109,13 +116,14 @@ class Figures:
             raise refuse(
                 "bad_value", f"{basis} divides this sector in another way", f"Use one of: {choices}.", field="sector"
             )
-        if not rows:
-            return None
-        row = rows[0]
-        where = row["printed_in"], row["printed_in_ru"]
-        return Figure(
-            convert(row["value"]), period_of(row), rate, basis, where, "" if row["like_for_like"] else row["item"]
-        )
+        return _printed(rows[0]) if rows else None
+
+    def lowest_risk_of_death(self, edition: str, sector: str) -> Figure:
+        """Among the edition's figures for the sector or, if it has none, among all of them."""
+        rows = [row for row in self.index.printed if (row["edition"], row["table"]) == (edition, "r_ng")]
+        rows = [row for row in rows if row["quantity"] == "rate"]
+        own = [row for row in rows if row["sector"] == sector]
+        return _printed(min(own or rows, key=lambda row: row["value"]))
 
     def choose_rate(self, indicator: str, sector: str, wanted: str, values: list[float | str | None]) -> str:
         """The one rate that the case is about; "" if the sector has none. A value's unit may tell which."""

@@ -37,14 +37,13 @@ def worst(degrees: Iterable[str]) -> str:
     return max(degrees, key=DEGREES.index, default=DEGREES[0])
 
 
-def needs_average(given: Given) -> bool:
+def needs_average(given: Given, own: float | None) -> bool:
     """Whether some risk of the case is to be set against the sector's risk of death."""
-    has_r_p = given.case.indicator == "death" and "r_p" in given.values
-    return has_r_p or "individual_risk" in given.criteria or "individual_risk" in given.facts.criteria
+    return any("individual_risk" in found for found in (_implied(given, own), given.criteria, given.facts.criteria))
 
 
-def judge_hazard(given: Given, average: float | None) -> Hazard:
-    """`average` is the sector's R_NG for deaths."""
+def judge_hazard(given: Given, average: float | None, own: float | None) -> Hazard:
+    """`average` is the sector's R_NG for deaths, and `own` the risk of death by the facility's own statistics."""
     case, facts = given.case, given.facts
     stated = [
         *_criteria(given.criteria, case.hazard.third_parties if case.hazard else None, "case", average),
@@ -52,7 +51,7 @@ def judge_hazard(given: Given, average: float | None) -> Hazard:
     ]
     implied = [
         criterion
-        for criterion in _criteria(_implied(given), None, "implied", average)
+        for criterion in _criteria(_implied(given, own), None, "implied", average)
         if not any(other.key == criterion.key and float(other.value) >= float(criterion.value) for other in stated)
     ]
     is_complete = any(criterion.key in _DECISIVE for criterion in stated)
@@ -62,9 +61,10 @@ def judge_hazard(given: Given, average: float | None) -> Hazard:
     return Hazard(stated + implied, is_complete, worst(degrees))
 
 
-def _implied(given: Given) -> dict[str, float]:
-    if given.case.indicator == "death" and "r_p" in given.values:
-        return {"individual_risk": given.values["r_p"]}
+def _implied(given: Given, own: float | None) -> dict[str, float]:
+    if given.case.indicator == "death":
+        risk = max(given.values.get("r_p", 0), own or 0)
+        return {"individual_risk": risk} if risk else {}
     # The worst accident does no less damage than the mean one.
     means = [given.values[key] for key in ("r_p", "r_ob", "r_own") if key in given.values]
     return {"damage": max(means)} if given.case.indicator == "damage" and means else {}

@@ -37,7 +37,7 @@ class Stages:
         self.say(1, "identified" if self.case.deviation else "not_identified", deviation=self.case.deviation)
         if self.case.major_accident_grows or self.given.facts.major_accident_grows:
             self.out.stop = "stop_major"
-        elif not self.case.indicator_moves:
+        elif not self.case.indicator_moves and not self.values.keys() & {"r_ob", "r_ob_public"}:
             self.out.stop = "stop_still"
         self.say(2, self.out.stop or "goes_on", indicator=self.case.indicator)
         self._heed_sites()
@@ -73,6 +73,8 @@ class Stages:
             self.say(CAUTION, "doubt_still")
 
     def _is_still(self) -> bool:
+        if not self.case.indicator_moves:
+            return True
         reach = self.values.get("uncertainty", 0) + 1e-12
         moves = {
             side: abs(self.values[f"r_ob{side}"] - self.values[f"r_p{side}"]) > reach * self.values[f"r_p{side}"]
@@ -125,8 +127,9 @@ class Stages:
 
     def _degree(self) -> str:
         case = self.case
-        average = self._average() if needs_average(self.given) else None
-        self.out.hazard = hazard = judge_hazard(self.given, average.value if average else None)
+        own = self._own_risk_of_death()
+        average = self._average() if needs_average(self.given, own) else None
+        self.out.hazard = hazard = judge_hazard(self.given, average.value if average else None, own)
         if self.declared:
             self.say(3, "degree_given", degree=self.declared)
             return self.declared
@@ -145,6 +148,15 @@ class Stages:
             self.say(3, key, hazard_class=case.hazard_class, degree=hazard.degree)
         return hazard.degree
 
+    def _own_risk_of_death(self) -> float | None:
+        if self.case.indicator != "death" or self.case.new_facility:
+            return None
+        # Stage 4 refuses statistics that cannot be had, if it needs them.
+        with suppress(RisklibError):
+            if figure := self._figure("own", self.given.own_rate, RECOMPUTED, self.given.own_period):
+                return figure.value
+        return self.values.get("r_own")
+
     def _average(self) -> Figure | None:
         """The sector's risk of death. Where it cannot be recomputed, the printed one serves for this criterion."""
         given = self.given
@@ -158,8 +170,19 @@ class Stages:
             figure = self.figures.find(rate, given.edition)
         if figure and figure.value:
             return figure
-        self.out.lacks_r_ng = True
-        return None
+        if self._can_try_each_sector():
+            self.out.lacks_r_ng = True
+            return None
+        strictest = self.figures.lowest_risk_of_death(given.edition, given.sector)
+        if not self.declared:
+            self.say(CAUTION, "caution_average_assumed", figure=strictest)
+        return strictest
+
+    def _can_try_each_sector(self) -> bool:
+        """Whether the case can be worked in other sectors, each with a risk of death of its own."""
+        if "cap" in self.table:
+            return self.case.indicator != "accident"
+        return not self.given.sector and self.case.indicator in ("death", "other")
 
     def _rung(self, kind: str) -> float | None:
         if kind == "own":

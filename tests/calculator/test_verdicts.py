@@ -77,6 +77,39 @@ def test_what_bears_on_the_verdict_is_a_caution(bundled, keys, words):
     assert set(answer["cautions"]) <= set(answer["notes"])
 
 
+@pytest.mark.parametrize("indicator", ["damage", "accident"])
+@pytest.mark.parametrize("sector", ["oil_gas_production", "trunk_pipelines"])
+def test_the_draft_never_drops_an_individual_risk(bundled, indicator, sector):
+    case = {"basis": "draft-2015", "indicator": indicator, "r_p": 2, "r_ob": 1}
+    case["hazard"] = {"deaths": 1, "individual_risk": 1e-4}
+    for own in (sector, "") if indicator == "damage" else (sector,):
+        answer = risklib.admissible(case | {"sector": own}, bundled.path)
+        assert (answer["admissible"], answer["verdict"]) == (pytest.approx(0.4), "insufficient")
+        assert "strictest" in " ".join(answer["cautions"])
+        assert "clause 12" not in str(answer)
+
+
+def test_a_sector_that_the_draft_lacks_is_not_asked_for(bundled):
+    case = {"basis": "draft-2015", "indicator": "death", "sector": "trunk_pipelines", "r_p": 1e-4, "hazard_class": "IV"}
+    answer = risklib.admissible(case, bundled.path)
+    assert answer["hazard_degree"] == "high"
+    assert "Give the sector" not in str(answer)
+
+
+def test_own_statistics_imply_a_risk_ratio(bundled):
+    case = {"indicator": "death", "sector": "refining", "hazard": {"deaths": 1}}
+    own = risklib.admissible(case | {"r_own": 5e-4, "own_period": "2018-2024"}, bundled.path)
+    assert (own["hazard_degree"], own["admissible"]) == ("high", pytest.approx(2.08e-6))
+
+
+@pytest.mark.parametrize(("r_ob", "verdict"), [(1e-3, "insufficient"), (1e-9, "not_applicable")])
+def test_an_indicator_said_not_to_move_hides_no_failure(bundled, r_ob, verdict):
+    case = {"indicator": "death", "sector": "refining", "indicator_moves": False, "r_p": 1e-6, "r_ob": r_ob}
+    answer = risklib.admissible(case, bundled.path)
+    assert answer["verdict"] == verdict
+    assert "does not move" in (answer["reason"] or answer["cautions"][0])
+
+
 def test_a_caution_reaches_word_and_a_batch(bundled, tmp_path):
     answer_to(bundled, CASES / "rgl-skips-rng", "--out", tmp_path / "a.docx").ok()
     lines = [paragraph.text for paragraph in docx.Document(tmp_path / "a.docx").paragraphs]
