@@ -4,11 +4,12 @@ import re
 
 from risklib.base.messages import tr
 from risklib.base.text import plain
-from risklib.documents.model import Card, Cell, Column, Number, Table, Toned
+from risklib.documents.model import Block, Card, Cards, Caution, Cell, Column, Items, Number, Paragraph, Table, Toned
 from risklib.language.formats import local
 
 # R_GL, R_НГ: the part after the underscore is a subscript.
 SYMBOL = re.compile(r"\bR_(GL|NG|OB|P|D|F|ГЛ|НГ|ОБ|Р|Д|Ф)\b")
+TINTS = {"main": "#A9C6E2", "soft": "#DCE8F4", "good": "#DCEFE2", "careful": "#FFF4D9", "bad": "#F6DEDC"}
 NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -35,3 +36,14 @@ def card_line(card: Card) -> str:
     """For a format that has no cards."""
     figure = " ".join(filter(None, [card.value, card.remark, card.tag and f"({card.tag})"]))
     return f"{card.label}: {figure}" if card.label else figure
+
+
+def sentences_of(block: Block) -> list[str]:
+    """For a format that has only plain lines."""
+    if isinstance(block, Paragraph):
+        return [block.text]
+    if isinstance(block, Caution):
+        return [tr("Caution: {text}", text=block.text)]
+    if isinstance(block, Cards):
+        return [card_line(card) for card in block.cards]
+    return list(block.lines) if isinstance(block, Items) else []

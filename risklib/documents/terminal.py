@@ -4,9 +4,8 @@ import re
 import textwrap
 from collections.abc import Iterable
 
-from risklib.base.messages import tr
-from risklib.documents.cells import card_line, columns_of, text_of
-from risklib.documents.model import Block, Cards, Caution, Document, Heading, Items, Paragraph, Table
+from risklib.documents.cells import columns_of, sentences_of, text_of
+from risklib.documents.model import Block, Document, Heading, Table
 
 CONTROLS = dict.fromkeys([*range(32), *range(127, 160)], " ")
 
@@ -30,17 +29,7 @@ def _lines(block: Block, width: int) -> list[str]:
         return [block.text]
     if isinstance(block, Table):
         return [*filter(None, [block.title]), *_aligned(block), *_wrapped(block.notes, width)]
-    return _wrapped(_sentences(block), width)
-
-
-def _sentences(block: Block) -> list[str]:
-    if isinstance(block, Paragraph):
-        return [block.text]
-    if isinstance(block, Caution):
-        return [tr("Caution: {text}", text=block.text)]
-    if isinstance(block, Cards):
-        return [card_line(card) for card in block.cards]
-    return list(block.lines) if isinstance(block, Items) else []
+    return _wrapped(sentences_of(block), width)
 
 
 def _wrapped(texts: Iterable[str], width: int) -> list[str]:
@@ -75,7 +64,7 @@ def as_markdown(document: Document) -> str:
         elif isinstance(block, Table):
             lines += _markdown_table(block)
         else:
-            lines += [f"- {_escaped(text)}" for text in _sentences(block)]
+            lines += [f"- {_escaped(text)}" for text in sentences_of(block)]
     return "\n".join(lines)
 
 

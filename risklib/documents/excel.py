@@ -1,0 +1,141 @@
+"""A document as a workbook, with real numbers, in which text always stays text.
+
+The first sheet has the prose. Each table has a sheet of its own. A chart is left out: a table has its numbers.
+"""
+
+import io
+import itertools
+import math
+import re
+from collections.abc import Iterator
+from functools import cache
+from typing import Any
+
+import xlsxwriter
+
+from risklib.base.messages import tr
+from risklib.documents.cells import TINTS, columns_of, sentences_of, text_of
+from risklib.documents.model import Cell, Column, Document, Heading, Number, Table, Toned
+
+_PROSE_WIDTH, _LONGEST_NAME, _A4 = 85, 31, 9
+
+
+def render(document: Document) -> bytes:
+    buffer = io.BytesIO()
+    tables = list(_titled(document))
+    lines = list(_prose(document))
+    with xlsxwriter.Workbook(buffer, {"in_memory": True}) as file:
+        book = _Book(file)
+        if lines or not tables:
+            book.add_prose(document.title, lines)
+        for title, table in tables:
+            book.add_table(title, table)
+    return buffer.getvalue()
+
+
+def _titled(document: Document) -> Iterator[tuple[str, Table]]:
+    """A table with no title goes by the heading above it."""
+    heading = document.title
+    for block in (*document.blocks, *document.data):
+        if isinstance(block, Heading):
+            heading = block.text
+        elif isinstance(block, Table) and (block.rows or block.sheet):
+            yield block.title or heading, block
+
+
+def _prose(document: Document) -> Iterator[tuple[str, bool]]:
+    """Each line, and whether it is a heading. A heading with only tables under it is left out."""
+    waiting = ""
+    for block in document.blocks:
+        if isinstance(block, Heading):
+            waiting = block.text
+            continue
+        if isinstance(block, Table):
+            lines = list(block.notes) if block.sheet or not block.rows else []
+            waiting = block.title if lines and block.title else waiting
+        else:
+            lines = sentences_of(block)
+        if lines and waiting:
+            yield waiting, True
+            waiting = ""
+        yield from ((line, False) for line in lines)
+    yield from ((line, False) for line in (document.subtitle, document.footer) if line)
+
+
+def _pattern(number: Number) -> str:
+    """One that shows the digits that the text has."""
+    if "·10" in number.text:
+        return "0.00E+00"
+    match = re.match(r"([+-]?)[\d\s]+(?:[.,](\d+))?", number.text)
+    if not match:
+        return "General"
+    digits = "#,##0" + (f".{'0' * len(match[2])}" if match[2] else "")
+    return f"+{digits};-{digits};{digits}" if match[1] == "+" else digits
+
+
+class _Book:
+    def __init__(self, file: Any) -> None:
+        self.file = file
+        self.look = cache(lambda **settings: file.add_format({key: value for key, value in settings.items() if value}))
+
+    def _new_sheet(self, wanted: str) -> Any:
+        name = " ".join(re.sub(r"[\[\]:*?/\\\x00-\x1f']", " ", wanted).split()) or "1"
+        endings = itertools.chain([""], (f" {number}" for number in itertools.count(2)))
+        taken = {sheet.name.casefold() for sheet in self.file.worksheets()} | {"history"}
+        names = (name[: _LONGEST_NAME - len(ending)].rstrip() + ending for ending in endings)
+        sheet = self.file.add_worksheet(next(name for name in names if name.casefold() not in taken))
+        sheet.set_paper(_A4)
+        sheet.fit_to_pages(1, 0)
+        return sheet
+
+    def add_prose(self, title: str, lines: list[tuple[str, bool]]) -> None:
+        sheet = self._new_sheet(tr("Summary"))
+        sheet.set_column(0, 0, _PROSE_WIDTH)
+        sheet.write_string(0, 0, title, self.look(bold=True, font_size=14, text_wrap=True))
+        sheet.set_row(0, 20 * (1 + len(title) // 60))
+        sheet.freeze_panes(1, 0)
+        for row, (line, is_heading) in enumerate(lines, 1):
+            sheet.set_row(row, 15 * (1 + len(line) // (_PROSE_WIDTH - 10)) + 5)
+            sheet.write_string(row, 0, line, self.look(bold=is_heading, text_wrap=True, valign="top"))
+
+    def add_table(self, title: str, table: Table) -> None:
+        sheet, columns = self._new_sheet(table.sheet or title), columns_of(table)
+        header = 0 if table.sheet else 1
+        if header:
+            sheet.write_string(0, 0, title, self.look(bold=True))
+        heading_look = self.look(bold=True, bg_color="#E3EAF2", text_wrap=True, valign="top")
+        for position, column in enumerate(columns):
+            sheet.set_column(position, position, _width(column, [row[position] for row in table.rows[:300]]))
+            sheet.write_string(header, position, column.heading, heading_look)
+        marked = set(table.marked)
+        for number, cells in enumerate(table.rows):
+            tint = TINTS["careful"] if number in marked else ""
+            for position, (cell, column) in enumerate(zip(cells, columns, strict=True)):
+                self._write(sheet, (header + 1 + number, position), cell, column, tint, is_wrapped=bool(header))
+        last = header + len(table.rows)
+        for row, note in enumerate(table.notes if header else (), last + 2):
+            sheet.write_string(row, 0, note)
+        sheet.set_row(header, 48)
+        sheet.freeze_panes(header + 1, 1)
+        sheet.autofilter(header, 0, last, len(columns) - 1)
+        sheet.set_landscape()
+        sheet.repeat_rows(header)
+
+    def _write(self, sheet: Any, at: tuple[int, int], cell: Cell, column: Column, tint: str, is_wrapped: bool) -> None:
+        value, pattern = cell, column.pattern
+        if isinstance(cell, Number):
+            value, pattern = cell.value, cell.pattern or pattern or _pattern(cell)
+        if isinstance(cell, Toned):
+            tint = TINTS.get(cell.tone, "")
+        if isinstance(value, int | float) and not isinstance(value, bool) and math.isfinite(value):
+            sheet.write_number(*at, value, self.look(num_format=pattern, bg_color=tint, valign="top"))
+        elif text := text_of(cell):
+            sheet.write_string(*at, text, self.look(bg_color=tint, text_wrap=is_wrapped, valign="top"))
+        elif tint:
+            sheet.write_blank(*at, None, self.look(bg_color=tint))
+
+
+def _width(column: Column, cells: list[Cell]) -> float:
+    lengths = [len(f"{cell:,.0f}") + 4 if isinstance(cell, float) else len(text_of(cell)) for cell in cells]
+    heading = [len(column.heading) / 3, *map(len, column.heading.split())]
+    return min(max(0, *lengths, *heading) + 4, 60)

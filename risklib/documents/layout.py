@@ -1,0 +1,143 @@
+"""Lays a chart out at a width, as shapes in pixels. SVG and PNG are both drawn from these."""
+
+import math
+import textwrap
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from risklib.documents.cells import typeset
+from risklib.documents.charts import INK, SOFT, Areas, Axis, Chart, Dots, Label, Lines, Mark, Point
+
+FONT_SIZE, LINE_HEIGHT = 12, 14
+# The mean width of a letter, a little generous.
+_LETTER = 6.9
+_RULE, _TALLEST_MAP, _MARGIN = "#d5dae1", 560, 8
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """Its marks are in pixels, from the top left corner."""
+
+    width: float
+    height: float
+    marks: list[Mark]
+
+
+@dataclass(frozen=True)
+class _Scale:
+    axis: Axis
+    start: float
+    end: float
+
+    def __call__(self, value: float) -> float:
+        low, high = self.axis.low, self.axis.high
+        value = min(max(value, min(low, high)), max(low, high))
+        if self.axis.is_log:
+            low, high, value = math.log(low), math.log(high), math.log(value)
+        share = (value - low) / (high - low) if high != low else 0.5
+        return round(self.start + share * (self.end - self.start), 1)
+
+
+def _width_of(text: str) -> float:
+    return _LETTER * max(map(len, text.split("\n")))
+
+
+def lay_out(chart: Chart, width: float) -> Drawing:
+    width = chart.width or width
+    letters = int(width * 0.42 / _LETTER)
+    side = [
+        (value, "\n".join(textwrap.wrap(text, letters, max_lines=4, placeholder="…"))) for value, text in chart.y.ticks
+    ]
+    left = _MARGIN + max((_width_of(text) + 6 for _, text in side), default=0)
+    right = width - max((_width_of(text) + 10 for _, text in chart.right_labels), default=0) - 2 * _MARGIN
+    top = _MARGIN + (LINE_HEIGHT + 4 if chart.y.title else 4)
+    if chart.height == "to scale":
+        shape = abs((chart.y.high - chart.y.low) / (chart.x.high - chart.x.low))
+        height = min((right - left) * shape, _TALLEST_MAP)
+        right = left + height / shape
+    else:
+        most_lines = max((text.count("\n") + 1 for _, text in side), default=0)
+        height = max(chart.height, len(side) * (most_lines * LINE_HEIGHT + 4) if most_lines > 1 else 0)
+    x, y = _Scale(chart.x, left, right), _Scale(chart.y, top + height, top)
+    marks = [*_axes(chart, side, x, y), *(_placed(mark, x, y, width) for mark in chart.marks)]
+    bottom = y.start + (LINE_HEIGHT + 4 if chart.x.ticks else 0)
+    if chart.x.title:
+        title = "\n".join(textwrap.wrap(chart.x.title, int(width / _LETTER)))
+        marks.append(_within(Label(((left + right) / 2, bottom), title, SOFT, side="below"), width))
+        bottom += LINE_HEIGHT * (title.count("\n") + 1) + 4
+    key, bottom = _key(chart.marks, bottom + 6, width)
+    return Drawing(width, bottom + _MARGIN, marks + key)
+
+
+def _axes(chart: Chart, side: Sequence[tuple[float, str]], x: _Scale, y: _Scale) -> Iterator[Mark]:
+    if chart.y.has_grid:
+        yield Lines([[(x.start, y(value)), (x.end, y(value))] for value, _ in side], _RULE, 1)
+    if chart.x.has_grid:
+        yield Lines([[(x(value), y.start), (x(value), y.end)] for value, _ in chart.x.ticks], _RULE, 1)
+    for value, text in side:
+        yield Label((x.start - 6, y(value)), text, SOFT if len(text) < 10 else INK, "end", "on")
+    for value, text in chart.right_labels:
+        yield Label((x.end + 10, y(value)), text, INK, "start", "on")
+    # From the right, so that the last tick is always labelled.
+    free_until = math.inf
+    for value, text in sorted(chart.x.ticks, key=lambda tick: -x(tick[0])):
+        if x(value) + _width_of(text) / 2 + 4 <= free_until:
+            yield Label((x(value), y.start), text, SOFT, side="below")
+            free_until = x(value) - _width_of(text) / 2
+    if chart.y.title:
+        yield Label((_MARGIN, _MARGIN + 4), chart.y.title, SOFT, "start", "on")
+
+
+def _placed(mark: Mark, x: _Scale, y: _Scale, width: float) -> Mark:
+    def placed(points: Sequence[Point]) -> list[Point]:
+        return [(x(across), y(up)) for across, up in points]
+
+    if isinstance(mark, Lines):
+        return replace(mark, runs=[placed(run) for run in mark.runs])
+    if isinstance(mark, Areas):
+        return replace(mark, polygons=[placed(polygon) for polygon in mark.polygons])
+    if isinstance(mark, Dots):
+        return replace(mark, points=placed(mark.points))
+    return _within(replace(mark, at=placed([mark.at])[0]), width)
+
+
+def _within(label: Label, width: float) -> Label:
+    """Moved sideways, if it would run off the edge."""
+    own = _width_of(label.text)
+    before = own * {"start": 0, "middle": 0.5, "end": 1}[label.align]
+    return replace(label, at=(max(min(label.at[0], width - own + before), before), label.at[1]))
+
+
+def _key(marks: Sequence[Mark], top: float, width: float) -> tuple[list[Mark], float]:
+    """A sample of each named mark beside its name; and how far down that goes."""
+    named: dict[str, list[Lines | Areas | Dots]] = {}
+    for mark in marks:
+        if not isinstance(mark, Label) and mark.name:
+            named.setdefault(mark.name, []).append(mark)
+    key: list[Mark] = []
+    left, middle = float(_MARGIN), top + LINE_HEIGHT / 2
+    for name, alike in named.items():
+        room = 38 + _width_of(name)
+        if left > _MARGIN and left + room > width:
+            left, middle = _MARGIN, middle + LINE_HEIGHT + 4
+        key += [_sample(mark, left, middle) for mark in {type(mark): mark for mark in alike}.values()]
+        key.append(Label((left + 26, middle), name, SOFT, "start", "on"))
+        left += room
+    return key, middle + LINE_HEIGHT / 2 if named else top - 6
+
+
+def _sample(mark: Lines | Areas | Dots, left: float, middle: float) -> Mark:
+    if isinstance(mark, Lines):
+        return replace(mark, runs=[[(left, middle), (left + 20, middle)]])
+    if isinstance(mark, Dots):
+        return replace(mark, points=[(left + 10, middle)], tips=())
+    corners = [(left, middle - 5), (left + 20, middle - 5), (left + 20, middle + 5), (left, middle + 5)]
+    return replace(mark, polygons=[corners])
+
+
+def baselines(label: Label) -> list[tuple[float, str]]:
+    """Each line of a label, with the height at which it stands."""
+    lines = typeset(label.text).split("\n")
+    above = LINE_HEIGHT * (len(lines) - 1)
+    first = label.at[1] + {"above": -7 - above, "on": 4 - above / 2, "below": LINE_HEIGHT + 1}[label.side]
+    return [(round(first + number * LINE_HEIGHT, 1), line) for number, line in enumerate(lines)]
