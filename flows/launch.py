@@ -9,9 +9,17 @@ from risklib.flows.servers import WITHOUT_PREFECT, EmbeddedServer, UsersServer, 
 
 from risklib.base.errors import misuse, refuse
 from risklib.base.interruption import interruptible
+from risklib.base.messages import later, tr
+from risklib.base.retelling import retold
 from risklib.pipeline.refresh import Outcome
 from risklib.release.reader import Release
 from risklib.workspace.folder import Say
+
+_REFUSALS = (
+    later("Invalid cron string: {cron}"),
+    later("Invalid timezone: {zone} (specify in IANA tzdata format, for example, America/New_York)"),
+)
+_FAILURES = (later("Could not find work pool {name}. Please create it before deploying this flow"),)
 
 
 def run_with_prefect(workspace: Path, as_of: str | None, say: Say) -> Outcome:
@@ -25,32 +33,36 @@ def run_with_prefect(workspace: Path, as_of: str | None, say: Say) -> Outcome:
     return Outcome(Release(Path(result["path"])), result["changed"])
 
 
-def serve_schedule(workspace: str, inbox: str, name: str, when: tuple[str, str], work_pool: str, say: Say) -> None:
+def serve_schedule(parameters: dict[str, str], name: str, when: tuple[str, str], work_pool: str, say: Say) -> None:
     """Runs until it is stopped; or, for a work pool, only registers the deployment, with the worker's paths."""
     if work_pool and not configured_url():
-        remedy = "Set PREFECT_API_URL, in the environment or in Prefect's profile."
-        raise misuse("a work pool is on a Prefect server", remedy, "--work-pool")
-    with server_for(Path(workspace), say, "scheduling") as server:
+        remedy = tr("Set PREFECT_API_URL, in the environment or in Prefect's profile.")
+        raise misuse(tr("a work pool is on a Prefect server"), remedy, "--work-pool")
+    with server_for(Path(parameters["workspace"]), say, "scheduling") as server:
         import prefect
         from prefect.exceptions import PrefectException
         from prefect.schedules import Cron
         from risklib.flows.scheduled import deployment
 
         try:
-            parameters = {"workspace": workspace, "inbox": inbox}
             planned = deployment(name, Cron(when[0], timezone=when[1]), parameters, work_pool)
         except (ValueError, PrefectException) as error:
             cause = error.errors()[0]["msg"] if isinstance(error, ValidationError) else str(error)
-            raise misuse(
-                f"Prefect refuses --cron, --timezone or --name: {cause.removeprefix('Value error, ').rstrip('.')}"
-            ) from None
-        about = f"{planned.flow_name}/{name} at '{when[0]}' ({when[1]}), taking files from {inbox}"
+            cause = retold(cause.removeprefix("Value error, ").rstrip("."), _REFUSALS, tr("check how they are written"))
+            raise misuse(tr("Prefect refuses --cron, --timezone or --name: {cause}", cause=cause)) from None
+        about = {"name": f"{planned.flow_name}/{name}", "cron": when[0], "zone": when[1], "inbox": parameters["inbox"]}
         with _talking_to(server):
             if work_pool:
                 planned.apply()
-                say(f"Registered {about}, for the work pool {work_pool}.")
+                say(
+                    tr(
+                        "Registered {name} at '{cron}' ({zone}), taking files from {inbox}, for the work pool {pool}.",
+                        pool=work_pool,
+                        **about,
+                    )
+                )
             else:
-                say(f"Serving {about}. Ctrl+C stops it.")
+                say(tr("Serving {name} at '{cron}' ({zone}), taking files from {inbox}. Ctrl+C stops it.", **about))
                 prefect.serve(planned, print_starting_message=False, limit=1)
 
 
@@ -69,7 +81,8 @@ def _talking_to(server: UsersServer | EmbeddedServer) -> Iterator[None]:
         causes = [cause for cause in (error, error.__cause__) if isinstance(cause, httpx.HTTPError)]
         if causes and not _is_refusal(causes[0]):
             raise server.failure(causes[0]) from None
-        raise refuse("prefect", f"Prefect failed: {str(error).rstrip('.')}", WITHOUT_PREFECT) from None
+        cause = retold(str(error).rstrip("."), _FAILURES, type(error).__name__)
+        raise refuse("prefect", tr("Prefect failed: {cause}", cause=cause), tr(WITHOUT_PREFECT)) from None
     finally:
         # Prefect sends task states and logs in the background. Let them arrive before the server stops.
         EventsWorker.drain_all(timeout=20)

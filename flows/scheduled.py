@@ -2,6 +2,7 @@
 
 import datetime as dt
 import sys
+from contextlib import ExitStack
 from pathlib import Path
 
 from prefect import flow, get_run_logger, task
@@ -14,13 +15,16 @@ from prefect.states import Completed, Failed
 from prefect.types.entrypoint import EntrypointType
 
 from risklib.base.errors import RisklibError, of_system
+from risklib.base.messages import speaking, tr
+from risklib.documents.terminal import as_markdown
+from risklib.language.formats import known_language
 from risklib.pipeline.inbox import take_in
 from risklib.pipeline.refresh import refresh
 from risklib.release.reader import Release
-from risklib.reports.refresh import as_markdown
-from risklib.views.grid import Grid
+from risklib.reports.intake import inbox_document
 from risklib.workspace.folder import Say, find_workspace
 from risklib.workspace.inputs import Inputs
+from risklib.workspace.settings import default_language
 
 _take_in = task(name="inbox", cache_policy=NO_CACHE, persist_result=False)(take_in)
 
@@ -35,9 +39,14 @@ def _run_stages(inputs: Inputs, say: Say) -> Release:
 
 # Deployments on users' servers name this function and its parameters: they are public.
 @flow(name="risklib-scheduled-refresh", persist_result=False)
-def scheduled_refresh(workspace: str, inbox: str = "") -> State:
+def scheduled_refresh(workspace: str, inbox: str = "", lang: str = "") -> State:
     """Take in the files left in a workspace's inbox, then publish a release if anything has changed."""
-    state = _run(workspace, inbox)
+    with ExitStack() as stack:
+        try:
+            stack.enter_context(speaking(known_language(lang or default_language(workspace))))
+            state = _run(workspace, inbox)
+        except (RisklibError, OSError) as error:
+            state = Failed(message=str(error if isinstance(error, RisklibError) else of_system(error)))
     # For the terminal or the journal of whoever serves the deployment.
     print(f"{dt.datetime.now(dt.UTC):%Y-%m-%d %H:%M} UTC {state.name}: {state.message}", file=sys.stderr, flush=True)
     return state
@@ -45,21 +54,21 @@ def scheduled_refresh(workspace: str, inbox: str = "") -> State:
 
 def _run(workspace: str, inbox: str) -> State:
     say = get_run_logger().info
-    try:
-        root = find_workspace(Path(workspace).expanduser())
-        folder = Path(inbox).expanduser() if inbox else root / "inbox"
-        folder.mkdir(exist_ok=True)
-        taken = _take_in(root, folder, say)
-        if taken:
-            rows = [[one.file, "accepted" if one.accepted else "rejected", one.message] for one in taken]
-            grid = Grid("Files", ["file", "outcome", "why"], rows)
-            create_markdown_artifact(as_markdown("Inbox", [grid]), "risklib-inbox", "Inbox")
-        outcome = refresh(root, None, _run_stages, say)
-    except (RisklibError, OSError) as error:
-        return Failed(message=str(error if isinstance(error, RisklibError) else of_system(error)))
-    message = f"Published {outcome.release.id}." if outcome.changed else f"{outcome.release.id} is up to date."
+    root = find_workspace(Path(workspace).expanduser())
+    folder = Path(inbox).expanduser() if inbox else root / "inbox"
+    folder.mkdir(exist_ok=True)
+    taken = _take_in(root, folder, say)
+    if taken:
+        document = inbox_document(taken)
+        create_markdown_artifact(as_markdown(document), "risklib-inbox", document.title)
+    outcome = refresh(root, None, _run_stages, say)
+    if outcome.changed:
+        message = tr("Published {release}.", release=outcome.release.id)
+    else:
+        message = tr("{release} is up to date.", release=outcome.release.id)
     if rejected := [one.file for one in taken if not one.accepted]:
-        return Completed(name="SetAside", message=f"{message} Set aside: {', '.join(rejected)}.")
+        set_aside = tr("Set aside: {files}.", files=", ".join(rejected))
+        return Completed(name="SetAside", message=f"{message} {set_aside}")
     return Completed(message=message)
 
 

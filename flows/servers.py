@@ -17,10 +17,12 @@ from urllib.parse import urlsplit
 from urllib.request import getproxies, proxy_bypass
 
 from risklib.base.errors import RisklibError, quote, refuse
+from risklib.base.messages import later, tr
+from risklib.base.retelling import retold
 from risklib.workspace.folder import Say, scratch_folder
 
 START_LIMIT_SECONDS = 600
-WITHOUT_PREFECT = "`risklib refresh --direct` gives the same tables without Prefect."
+WITHOUT_PREFECT = later("`risklib refresh --direct` gives the same tables without Prefect.")
 _NO_USAGE_DATA = {
     "DO_NOT_TRACK": "1",
     "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
@@ -53,16 +55,24 @@ class UsersServer:
 
         status = error.response.status_code if isinstance(error, httpx.HTTPStatusError) else None
         cause = f"HTTP {status}" if status else type(error).__name__
-        server = f"the Prefect server at PREFECT_API_URL={_without_password(self.url)}"
+        about = {"url": _without_password(self.url), "cause": cause}
         if self.proxy and status in (None, *_PROXY_STATUSES):
-            message = f"the proxy {_without_password(self.proxy)} did not pass the request on to {server} ({cause})"
-            remedy = "Correct HTTP_PROXY, HTTPS_PROXY or ALL_PROXY, or add the server's name to NO_PROXY."
-            return refuse("proxy", message, f"{remedy} {WITHOUT_PREFECT}")
+            message = tr(
+                "the proxy {proxy} did not pass the request on to the Prefect server "
+                "at PREFECT_API_URL={url} ({cause})",
+                proxy=_without_password(self.proxy),
+                **about,
+            )
+            remedy = tr("Correct HTTP_PROXY, HTTPS_PROXY or ALL_PROXY, or add the server's name to NO_PROXY.")
+            return _failure("proxy", message, remedy)
         if status in (401, 403):
-            remedy = "Set PREFECT_API_AUTH_STRING or PREFECT_API_KEY."
-            return refuse("prefect", f"{server} does not let us in ({cause})", f"{remedy} {WITHOUT_PREFECT}")
-        remedy = "Start it; or, to use the embedded one, take that setting out of the environment or Prefect's profile."
-        return refuse("prefect", f"{server} does not answer ({cause})", f"{remedy} {WITHOUT_PREFECT}")
+            message = tr("the Prefect server at PREFECT_API_URL={url} does not let us in ({cause})", **about)
+            return _failure("prefect", message, tr("Set PREFECT_API_AUTH_STRING or PREFECT_API_KEY."))
+        message = tr("the Prefect server at PREFECT_API_URL={url} does not answer ({cause})", **about)
+        remedy = tr(
+            "Start it; or, to use the embedded one, take that setting out of the environment or Prefect's profile."
+        )
+        return _failure("prefect", message, remedy)
 
 
 @dataclass(frozen=True)
@@ -83,8 +93,12 @@ class EmbeddedServer:
         raise self.failure(TimeoutError())
 
     def failure(self, error: Exception) -> RisklibError:
-        remedy = f"The folder {self.log.parent} holds only the history of runs, and may be deleted. {WITHOUT_PREFECT}"
-        return refuse("prefect", f"Prefect's embedded server failed; its log is {self.log}", remedy)
+        remedy = tr("The folder {path} holds only the history of runs, and may be deleted.", path=self.log.parent)
+        return _failure("prefect", tr("Prefect's embedded server failed; its log is {path}", path=self.log), remedy)
+
+
+def _failure(type: str, message: str, remedy: str) -> RisklibError:
+    return refuse(type, message, f"{remedy} {tr(WITHOUT_PREFECT)}")
 
 
 def configured_url() -> str:
@@ -108,20 +122,22 @@ def configured_url() -> str:
 
         return get_current_settings().api.url or ""
     except (ValueError, OSError) as error:
-        cause = quote(" ".join(str(error).split()), 300)
-        raise refuse("prefect", f"Prefect's settings cannot be read: {cause}", WITHOUT_PREFECT) from None
+        cause = retold(quote(" ".join(str(error).split()), 300), (), tr("check its variables, profile and files"))
+        raise refuse(
+            "prefect", tr("Prefect's settings cannot be read: {cause}", cause=cause), tr(WITHOUT_PREFECT)
+        ) from None
 
 
 @contextmanager
 def server_for(workspace: Path, say: Say, mode: str = "ephemeral") -> Iterator[UsersServer | EmbeddedServer]:
     """It may still be starting: `wait` for it."""
     if url := configured_url():
-        say(f"Using the Prefect server at {_without_password(url)}")
+        say(tr("Using the Prefect server at {url}", url=_without_password(url)))
         proxy = _proxy_for(url)
         with _environment({} if proxy else _NO_PROXY):
             yield UsersServer(url, proxy)
         return
-    say("Starting Prefect's embedded server (slowest the first time)")
+    say(tr("Starting Prefect's embedded server (slowest the first time)"))
     own_home = workspace / ".prefect"
     # Whoever can write to the database can run code as we do.
     own_home.mkdir(mode=0o700, exist_ok=True)

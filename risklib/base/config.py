@@ -9,6 +9,8 @@ import pydantic
 
 from risklib.base.decoding import decode
 from risklib.base.errors import Problem, RisklibError, quote, refuse, suggest
+from risklib.base.messages import tr
+from risklib.base.retelling import misfit_cause, syntax_cause
 
 MAX_BYTES = 5_000_000
 MAX_DEPTH = 64
@@ -24,12 +26,12 @@ class Strict(pydantic.BaseModel):
 def read_toml(path: Path, name: str = "") -> dict[str, Any]:
     name = name or str(path)
     if path.stat().st_size > MAX_BYTES:
-        raise refuse("limit", f"a TOML file may have {MAX_BYTES // 10**6} MB at most", file=name)
+        raise refuse("limit", tr("a TOML file may have {size} MB at most", size=MAX_BYTES // 10**6), file=name)
     return parse_toml(decode(path.read_bytes(), name), name)
 
 
 def parse_toml(text: str, name: str) -> dict[str, Any]:
-    too_deep = refuse("limit", f"the file nests deeper than {MAX_DEPTH} levels", file=name)
+    too_deep = refuse("limit", tr("the file nests deeper than {depth} levels", depth=MAX_DEPTH), file=name)
     if re.search(rf"(?m)^\s*\[*(?:[\w-]+\.){{{MAX_DEPTH}}}", text):
         raise too_deep
     try:
@@ -37,8 +39,10 @@ def parse_toml(text: str, name: str) -> dict[str, Any]:
     except RecursionError:
         raise too_deep from None
     except ValueError as error:
-        remedy = 'Put text in straight quotes, and numbers with a comma or a unit too: "5,2".'
-        raise refuse("syntax", f"this is not valid TOML: {error}", remedy, file=name) from None
+        remedy = tr('Put text in straight quotes, and numbers with a comma or a unit too: "5,2".')
+        raise refuse(
+            "syntax", tr("this is not valid TOML: {cause}", cause=syntax_cause(error)), remedy, file=name
+        ) from None
     level: list[Any] = [data]
     for _ in range(MAX_DEPTH):
         level = [
@@ -68,12 +72,12 @@ def as_problem(model: type[pydantic.BaseModel], fault: Any, file: str = "") -> P
     field = quote("".join(parts).removeprefix("."))[1:-1]
     if fault["type"] == "extra_forbidden":
         remedy = suggest(str(fault["loc"][-1]), _keys(model, fault["loc"][:-1]))
-        return Problem("unknown_key", "there is no such key", remedy, file, field=field)
+        return Problem("unknown_key", tr("there is no such key"), remedy, file, field=field)
     if fault["type"] == "missing":
-        return Problem("missing_key", "this key is required", file=file, field=field)
+        return Problem("missing_key", tr("this key is required"), file=file, field=field)
     if fault["type"] == "value_error":
         return Problem("bad_value", str(fault["ctx"]["error"]), file=file, field=field)
-    message = f"{quote(fault['input'])} does not fit: {fault['msg'][0].lower()}{fault['msg'][1:]}"
+    message = tr("{value} does not fit: {cause}", value=quote(fault["input"]), cause=misfit_cause(fault))
     return Problem("bad_value", message, file=file, field=field)
 
 

@@ -1,9 +1,11 @@
 """Errors that a user can act on. Each says where, what was found and what to do."""
 
 import difflib
-import os
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+
+from risklib.base.messages import tr
+from risklib.base.retelling import system_cause
 
 MAX_LISTED = 40
 
@@ -37,7 +39,7 @@ class RisklibError(Exception):
     def __str__(self) -> str:
         lines = [str(problem) for problem in self.problems[:MAX_LISTED]]
         if len(self.problems) > MAX_LISTED:
-            lines.append(f"… and {len(self.problems) - MAX_LISTED} more.")
+            lines.append(tr("… and {count} more.", count=len(self.problems) - MAX_LISTED))
         return "\n".join(lines)
 
 
@@ -56,17 +58,16 @@ def misuse(message: str, remedy: str = "", field: str = "") -> UsageError:
 
 
 def of_system(error: OSError) -> RisklibError:
-    cause = os.strerror(error.errno) if error.errno else str(error)
     is_held = isinstance(error, PermissionError)
-    remedy = "If it is open in Excel, Word or another program, close it and try again." if is_held else ""
-    return refuse("system", cause, remedy, file=str(error.filename or ""))
+    remedy = tr("If it is open in Excel, Word or another program, close it and try again.") if is_held else ""
+    return refuse("system", system_cause(error), remedy, file=str(error.filename or ""))
 
 
 def place(file: str, sheet: str = "", cell: str = "") -> str:
     """`data.xlsx, sheet 2019, row 12 (cell E12)`."""
     row = cell.lstrip("ABCDEFGHIJKLMNOPQRSTUVWXYZ")
-    spot = f"row {row} (cell {cell})" if row.isdigit() and row != cell else cell
-    return ", ".join(filter(None, [file, f"sheet {sheet}" if sheet else "", spot]))
+    spot = tr("row {row} (cell {cell})", row=row, cell=cell) if row.isdigit() and row != cell else cell
+    return ", ".join(filter(None, [file, tr("sheet {sheet}", sheet=sheet) if sheet else "", spot]))
 
 
 def quote(value: object, limit: int = 80) -> str:
@@ -79,12 +80,19 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     """A remedy for a word that is not among the choices."""
     known = list(choices)
     if close := difflib.get_close_matches(word[:100].lower(), known, n=1, cutoff=0.75):
-        return f"Did you mean '{close[0]}'?"
-    return f"Use one of: {', '.join(known[:30])}{', …' if len(known) > 30 else ''}." if known else ""
+        return tr("Did you mean '{word}'?", word=close[0])
+    shown = [*known[:30], "…"] if len(known) > 30 else known
+    return tr("Use one of: {choices}.", choices=", ".join(shown)) if known else ""
+
+
+def warning(text: object) -> str:
+    return tr("Warning: {text}", text=text)
 
 
 def tell(warnings: list[Problem], say: Callable[[str], None], most: int = 20) -> None:
-    for warning in warnings[:most]:
-        say(f"Warning: {warning}")
+    for problem in warnings[:most]:
+        say(warning(problem))
     if len(warnings) > most:
-        say(f"Warning: … and {len(warnings) - most} more. After a refresh, see `risklib show findings`.")
+        say(
+            warning(tr("… and {count} more. After a refresh, see `risklib show findings`.", count=len(warnings) - most))
+        )

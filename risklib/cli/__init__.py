@@ -2,6 +2,7 @@
 
 import gc
 import sys
+from contextlib import ExitStack
 from typing import Annotated
 
 import typer
@@ -9,14 +10,16 @@ import typer
 import risklib
 from risklib.base.errors import RisklibError, of_system
 from risklib.base.interruption import noticing_ctrl_c
+from risklib.base.messages import later, speaking, tr
 from risklib.cli import analysis, calculator, inputs, releases, report, schedule, site
-from risklib.cli.language import with_language
+from risklib.cli.language import command_language, with_language
 from risklib.cli.output import say
+from risklib.cli.typer_words import run_translated
 
 _INTERRUPTED = 130
 
 app = typer.Typer(
-    help="Russia's background-risk statistics (Rostekhnadzor Order 331), recomputed and traceable.",
+    help=later("Russia's background-risk statistics (Rostekhnadzor Order 331), recomputed and traceable."),
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -36,9 +39,11 @@ def _print_version(wanted: bool) -> None:
 @app.callback()
 def _options(
     context: typer.Context,
-    workspace: Annotated[str, typer.Option("--workspace", "-w", metavar="PATH", help="The workspace folder.")] = ".",
+    workspace: Annotated[
+        str, typer.Option("--workspace", "-w", metavar="PATH", help=later("The workspace folder."))
+    ] = ".",
     version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help=later("Print the version."))
     ] = False,
 ) -> None:
     context.obj = workspace
@@ -51,17 +56,29 @@ def main(arguments: list[str] | None = None) -> None:
         # On Windows a redirected stream would otherwise take the ANSI code page.
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(encoding="utf-8", errors="replace")
+    with ExitStack() as until_exit:
+        _run(arguments, until_exit)
+
+
+def _run(arguments: list[str] | None, until_exit: ExitStack) -> None:
     try:
         with noticing_ctrl_c():
-            with_language(typer.main.get_command(app))(arguments, prog_name="risklib")
+            lang = command_language(sys.argv[1:] if arguments is None else arguments)
+            # It outlasts the command, for the sake of the errors below.
+            until_exit.enter_context(speaking(lang))
+            command = with_language(typer.main.get_command(app))
+            if lang == "en":
+                command(arguments, prog_name="risklib")
+            else:
+                run_translated(command, arguments)
     except (RisklibError, OSError) as failure:
         error = failure if isinstance(failure, RisklibError) else of_system(failure)
         for line in str(error).splitlines():
-            say(f"Error: {line}")
+            say(tr("Error: {text}", text=line))
         sys.exit(error.exit_status)
     except (KeyboardInterrupt, SystemExit) as end:
         # Typer turns Ctrl+C into this exit status, and says nothing.
         if isinstance(end, SystemExit) and end.code != _INTERRUPTED:
             raise
-        say("Stopped by Ctrl+C. Nothing is left half-written.")
+        say(tr("Stopped by Ctrl+C. Nothing is left half-written."))
         sys.exit(_INTERRUPTED)

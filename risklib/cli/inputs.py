@@ -9,39 +9,46 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from risklib.base.errors import misuse, quote, tell
+from risklib.base.messages import later, tr
 from risklib.base.periods import vintage_option
 from risklib.base.text import defuse, plain
+from risklib.cli.language import asked_language
 from risklib.cli.options import Indicator, Json, Sector, Territory, Workspace, existing, folder
 from risklib.cli.output import print_grids, print_json, say
 from risklib.views.grid import Grid
 from risklib.workspace.folder import create_workspace, find_workspace, locked
+from risklib.workspace.settings import set_language
 
 if TYPE_CHECKING:
     from risklib.pipeline.add import Added
     from risklib.workspace.raw import Reading
 
 app = typer.Typer()
-File = Annotated[Path, typer.Argument(help="The file to read.")]
-Unit = Annotated[str, typer.Option(help="The unit, where the file does not say.")]
-Layout = Annotated[str, typer.Option(help="A layout's name or file, where the file is not recognised.")]
-SheetName = Annotated[str, typer.Option(help="Read only this sheet or table.")]
-Select = Annotated[list[str] | None, typer.Option(help="The label to read, where a table has several.")]
-Covers = Annotated[str, typer.Option(help="The years in which a register misses no event: 2012-2021.")]
+File = Annotated[Path, typer.Argument(help=later("The file to read."))]
+Unit = Annotated[str, typer.Option(help=later("The unit, where the file does not say."))]
+Layout = Annotated[str, typer.Option(help=later("A layout's name or file, where the file is not recognised."))]
+SheetName = Annotated[str, typer.Option(help=later("Read only this sheet or table."))]
+Select = Annotated[list[str] | None, typer.Option(help=later("The label to read, where a table has several."))]
+Covers = Annotated[str, typer.Option(help=later("The years in which a register misses no event: 2012-2021."))]
 _MAX_LISTED = 30
 
 
-@app.command()
+@app.command(help=later("Make a new workspace. It keeps the language that --lang names."))
 def init(
-    directory: Annotated[Path, typer.Argument(help="The folder to make.")],
-    empty: Annotated[bool, typer.Option("--empty", help="Without the bundled figures and estimates.")] = False,
+    context: typer.Context,
+    directory: Annotated[Path, typer.Argument(help=later("The folder to make."))],
+    empty: Annotated[bool, typer.Option("--empty", help=later("Without the bundled figures and estimates."))] = False,
     as_json: Json = False,
 ) -> None:
-    """Make a new workspace."""
     path = create_workspace(directory.expanduser(), empty)
+    if lang := asked_language(context):
+        set_language(path, lang)
     if as_json:
         print_json({"workspace": str(path)})
+    elif empty:
+        print(tr("Made the workspace {path}. In that folder, run `risklib add FILE`.", path=path))
     else:
-        print(f"Made the workspace {path}. In that folder, run `risklib {'add FILE' if empty else 'refresh'}`.")
+        print(tr("Made the workspace {path}. In that folder, run `risklib refresh`.", path=path))
 
 
 def _reading(context: typer.Context) -> "Reading":
@@ -51,7 +58,7 @@ def _reading(context: typer.Context) -> "Reading":
     return Reading(**{name: value for name, value in context.params.items() if name in Reading.model_fields and value})
 
 
-@app.command()
+@app.command(help=later("Print a file's observations as tidy CSV. Stores nothing."))
 def read(
     context: typer.Context,
     file: File,
@@ -66,7 +73,6 @@ def read(
     workspace: Workspace = None,
     as_json: Json = False,
 ) -> None:
-    """Print a file's observations as tidy CSV. Stores nothing."""
     existing(file)
     from risklib.catalogue.load import load_catalogue
     from risklib.ingest.observation import TIDY_COLUMNS
@@ -89,7 +95,7 @@ def read(
         writer.writerow(defuse(cell) if isinstance(cell, str) else plain(cell) for cell in cells)
 
 
-@app.command()
+@app.command(help=later("Read a file, check it against the workspace and store it under raw/."))
 def add(
     context: typer.Context,
     file: File,
@@ -103,14 +109,13 @@ def add(
     covers: Covers = "",
     vintage: Annotated[
         str | None,
-        typer.Option(help="When the figures were published: a year or a date.", show_default="today"),
+        typer.Option(help=later("When the figures were published: a year or a date."), show_default=later("today")),
     ] = None,
-    publisher: Annotated[str | None, typer.Option(help="Who published them; names the folder in raw/.")] = None,
-    origin: Annotated[str | None, typer.Option(help="Where the file came from: an address or a letter.")] = None,
+    publisher: Annotated[str | None, typer.Option(help=later("Who published them; names the folder in raw/."))] = None,
+    origin: Annotated[str | None, typer.Option(help=later("Where the file came from: an address or a letter."))] = None,
     workspace: Workspace = None,
     as_json: Json = False,
 ) -> None:
-    """Read a file, check it against the workspace and store it under raw/."""
     root = find_workspace(folder(context, workspace))
     vintage = vintage_option(vintage, "--vintage")
     existing(file)
@@ -138,15 +143,14 @@ def _added_grid(added: "Added") -> Grid:
     return grid
 
 
-@app.command()
+@app.command(help=later("Accept a finding of the dataset checks, with a reason."))
 def accept(
     context: typer.Context,
-    finding: Annotated[str, typer.Argument(help="The id that a warning or an error gives.")],
-    reason: Annotated[str, typer.Option(help="Why the figure is right. The release shows it.")],
+    finding: Annotated[str, typer.Argument(help=later("The id that a warning or an error gives."))],
+    reason: Annotated[str, typer.Option(help=later("Why the figure is right. The release shows it."))],
     workspace: Workspace = None,
     as_json: Json = False,
 ) -> None:
-    """Accept a finding of the dataset checks, with a reason."""
     from risklib.validate.checks import CHECKS, OWN_CHECK
     from risklib.workspace import declarations
 
@@ -164,15 +168,14 @@ def accept(
         print(f"Noted in raw/accepted.toml. A release shows the reason; a refresh warns if it finds no {finding}.")
 
 
-@app.command()
+@app.command(help=later("Stop using a file. It stays in raw/, because earlier releases rest on it."))
 def withdraw(
     context: typer.Context,
-    file: Annotated[str, typer.Argument(help="The file's name under raw/, or the file that was added.")],
-    reason: Annotated[str, typer.Option(help="Why it is wrong.")] = "",
+    file: Annotated[str, typer.Argument(help=later("The file's name under raw/, or the file that was added."))],
+    reason: Annotated[str, typer.Option(help=later("Why it is wrong."))] = "",
     workspace: Workspace = None,
     as_json: Json = False,
 ) -> None:
-    """Stop using a file. It stays in raw/, because earlier releases rest on it."""
     from risklib.workspace import withdrawal
 
     root = find_workspace(folder(context, workspace))
@@ -184,9 +187,8 @@ def withdraw(
         print(f"Withdrew {name}. The next refresh leaves it out.")
 
 
-@app.command()
+@app.command(help=later("Print a draft layout for an unknown file, to save and correct."))
 def draft(context: typer.Context, file: File, workspace: Workspace = None, as_json: Json = False) -> None:
-    """Print a draft layout for an unknown file, to save and correct."""
     from risklib.catalogue.load import load_catalogue
     from risklib.ingest.layouts.draft import draft_layout
     from risklib.ingest.read import read_beginning
@@ -198,9 +200,8 @@ def draft(context: typer.Context, file: File, workspace: Workspace = None, as_js
         sys.stdout.write(text)
 
 
-@app.command()
+@app.command(help=later("List the known layouts."))
 def layouts(context: typer.Context, workspace: Workspace = None, as_json: Json = False) -> None:
-    """List the known layouts."""
     from risklib.ingest.layouts.library import known_layouts
 
     known = {name: found.layout.description for name, found in known_layouts(folder(context, workspace)).items()}

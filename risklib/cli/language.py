@@ -1,17 +1,37 @@
-"""`--lang`, which every command takes."""
+"""The language of a command, and `--lang`, which every command takes."""
 
 from typing import Annotated, Any
 
 import typer
 
-from risklib.base.messages import later, speaking
+from risklib.base.messages import LANGUAGES, later
 from risklib.language.formats import known_language
+from risklib.workspace.settings import default_language
+
+
+def command_language(arguments: list[str]) -> str:
+    """Found before Typer parses the arguments, since its help and its errors need it too."""
+    named = _last_value(arguments, "--lang").strip().lower()
+    return named if named in LANGUAGES else default_language(_last_value(arguments, "--workspace", "-w"))
+
+
+def _last_value(arguments: list[str], *spellings: str) -> str:
+    value = ""
+    words = iter(arguments[: arguments.index("--")] if "--" in arguments else arguments)
+    for word in words:
+        name, _, attached = word.partition("=")
+        if word in spellings:
+            value = next(words, "")
+        elif word[:2] in spellings:
+            value = word[2:]
+        elif name in spellings:
+            value = attached
+    return value
 
 
 def _on_language(context: typer.Context, value: str | None) -> None:
     if value:
         context.meta["lang"] = known_language(value)
-        context.with_resource(speaking(context.meta["lang"]))
 
 
 def asked_language(context: typer.Context) -> str | None:

@@ -6,22 +6,24 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from risklib.base.errors import misuse
-from risklib.base.messages import later
+from risklib.base.messages import later, tr
 
 if TYPE_CHECKING:
     from risklib.release.reader import Release
 
 Workspace = Annotated[
     Path | None,
-    typer.Option("--workspace", "-w", help="The workspace folder.", show_default="the current one"),
+    typer.Option("--workspace", "-w", help=later("The workspace folder."), show_default=later("the current one")),
 ]
-Json = Annotated[bool, typer.Option("--json", help="Print the result as JSON.")]
-ReleaseId = Annotated[str | None, typer.Option("--release", help="A release such as v3.", show_default="the latest")]
-Language = Annotated[str, typer.Option("--lang", help="en or ru.")]
+Json = Annotated[bool, typer.Option("--json", help=later("Print the result as JSON."))]
+ReleaseId = Annotated[
+    str | None, typer.Option("--release", help=later("A release such as v3."), show_default=later("the latest"))
+]
+Language = Annotated[str, typer.Option("--lang", help=later("en or ru."))]
 Out = Annotated[Path | None, typer.Option("--out", help=later("Also save the result as .html, .docx or .xlsx."))]
-Indicator = Annotated[str, typer.Option(help="The indicator, where the file does not say.")]
-Sector = Annotated[str, typer.Option(help="The sector's id or name.")]
-Territory = Annotated[str, typer.Option(help="The territory's id, name or OKATO code.")]
+Indicator = Annotated[str, typer.Option(help=later("The indicator, where the file does not say."))]
+Sector = Annotated[str, typer.Option(help=later("The sector's id or name."))]
+Territory = Annotated[str, typer.Option(help=later("The territory's id, name or OKATO code."))]
 
 
 def folder(context: typer.Context, workspace: Path | None) -> Path:
@@ -36,6 +38,8 @@ def opened(context: typer.Context, workspace: Path | None, release: str | None) 
 
 
 def existing(path: Path) -> Path:
+    if path.is_dir():
+        raise misuse(tr("{path} is a folder, not a file", path=path))
     if not path.is_file():
-        raise misuse(f"{path} is a folder, not a file" if path.is_dir() else f"there is no file {path}")
+        raise misuse(tr("there is no file {path}", path=path))
     return path

@@ -6,48 +6,67 @@ from typing import Annotated
 import typer
 
 from risklib.base.errors import misuse
+from risklib.base.messages import later, tr
+from risklib.cli.language import asked_language
 from risklib.cli.output import say
 from risklib.workspace.folder import find_workspace
+from risklib.workspace.settings import environment_language
 
 app = typer.Typer()
 
 
-@app.command()
+@app.command(help=later("Serve the refresh as a Prefect deployment that takes in the files left in an inbox."))
 def schedule(
     context: typer.Context,
-    cron: Annotated[str, typer.Option(help="When to run: minute, hour, day, month, weekday.")] = "0 6 * * *",
-    timezone: Annotated[str, typer.Option(help="The cron's time zone, such as Europe/Moscow.")] = "UTC",
+    cron: Annotated[str, typer.Option(help=later("When to run: minute, hour, day, month, weekday."))] = "0 6 * * *",
+    timezone: Annotated[str, typer.Option(help=later("The cron's time zone, such as Europe/Moscow."))] = "UTC",
     inbox: Annotated[
-        str, typer.Option(metavar="PATH", help="Where files are left.", show_default="inbox/ in the workspace")
+        str,
+        typer.Option(
+            metavar="PATH", help=later("Where files are left."), show_default=later("inbox/ in the workspace")
+        ),
     ] = "",
-    name: Annotated[str, typer.Option(help="The deployment's name.", show_default="the workspace's")] = "",
-    work_pool: Annotated[str, typer.Option(help="Only register the deployment, for this pool's workers.")] = "",
+    name: Annotated[
+        str, typer.Option(help=later("The deployment's name."), show_default=later("the workspace's"))
+    ] = "",
+    work_pool: Annotated[str, typer.Option(help=later("Only register the deployment, for this pool's workers."))] = "",
     workspace: Annotated[
         str,
-        typer.Option("--workspace", "-w", metavar="PATH", help="The workspace folder.", show_default="the current one"),
+        typer.Option(
+            "--workspace",
+            "-w",
+            metavar="PATH",
+            help=later("The workspace folder."),
+            show_default=later("the current one"),
+        ),
     ] = "",
 ) -> None:
-    """Serve the refresh as a Prefect deployment that takes in the files left in an inbox."""
     from risklib.flows.launch import serve_schedule
     from risklib.pipeline.inbox import check_inbox
 
     workspace = workspace or context.obj
+    # With none, each run takes the workspace's.
+    lang = asked_language(context) or environment_language()
+    spoken = {"lang": lang} if lang else {}
     if work_pool:
         # These are another machine's paths, perhaps of another system, so they are passed on as typed.
         root = _on_worker(workspace, "--workspace")
         _on_worker(inbox or workspace, "--inbox")
-        serve_schedule(workspace, inbox or str(root / "inbox"), name or root.name, (cron, timezone), work_pool, say)
+        parameters = {"workspace": workspace, "inbox": inbox or str(root / "inbox")}
+        serve_schedule(parameters | spoken, name or root.name, (cron, timezone), work_pool, say)
         return
     here = find_workspace(Path(workspace).expanduser())
     folder = Path(inbox or here / "inbox").expanduser().resolve()
     check_inbox(here, folder)
     folder.mkdir(parents=True, exist_ok=True)
-    serve_schedule(str(here), str(folder), name or here.name, (cron, timezone), "", say)
+    serve_schedule(
+        {"workspace": str(here), "inbox": str(folder)} | spoken, name or here.name, (cron, timezone), "", say
+    )
 
 
 def _on_worker(text: str, option: str) -> PurePosixPath | PureWindowsPath:
     if text.startswith(("/", "~")):
         return PurePosixPath(text)
     if not PureWindowsPath(text).is_absolute():
-        raise misuse("a work pool needs the full path on the worker's machine", field=option)
+        raise misuse(tr("a work pool needs the full path on the worker's machine"), field=option)
     return PureWindowsPath(text)

@@ -1,0 +1,123 @@
+"""Help and usage errors in a language other than English. Typer words its own in English only."""
+
+import functools
+import sys
+from typing import Any, NoReturn
+
+import typer
+
+from risklib.base.errors import misuse
+from risklib.base.messages import later, tr, tr_in
+from risklib.base.retelling import misfit_cause, retold
+
+_HELP_OPTION = later("Show this message and exit.")
+_ARGUMENTS = {
+    "file": later("FILE"),
+    "directory": later("DIRECTORY"),
+    "finding": later("FINDING"),
+    "table": later("TABLE"),
+    "window": later("PERIOD"),
+    "periods": later("PERIOD"),
+    "files": later("FILES"),
+    "a": later("FIRST"),
+    "b": later("SECOND"),
+    "release": later("RELEASE"),
+    "old": later("OLD"),
+    "new": later("NEW"),
+}
+_USAGE_ERRORS = (
+    later("Missing command."),
+    later("Missing option {name}."),
+    later("No such command {name}. Did you mean {others}?"),
+    later("No such command {name}."),
+    later("No such option: {name} (Possible options: {others})"),
+    later("No such option: {name}"),
+    later("Option {name} requires an argument."),
+    later("Option {name} does not take a value."),
+    later("Got unexpected extra argument(s) ({words})"),
+)
+_BAD_VALUES = (later("Path {path} is not readable."),)
+# Typer exports neither its base class of usage errors nor, in every version, the module that has it.
+_UsageError: Any = typer.BadParameter.__base__
+
+
+def run_translated(command: Any, arguments: list[str] | None) -> NoReturn:
+    _give_help(command)
+    try:
+        sys.exit(command(arguments, prog_name="risklib", standalone_mode=False) or 0)
+    except _UsageError as error:
+        if type(error).__name__ == "NoArgsIsHelpError":
+            print(error.format_message())
+            sys.exit(error.exit_code)
+        path = error.ctx.command_path if error.ctx else "risklib"
+        raise misuse(_fault(error).rstrip("."), tr("Try `{command} --help` for help.", command=path)) from None
+
+
+def _fault(error: Any) -> str:
+    if type(error).__name__ == "MissingParameter" and error.param.param_type_name == "argument":
+        return tr("Missing argument {name}.", name=_name(error.param))
+    if type(error) is not typer.BadParameter or error.param is None:
+        return retold(error.format_message(), _USAGE_ERRORS, tr("the command is mistyped"))
+    if hasattr(error.__cause__, "errors"):
+        cause = misfit_cause(error.__cause__.errors()[0])
+    else:
+        # Any other text is our own parser's, and translated already.
+        cause = retold(error.message, _BAD_VALUES, error.message)
+    return tr("Invalid value for {name}: {cause}", name=_name(error.param), cause=cause)
+
+
+def _give_help(command: Any) -> None:
+    command.format_help = functools.partial(_format_help, command)
+    for child in getattr(command, "commands", {}).values():
+        _give_help(child)
+
+
+def _format_help(command: Any, context: Any, formatter: Any) -> None:
+    parameters = [parameter for parameter in command.get_params(context) if not parameter.hidden]
+    arguments = [parameter for parameter in parameters if parameter.param_type_name == "argument"]
+    options = [parameter for parameter in parameters if parameter.param_type_name == "option"]
+    children = {name: child for name, child in getattr(command, "commands", {}).items() if not child.hidden}
+    pieces = [tr("[OPTIONS]"), *map(_argument_name, arguments)]
+    if children:
+        pieces.append(tr("COMMAND [ARGS]..."))
+    formatter.write_usage(context.command_path, " ".join(pieces), tr("Usage:") + " ")
+    formatter.write_paragraph()
+    formatter.write_text(_translated(command.help))
+    sections = {
+        tr_in("help", "Arguments"): [(_argument_name(each), _description(each)) for each in arguments],
+        tr_in("help", "Options"): [(_option_name(each), _description(each)) for each in options],
+        tr_in("help", "Commands"): [(name, _translated(each.help).split("\n\n")[0]) for name, each in children.items()],
+    }
+    for title, rows in sections.items():
+        if rows:
+            with formatter.section(title):
+                formatter.write_dl(rows)
+
+
+def _translated(text: str | None) -> str:
+    return tr(text) if text else ""
+
+
+def _name(parameter: Any) -> str:
+    if parameter.param_type_name == "option":
+        return ", ".join([*parameter.opts, *parameter.secondary_opts])
+    return tr(_ARGUMENTS.get(parameter.name, parameter.name.upper()))
+
+
+def _argument_name(argument: Any) -> str:
+    return _name(argument) if argument.required else f"[{_name(argument)}]"
+
+
+def _option_name(option: Any) -> str:
+    return _name(option) if option.is_flag else tr("{option} VALUE", option=_name(option))
+
+
+def _description(parameter: Any) -> str:
+    text = _translated(parameter.help)
+    if parameter.required:
+        return tr("{help} [required]", help=text)
+    if isinstance(parameter.show_default, str):
+        return tr("{help} [default: {value}]", help=text, value=tr(parameter.show_default))
+    if parameter.show_default and parameter.default and not isinstance(parameter.default, bool):
+        return tr("{help} [default: {value}]", help=text, value=parameter.default)
+    return text
