@@ -4,14 +4,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from risklib.analysis.audit import audit
-    from risklib.analysis.compare import compare
-    from risklib.analysis.diff import diff
     from risklib.base.errors import Problem, RisklibError, UsageError
     from risklib.base.quantities import from_dbr, from_ppm, per_year, to_dbr, to_ppm
     from risklib.calculator.answer import admissible
     from risklib.calculator.sections import rank_sections
     from risklib.release.reader import Release, list_releases, open_release
+    from risklib.reports.audit import audit
+    from risklib.reports.changes import diff
+    from risklib.reports.comparison import compare
 
 __version__ = "0.1.0"
 __all__ = [
@@ -21,9 +21,9 @@ __all__ = [
 
 # Imported on first use, so that each command pays only for what it needs.
 _HOMES = {
-    "analysis.audit": ("audit",),
-    "analysis.compare": ("compare",),
-    "analysis.diff": ("diff",),
+    "reports.audit": ("audit",),
+    "reports.comparison": ("compare",),
+    "reports.changes": ("diff",),
     "calculator.answer": ("admissible",),
     "calculator.sections": ("rank_sections",),
     "base.errors": ("Problem", "RisklibError", "UsageError"),

@@ -1,5 +1,6 @@
 """A comparison as tables of text."""
 
+from risklib.release.index import period_of
 from risklib.release.reader import Row
 from risklib.views.grid import Grid
 from risklib.words import Words
@@ -83,3 +84,24 @@ def caveats(comparison: Row) -> list[str]:
 def unavailable_grid(comparison: Row, words: Words) -> Grid:
     rows = [[row["name"], row["why"]] for row in comparison["unavailable"]]
     return Grid(words("analysis.title_unavailable"), [words("analysis.col_name"), words("analysis.col_why")], rows)
+
+
+def audit_grids(result: Row, words: Words) -> list[Grid]:
+    found = Grid(words("analysis.title_inconsistencies"), [])
+    found.notes = [finding["message"] for finding in result["inconsistencies"]] or [words("analysis.none_found")]
+    headings = [
+        words(f"analysis.col_{key}") for key in ("where", "name", "period", "unit", "printed", "ours", "status")
+    ]
+    grid = Grid(words("analysis.title_audit"), headings, numeric=(4, 5))
+    for row in sorted(result["rows"], key=lambda row: (row["status"] == "cannot_check", row["edition"] != "order-331")):
+        is_level = row["quantity"] == "dbr"
+        values = (
+            [words.level(row["printed"]), words.level(row["recomputed"], 2)]
+            if is_level
+            else [words.short(row["printed"]), words.rate(row["recomputed"])]
+        )
+        separator = ": " if row["status"] == "cannot_check" else " "
+        status = separator.join(filter(None, [words(f"analysis.{row['status']}"), row["detail"]]))
+        grid.rows.append([row["where"], row["label"], str(period_of(row)), row["unit"], *values, status])
+    grid.notes = [words("analysis.audit_counts", total=len(result["rows"]), **result["counts"])]
+    return [grid, found]

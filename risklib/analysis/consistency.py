@@ -3,12 +3,72 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import ClassVar
 
 from risklib.base.quantities import to_dbr, to_ppm
 from risklib.base.text import last_digit
 from risklib.release.index import Index, period_of
 from risklib.release.reader import Row
-from risklib.words import Words
+
+
+@dataclass(frozen=True)
+class _Misfit:
+    edition: str
+    item: str
+    printed: float
+    computed: float
+
+
+@dataclass(frozen=True)
+class LevelMisfit(_Misfit):
+    """A row's level against its own rate and the edition's R_GL."""
+
+    check: ClassVar[str] = "level"
+    figure: Row
+    zero: float
+    # The values of R_GL that would give the printed level.
+    fitting: tuple[float, float]
+    # Our window of R_GL if it is one of them, and the other rows that it suits better than the printed one.
+    our_zero: Row | None
+    also_fitted: list[Row]
+
+
+@dataclass(frozen=True)
+class SumMisfit(_Misfit):
+    """Road and fire against R_GL, which is their sum."""
+
+    check: ClassVar[str] = "sum"
+    road: Row
+    fire: Row
+    our_road: float | None
+    our_fire: float | None
+
+
+@dataclass(frozen=True)
+class PartsMisfit(_Misfit):
+    """The causes within a group exceed it."""
+
+    check: ClassVar[str] = "parts"
+    group: Row
+
+
+@dataclass(frozen=True)
+class ExampleMisfit(_Misfit):
+    check: ClassVar[str] = "example"
+    example: Row
+
+
+@dataclass(frozen=True)
+class ExampleLevelMisfit(_Misfit):
+    check: ClassVar[str] = "example_level"
+    example: Row
+    exact: float
+    # The example's printed value, if the printed level is that one's.
+    rounded: float | None
+
+
+Inconsistency = LevelMisfit | SumMisfit | PartsMisfit | ExampleMisfit | ExampleLevelMisfit
 
 
 def _bounds(figure: Row) -> tuple[float, float]:
@@ -32,132 +92,81 @@ def _overlap(one: tuple[float, float], other: tuple[float, float]) -> bool:
     return one[0] <= other[1] and other[0] <= one[1]
 
 
-def inconsistencies(index: Index, words: Words) -> Iterator[Row]:
+def _has_level(ppm: float, level: Row, zeros: tuple[float, float]) -> bool:
+    return _overlap(_zeros_that_fit(ppm, ppm, level), zeros)
+
+
+def inconsistencies(index: Index) -> Iterator[Inconsistency]:
     for edition, about in index.definitions["editions"].items():
         zero = index.printed_figure("r_gl", "rate", edition)
         if zero is None:
             continue
-        name = index.name("editions", edition, words.language)
-        for check, item, message, numbers in (
-            *_levels(index, edition, zero, name, words),
-            *_sums(index, edition, name, words),
-            *_examples(about.get("examples", ()), zero, name, words),
-        ):
-            yield {
-                "edition": edition,
-                "check": check,
-                "item": item,
-                "printed": numbers[0],
-                "computed": numbers[1],
-                "message": message,
-            }
+        figures = [figure for figure in index.printed if figure["edition"] == edition]
+        causes = {figure["cause"]: figure for figure in figures if figure["cause"] and figure["quantity"] == "dbr"}
+        yield from _levels(index, figures, zero)
+        if "road" in causes and "fire" in causes:
+            yield from _sum(index, causes["road"], causes["fire"])
+        yield from _parts(index, causes)
+        for example in about.get("examples", ()):
+            yield from _example(example, zero)
 
 
-Found = Iterator[tuple[str, str, str, tuple[float, float]]]
-
-
-def _levels(index: Index, edition: str, zero: Row, name: str, words: Words) -> Found:
-    """A row's level against its own rate and the edition's R_GL."""
+def _levels(index: Index, figures: list[Row], zero: Row) -> Iterator[LevelMisfit]:
     rows: dict[int, dict[str, Row]] = defaultdict(dict)
-    for figure in (figure for figure in index.printed if figure["edition"] == edition):
+    for figure in figures:
         rows[figure["position"]][figure["quantity"]] = figure
     pairs = [(row["rate"], row["dbr"]) for row in rows.values() if len(row) == 2 and row["rate"]["value"] > 0]
+    sound = [(rate, level) for rate, level in pairs if _overlap(_zeros_that_fit(*_bounds(rate), level), _bounds(zero))]
 
-    def fits(rate: Row, level: Row, reference: float) -> bool:
-        return _overlap(_zeros_that_fit(rate["value"], rate["value"], level), (reference, reference))
+    def suited_by(reference: float) -> list[Row]:
+        return [rate for rate, level in sound if _has_level(rate["value"], level, (reference, reference))]
 
     for rate, level in pairs:
-        fitting = _zeros_that_fit(*_bounds(rate), level)
-        if _overlap(fitting, _bounds(zero)):
+        if (rate, level) in sound:
             continue
-        own, ours = index.windows("r_gl").get(period_of(rate)), ""
-        if own and fitting[0] <= own["ppm"] <= fitting[1]:
-            flags = f" ({words('analysis.flag_estimated')})" if "estimated" in own["flags"] else ""
-            ours = words("analysis.level_ours", period=period_of(own), value=words.rate(own["ppm"]), flags=flags)
-            for other in (
-                pair for pair in pairs if _overlap(_zeros_that_fit(*_bounds(pair[0]), pair[1]), _bounds(zero))
-            ):
-                if fits(*other, own["ppm"]) and not fits(*other, zero["value"]):
-                    ours += words("analysis.level_also", label=words.pick(other[0], "label"))
+        low, high = _zeros_that_fit(*_bounds(rate), level)
+        ours = index.windows("r_gl").get(period_of(rate))
+        if ours and not low <= ours["ppm"] <= high:
+            ours = None
+        also = [row for row in suited_by(ours["ppm"]) if row not in suited_by(zero["value"])] if ours else []
         computed = 10 * math.log10(rate["value"] / zero["value"])
-        message = words(
-            "analysis.level_misfit", where=f"{name}, {words.pick(rate, 'printed_in')}", label=words.pick(rate, "label"),
-            value=words.short(rate["value"]), zero=words.short(zero["value"]), computed=words.level(computed),
-            printed=words.level(level["value"]), low=round(fitting[0]), high=round(fitting[1]), ours=ours,
-        )  # fmt: skip
-        yield "level", rate["item"], message, (level["value"], computed)
+        yield LevelMisfit(
+            rate["edition"], rate["item"], level["value"], computed, rate, zero["value"], (low, high), ours, also
+        )
 
 
-def _sums(index: Index, edition: str, name: str, words: Words) -> Found:
-    """Road and fire must add up to R_GL; the causes within a group may not exceed it."""
-    levels = {
-        row["cause"]: row
-        for row in index.printed
-        if row["edition"] == edition and row["cause"] and row["quantity"] == "dbr"
-    }
-    if {"road", "fire"} <= levels.keys():
-        pair = levels["road"], levels["fire"]
-        low, high = (sum(_times(_bounds(level)[end]) for level in pair) for end in (0, 1))
-        if not low <= 1 <= high:
-            share = sum(_times(level["value"]) for level in pair)
-            own = {level["cause"]: index.windows(level["rate"]).get(period_of(level), {}).get("dbr") for level in pair}
-            ours = (
-                ""
-                if None in own.values()
-                else words("analysis.sum_ours", **{k: words.level(v) for k, v in own.items()})
-            )
-            said = {level["cause"]: words.level(level["value"]) for level in pair}
-            where = f"{name}, {words.pick(pair[0], 'printed_in')}"
-            yield (
-                "sum",
-                "road_and_fire",
-                words("analysis.sum_misfit", where=where, share=words.number(share), ours=ours, **said),
-                (1, share),
-            )
+def _sum(index: Index, road: Row, fire: Row) -> Iterator[SumMisfit]:
+    low, high = (_times(_bounds(road)[end]) + _times(_bounds(fire)[end]) for end in (0, 1))
+    if low <= 1 <= high:
+        return
+    share = _times(road["value"]) + _times(fire["value"])
+    our_road, our_fire = (index.windows(level["rate"]).get(period_of(level), {}).get("dbr") for level in (road, fire))
+    yield SumMisfit(road["edition"], "road_and_fire", 1, share, road, fire, our_road, our_fire)
+
+
+def _parts(index: Index, levels: dict[str, Row]) -> Iterator[PartsMisfit]:
     causes, indicators = index.definitions["causes"], index.definitions["indicators"]
-    per_head = {
-        cause: level for cause, level in levels.items() if causes[cause].get("among", "population") == "population"
-    }
-    for cause, whole in per_head.items():
-        parts = [
-            level
-            for other, level in per_head.items()
-            if [indicators[causes[other]["deaths"][0]].get("part_of")] == causes[cause]["deaths"]
-        ]
-        if sum(_times(_bounds(part)[0]) for part in parts) > _times(_bounds(whole)[1]):
-            share = sum(_times(part["value"]) for part in parts) / _times(whole["value"])
-            where = f"{name}, {words.pick(whole, 'printed_in')}"
-            yield (
-                "parts",
-                cause,
-                words(
-                    "analysis.parts_misfit", where=where, label=words.pick(whole, "label"), share=words.number(share)
-                ),
-                (1, share),
-            )
+    per_head = [cause for cause in levels if causes[cause].get("among", "population") == "population"]
+    part_of = {cause: indicators[causes[cause]["deaths"][0]].get("part_of") for cause in per_head}
+    for cause in per_head:
+        group = levels[cause]
+        parts = [levels[other] for other in per_head if [part_of[other]] == causes[cause]["deaths"]]
+        least = sum(_times(_bounds(part)[0]) for part in parts)
+        if least > _times(_bounds(group)[1]):
+            share = sum(_times(part["value"]) for part in parts) / _times(group["value"])
+            yield PartsMisfit(group["edition"], cause, 1, share, group)
 
 
-def _examples(examples: list[Row], zero: Row, name: str, words: Words) -> Found:
-    for example in examples:
-        where, item = words("analysis.example", edition=name, name=example["name"]), f"example {example['name']}"
-        exact, printed = example["background"] / math.prod(example["factors"]), _printed(example["value"])
-        if abs(exact - printed["value"]) > printed["resolution"] * 0.500001:
-            steps = " / ".join(words.short(number) for number in (example["background"], *example["factors"]))
-            message = words(
-                "analysis.example_misfit",
-                where=where,
-                sum=steps,
-                computed=words.number(exact),
-                printed=words.short(printed["value"]),
-            )
-            yield "example", item, message, (printed["value"], exact)
-        level = _printed(example["dbr"]) if example.get("dbr") else None
-        if level and not _overlap(_zeros_that_fit(to_ppm(exact), to_ppm(exact), level), _bounds(zero)):
-            computed, rounded = to_dbr(exact, zero["value"]), to_ppm(printed["value"])
-            is_of_rounded = _overlap(_zeros_that_fit(rounded, rounded, level), _bounds(zero))
-            message = words(
-                "analysis.example_level_misfit", where=where, value=words.number(exact), computed=words.level(computed),
-                printed=words.level(level["value"]),
-                rounded=words("analysis.example_rounded", value=words.short(printed["value"])) * is_of_rounded,
-            )  # fmt: skip
-            yield "example_level", item, message, (level["value"], computed)
+def _example(example: Row, zero: Row) -> Iterator[Inconsistency]:
+    edition, item = zero["edition"], f"example {example['name']}"
+    exact = example["background"] / math.prod(example["factors"])
+    printed = _printed(example["value"])
+    if abs(exact - printed["value"]) > printed["resolution"] * 0.500001:
+        yield ExampleMisfit(edition, item, printed["value"], exact, example)
+    if not example.get("dbr"):
+        return
+    level = _printed(example["dbr"])
+    if not _has_level(to_ppm(exact), level, _bounds(zero)):
+        is_of_rounded = _has_level(to_ppm(printed["value"]), level, _bounds(zero))
+        rounded = printed["value"] if is_of_rounded else None
+        yield ExampleLevelMisfit(edition, item, level["value"], to_dbr(exact, zero["value"]), example, exact, rounded)

@@ -1,138 +1,221 @@
 """What changed between two releases, exactly, and why."""
 
-from collections import defaultdict
-from collections.abc import Iterator
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 from risklib.analysis.trace import inputs_of
 from risklib.base.periods import Period
-from risklib.base.text import plain
 from risklib.catalogue.fields import RATE_TABLES
 from risklib.release.index import FigureKey, Index, figure_key, period_of, rate_of
 from risklib.release.reader import Release, Row, csv_lines, parse_lines, table_resource
 
-_KINDS = ("added", "removed", "changed")
+KINDS = ("added", "removed", "changed")
 
 
-def diff(old: Release | None, new: Release) -> Row:
-    """The rows added, removed and changed, each with its causes. The result is what `--json` prints."""
-    result: Row = {"from": old and old.id, "to": new.id, "inputs": [], "method": [], "counts": {}, "rows": []}
+@dataclass(frozen=True)
+class Figure:
+    value: float
+    vintage: str | None
+    source: str | None
+    file: str | None
+    cell: str | None
+    quality: str
+
+
+@dataclass(frozen=True)
+class FigureChange:
+    """A yearly figure whose value or quality in force is another."""
+
+    key: FigureKey
+    old: Figure | None
+    new: Figure | None
+
+
+@dataclass(frozen=True)
+class BreakChange:
+    key: FigureKey
+    change: str
+
+
+@dataclass(frozen=True)
+class DataFileChange:
+    """The file's figures or their vintages changed, though none in force did."""
+
+    file: str
+
+
+@dataclass(frozen=True)
+class SettingChange:
+    # "as_of" or "software".
+    name: str
+    old: str | None
+    new: str | None
+
+
+@dataclass(frozen=True)
+class MethodFileChange:
+    # "query", "catalogue" or "declaration".
+    kind: str
+    name: str
+    change: str
+
+
+@dataclass(frozen=True)
+class CodeChange:
+    """The software's code changed, and its version did not."""
+
+
+@dataclass(frozen=True)
+class SpanChange:
+    """The years that the workspace spans changed."""
+
+
+MethodChange = SettingChange | MethodFileChange | CodeChange
+Cause = FigureChange | BreakChange | DataFileChange | SpanChange | MethodChange
+
+
+@dataclass(frozen=True)
+class RowChange:
+    table: str
+    key: Row
+    # The whole row, as it last stood.
+    row: Row
+    # One of KINDS. Of a changed row, `old` and `new` have only the columns that differ.
+    change: str
+    old: Row | None
+    new: Row | None
+    because: Sequence[Cause] = ()
+
+
+@dataclass(frozen=True)
+class Changes:
+    old: Release | None
+    new: Release
+    inputs: Sequence[FigureChange] = ()
+    method: Sequence[MethodChange] = ()
+    rows: Sequence[RowChange] = ()
+
+    @property
+    def counts(self) -> dict[str, dict[str, int]]:
+        found = Counter((row.table, row.change) for row in self.rows)
+        return {table: {kind: found[table, kind] for kind in KINDS} for table, _ in found}
+
+
+def changes_between(old: Release | None, new: Release) -> Changes:
     if old is None:
-        return result
-    changes = {table: list(_table_changes(old, new, table)) for table in dict.fromkeys([*new.tables, *old.tables])}
-    figures = _figure_changes(changes)
-    method = _method_changes(old, new)
+        return Changes(old, new)
+    tables = dict.fromkeys([*new.tables, *old.tables])
+    changes = {table: list(_table_changes(old, new, table)) for table in tables}
+    figures = _figure_changes([*changes["observations"], *changes["estimates"]])
+    method = list(_method_changes(old, new))
     causes = _Causes(Index(old), Index(new), figures, changes["breaks"], method)
-    for table, found in changes.items():
-        if found:
-            result["counts"][table] = {kind: sum(change["change"] == kind for change in found) for kind in _KINDS}
-        for change in found:
-            change["because"] = causes.of(change)
-    rows = [
-        {key: value for key, value in change.items() if key != "row"} for found in changes.values() for change in found
-    ]
-    return result | {"inputs": list(figures.values()), "method": method, "rows": rows}
+    rows = [replace(change, because=causes.of(change)) for found in changes.values() for change in found]
+    return Changes(old, new, list(figures.values()), method, rows)
 
 
-def _table_changes(old: Release, new: Release, table: str) -> Iterator[Row]:
+def _table_changes(old: Release, new: Release, table: str) -> Iterator[RowChange]:
     """Only the lines that differ are parsed."""
     resources = [table_resource(release, table) if table in release.tables else {} for release in (old, new)]
     if resources[0].get("hash") == resources[1].get("hash"):
         return
-    lines = [set(csv_lines(release, table)) if table in release.tables else set() for release in (old, new)]
-    key = (resources[1] or resources[0])["schema"]["primaryKey"]
-    before, after = (
-        {tuple(row[column] for column in key): row for row in parse_lines(release, table, own - other)} if own else {}
-        for release, own, other in ((old, lines[0], lines[1]), (new, lines[1], lines[0]))
-    )
+    old_lines, new_lines = (set(csv_lines(each, table) if table in each.tables else ()) for each in (old, new))
+    key_columns = (resources[1] or resources[0])["schema"]["primaryKey"]
+
+    def keyed(release: Release, lines: set[bytes]) -> dict[tuple[str | int, ...], Row]:
+        rows = parse_lines(release, table, lines) if lines else []
+        return {tuple(row[column] for column in key_columns): row for row in rows}
+
+    before, after = keyed(old, old_lines - new_lines), keyed(new, new_lines - old_lines)
     for id in sorted(before.keys() | after.keys()):
-        was, now = before.get(id), after.get(id)
-        change: Row = {"table": table, "key": dict(zip(key, id, strict=True)), "row": now or was}
-        if was is None or now is None:
-            yield change | {"change": "removed" if was else "added", "old": was, "new": now}
-        elif columns := [column for column in {**was, **now} if was.get(column) != now.get(column)]:
-            yield change | {
-                "change": "changed",
-                "old": {c: was.get(c) for c in columns},
-                "new": {c: now.get(c) for c in columns},
-            }
+        key = dict(zip(key_columns, id, strict=True))
+        was, now = before.get(id, {}), after.get(id, {})
+        if not was or not now:
+            yield RowChange(table, key, now or was, "added" if now else "removed", was or None, now or None)
+            continue
+        columns = [column for column in was | now if was.get(column) != now.get(column)]
+        if columns:
+            old_cells, new_cells = ({column: row.get(column) for column in columns} for row in (was, now))
+            yield RowChange(table, key, now, "changed", old_cells, new_cells)
 
 
-def _figure_changes(changes: dict[str, list[Row]]) -> dict[FigureKey, Row]:
-    """The yearly figures whose value or quality in force is another."""
-    sides: dict[FigureKey, dict[str, Row]] = defaultdict(dict)
-    for change in (*changes["observations"], *changes["estimates"]):
-        for side in ("old", "new"):
-            if change[side] is not None and (row := change["row"] | change[side]).get("is_current", True):
-                kept = {name: row.get(name) for name in ("value", "vintage", "source", "file", "cell")}
-                sides[figure_key(row)][side] = kept | {"quality": row.get("quality", "estimated")}
+def _figure_changes(changes: list[RowChange]) -> dict[FigureKey, FigureChange]:
+    sides: dict[FigureKey, dict[str, Figure]] = defaultdict(dict)
+    for change in changes:
+        for side, cells in (("old", change.old), ("new", change.new)):
+            row = change.row | (cells or {})
+            if cells is not None and row.get("is_current", True):
+                sides[figure_key(row)][side] = _figure(row)
     found = {}
     for key, pair in sorted(sides.items()):
         old, new = pair.get("old"), pair.get("new")
-        if old and new and (old["value"], old["quality"]) == (new["value"], new["quality"]):
-            continue
-        name = " ".join(str(part) for part in key if part not in ("", "RU"))
-        text = f"{name}: {_described(old)} → {_described(new)}"
-        found[key] = dict(zip(("indicator", "sector", "territory", "year"), key, strict=True))
-        found[key] |= {"old": old, "new": new, "text": text}
+        if not (old and new and (old.value, old.quality) == (new.value, new.quality)):
+            found[key] = FigureChange(key, old, new)
     return found
 
 
-def _described(figure: Row | None) -> str:
-    if figure is None:
-        return "missing"
-    about = [
-        figure["quality"] * (figure["quality"] != "reported"),
-        figure["vintage"] and f"vintage {figure['vintage']}",
-        figure["file"],
-    ]
-    return f"{plain(figure['value'], 12)} ({', '.join(filter(None, about))})"
+def _figure(row: Row) -> Figure:
+    """Of an observation or an estimate."""
+    quality = row.get("quality", "estimated")
+    return Figure(row["value"], row.get("vintage"), row.get("source"), row.get("file"), row.get("cell"), quality)
 
 
-def _method_changes(old: Release, new: Release) -> list[str]:
+def _method_changes(old: Release, new: Release) -> Iterator[MethodChange]:
     before, after = old.manifest["risklib"], new.manifest["risklib"]
-    found = [
-        f"{key}: {before[key] or 'none'} → {after[key] or 'none'}"
-        for key in ("as_of", "software")
-        if before[key] != after[key]
-    ]
+    for name in ("as_of", "software"):
+        if before[name] != after[name]:
+            yield SettingChange(name, before[name], after[name])
     if before["software"] == after["software"] and before["hashes"].get("code") != after["hashes"].get("code"):
-        found.append("software: its code changed")
-    for kind, label in (("sql", "query"), ("catalogue", "catalogue"), ("declarations", "declaration")):
-        was, now = before["hashes"][kind], after["hashes"][kind]
+        yield CodeChange()
+    for section, kind in (("sql", "query"), ("catalogue", "catalogue"), ("declarations", "declaration")):
+        was, now = before["hashes"][section], after["hashes"][section]
         for name in sorted(was.keys() | now.keys()):
             # A data file's own companion is provenance, not method.
             is_companion = name.startswith("raw/") and name.count(".") + name.count("/") > 2
-            if was.get(name) != now.get(name) and not is_companion:
-                found.append(
-                    f"{label} {name} {'added' if name not in was else 'changed' if name in now else 'removed'}"
-                )
-    return found
+            if is_companion or was.get(name) == now.get(name):
+                continue
+            if name not in was:
+                yield MethodFileChange(kind, name, "added")
+            else:
+                yield MethodFileChange(kind, name, "changed" if name in now else "removed")
+
+
+def _can_move_any_row(change: MethodChange) -> bool:
+    """The software, a query or a catalogue can. The other changes of method act through figures and breaks."""
+    if isinstance(change, MethodFileChange):
+        return change.kind != "declaration" or "catalogue" in change.name
+    return isinstance(change, CodeChange) or change.name == "software"
 
 
 class _Causes:
     def __init__(
-        self, old: Index, new: Index, figures: dict[FigureKey, Row], breaks: list[Row], method: list[str]
+        self,
+        old: Index,
+        new: Index,
+        figures: dict[FigureKey, FigureChange],
+        breaks: list[RowChange],
+        method: list[MethodChange],
     ) -> None:
-        self.old, self.new, self.figures, self.method = old, new, figures, method
-        self.breaks = {
-            figure_key(c["row"]): f"break in {c['row']['indicator']} {c['row']['year']} {c['change']}" for c in breaks
-        }
-        # A query or a catalogue can move any row; the other changes of method act through figures and breaks.
-        self.general = [text for text in method if text.startswith(("query", "software")) or "catalogue" in text]
+        self.old, self.new, self.figures = old, new, figures
+        self.breaks = {figure_key(each.row): BreakChange(figure_key(each.row), each.change) for each in breaks}
+        self.general = [change for change in method if _can_move_any_row(change)]
+        self.failing_all: Sequence[Cause] = method or list(figures.values())[:3]
 
-    def of(self, change: Row) -> list[str]:
-        table, row = change["table"], change["row"]
-        index = self.old if change["change"] == "removed" else self.new
-        if table in RATE_TABLES:
-            keys = inputs_of(index, rate_of(table, row), row["territory"], period_of(row), through_estimates=False)
-        elif table == "yearly":
-            keys = index.needs(row["rate"], row["territory"], Period(row["year"], row["year"]))
-        else:
-            keys = [figure_key(row)] if "indicator" in row else []
-        found = [self.figures[key]["text"] for key in keys if key in self.figures]
+    def of(self, change: RowChange) -> Sequence[Cause]:
+        keys = self._inputs(change)
+        found: list[Cause] = [self.figures[key] for key in keys if key in self.figures]
         found += [self.breaks[key] for key in keys if key in self.breaks]
-        if not found and row.get("file"):
-            found = [f"{row['file']}: its figures or their vintages changed"]
-        if not found and table == "gaps":
-            found = ["the years that the workspace spans changed"] * bool(self.figures)
-        return (found + self.general) or self.method or [figure["text"] for figure in list(self.figures.values())[:3]]
+        if not found and change.row.get("file"):
+            found.append(DataFileChange(change.row["file"]))
+        if not found and change.table == "gaps" and self.figures:
+            found.append(SpanChange())
+        return [*found, *self.general] or self.failing_all
+
+    def _inputs(self, change: RowChange) -> list[FigureKey]:
+        table, row = change.table, change.row
+        index = self.old if change.change == "removed" else self.new
+        if table in RATE_TABLES:
+            return inputs_of(index, rate_of(table, row), row["territory"], period_of(row), through_estimates=False)
+        if table == "yearly":
+            return index.needs(row["rate"], row["territory"], Period(row["year"], row["year"]))
+        return [figure_key(row)] if "indicator" in row else []

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from dataclasses import dataclass
 
 from scipy.special import betainc, betaincinv, chdtrc, stdtrit
 
@@ -11,7 +11,26 @@ ALPHA = 0.05
 Years = Sequence[tuple[float, float]]
 
 
-def ratio_test(events_a: float, exposure_a: float, events_b: float, exposure_b: float) -> dict[str, Any]:
+@dataclass(frozen=True)
+class RatioTest:
+    ratio: float | None
+    lower: float
+    upper: float | None
+    p_value: float
+
+    @property
+    def is_significant(self) -> bool:
+        return self.p_value < ALPHA
+
+
+@dataclass(frozen=True)
+class OverDispersion:
+    dispersion: float
+    lower: float
+    upper: float
+
+
+def ratio_test(events_a: float, exposure_a: float, events_b: float, exposure_b: float) -> RatioTest:
     """The ratio b / a. Given the total, b's events are binomial. What is unbounded or undefined is None.
 
     The p-value is twice the smaller tail, so it is under 0.05 just when the interval leaves out 1.
@@ -22,15 +41,15 @@ def ratio_test(events_a: float, exposure_a: float, events_b: float, exposure_b: 
     scale = exposure_a / exposure_b
     low = betaincinv(events_b, events_a + 1, ALPHA / 2) if events_b else 0.0
     low_a = betaincinv(events_a, events_b + 1, ALPHA / 2) if events_a else 0.0
-    return {
-        "ratio": events_b / events_a * scale if events_a else None,
-        "lower": float(low / (1 - low) * scale),
-        "upper": float((1 - low_a) / low_a * scale) if events_a else None,
-        "p_value": float(min(1.0, 2 * min(at_least, at_most))),
-    }
+    return RatioTest(
+        ratio=events_b / events_a * scale if events_a else None,
+        lower=float(low / (1 - low) * scale),
+        upper=float((1 - low_a) / low_a * scale) if events_a else None,
+        p_value=float(min(1.0, 2 * min(at_least, at_most))),
+    )
 
 
-def over_dispersion(a: Years, b: Years) -> dict[str, float] | None:
+def over_dispersion(a: Years, b: Years) -> OverDispersion | None:
     """The quasi-Poisson interval of the ratio, where the years of each period scatter more than chance allows."""
     totals = [(sum(events for events, _ in years), sum(exposure for _, exposure in years)) for years in (a, b)]
     freedom = len(a) + len(b) - 2
@@ -47,4 +66,4 @@ def over_dispersion(a: Years, b: Years) -> dict[str, float] | None:
     dispersion = chi_square / freedom
     reach = min(stdtrit(freedom, 1 - ALPHA / 2) * math.sqrt(dispersion * sum(1 / n for n, _ in totals)), 50)
     ratio = rates[1] / rates[0]
-    return {"dispersion": dispersion, "lower": ratio * math.exp(-reach), "upper": ratio * math.exp(reach)}
+    return OverDispersion(dispersion, ratio * math.exp(-reach), ratio * math.exp(reach))

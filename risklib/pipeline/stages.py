@@ -7,7 +7,8 @@ from typing import Any
 
 import pyarrow as pa
 
-from risklib.analysis.diff import diff
+from risklib.analysis.diff import changes_between
+from risklib.analysis.diff_record import record_of
 from risklib.base import shipped
 from risklib.base.errors import Problem, RisklibError, refuse
 from risklib.catalogue.fields import tables
@@ -141,7 +142,11 @@ def publish(plan: Plan, checked: Tables) -> Release:
     if release is None:
         before = newest_of_kind(inputs.workspace, None)
         release = write_release(
-            inputs, plan.catalogue, checked.tables, checked.validation, lambda new: diff(before, new)
+            inputs,
+            plan.catalogue,
+            checked.tables,
+            checked.validation,
+            lambda new: record_of(changes_between(before, new)),
         )
     announce(inputs.workspace, release)
     plan.reader.forget_all_but(inputs.files)

@@ -1,7 +1,7 @@
 """The report as one HTML file that needs nothing from outside."""
 
 from risklib.analysis import compare_view
-from risklib.analysis.audit import audit_grids
+from risklib.analysis.compare_view import audit_grids
 from risklib.report.html import environment
 from risklib.reports.bulletin import charts
 from risklib.reports.bulletin.findings import Report

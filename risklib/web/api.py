@@ -9,8 +9,6 @@ from typing import Annotated, Any, Literal
 
 from fastapi import APIRouter, Depends, Query, Request, Response
 
-from risklib.analysis.audit import audit
-from risklib.analysis.compare import compare
 from risklib.analysis.selection import select, show
 from risklib.base.errors import RisklibError, misuse
 from risklib.base.periods import parse_period
@@ -21,7 +19,9 @@ from risklib.release.index import index_of, narrowed
 from risklib.release.manifest import MANIFEST
 from risklib.release.reader import Release, Row, open_release, table_resource
 from risklib.release.versions import listing
+from risklib.reports.audit import audit
 from risklib.reports.bulletin.files import file_name, render
+from risklib.reports.comparison import compare
 from risklib.web import schemas
 from risklib.words import Words
 

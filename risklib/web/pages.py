@@ -9,7 +9,6 @@ from fastapi import APIRouter, Request, Response
 from fastapi.responses import HTMLResponse
 
 from risklib.analysis import compare_view
-from risklib.analysis.compare import compare_periods
 from risklib.base.errors import Problem, RisklibError
 from risklib.base.periods import parse_period
 from risklib.calculator.answer import Calculator, Solution
@@ -20,6 +19,7 @@ from risklib.release.index import Index, index_of
 from risklib.release.reader import list_releases, open_release
 from risklib.report.html import environment
 from risklib.reports.bulletin.findings import Report
+from risklib.reports.comparison import compare
 from risklib.web import choices
 from risklib.web.api import Workspace, download
 from risklib.web.refusals import status_of
@@ -111,7 +111,10 @@ def comparison(request: Request, workspace: Workspace) -> Response:
         a, b = (
             parse_period(fields.setdefault(key, text), key) for key, text in (("a", "2009-2013"), ("b", "2013-2022"))
         )
-        return {"result": compare_periods(index, a, b, words), "compared": compare_view}
+        return {
+            "result": compare(index.release, str(a), str(b), territory=index.territory or "", lang=words.language),
+            "compared": compare_view,
+        }
 
     return _page(request, workspace, "compare", fill)
 

@@ -18,7 +18,7 @@ def test_against_r(shared):
     for case in cases:
         ours = ratio_test(*(float(case[key]) for key in ("events2", "exposure2", "events1", "exposure1")))
         key = {"estimate": "ratio", "ci_low": "lower", "ci_high": "upper"}[case["quantity"]]
-        assert ours[key] == pytest.approx(float(case["expected"]), rel=float(case["rel_tol"]))
+        assert getattr(ours, key) == pytest.approx(float(case["expected"]), rel=float(case["rel_tol"]))
 
 
 @given(st.integers(0, 60), st.integers(0, 60), st.floats(0.1, 10))
@@ -26,8 +26,8 @@ def test_p_is_twice_the_smaller_binomial_tail_and_agrees_with_the_interval(a, b,
     share = exposure / (1 + exposure)
     terms = [math.comb(a + b, k) * share**k * (1 - share) ** (a + b - k) for k in range(a + b + 1)]
     test = ratio_test(a, 1, b, exposure)
-    assert test["p_value"] == pytest.approx(min(1, 2 * min(sum(terms[: b + 1]), sum(terms[b:]))), rel=1e-9)
-    assert (test["p_value"] < 0.05) == (test["lower"] > 1 or (test["upper"] or math.inf) < 1)
+    assert test.p_value == pytest.approx(min(1, 2 * min(sum(terms[: b + 1]), sum(terms[b:]))), rel=1e-9)
+    assert (test.p_value < 0.05) == (test.lower > 1 or (test.upper or math.inf) < 1)
 
 
 @pytest.mark.parametrize("mean", [0.5, 3, 12, 80, 5000])
@@ -35,7 +35,7 @@ def test_the_intervals_cover_the_truth_at_least_95_times_in_100(mean):
     rng, draws = np.random.default_rng(331), 4000
     a, b = rng.poisson(mean, draws), rng.poisson(mean * 2 * 0.7, draws)
     tests = [ratio_test(x, 1, y, 2) for x, y in zip(a.tolist(), b.tolist(), strict=True)]
-    of_ratio = np.mean([test["lower"] <= 0.7 <= (test["upper"] or math.inf) for test in tests])
+    of_ratio = np.mean([test.lower <= 0.7 <= (test.upper or math.inf) for test in tests])
     of_rate = np.mean((lower_limit(a) <= mean) & (mean <= upper_limit(a)))
     # Three standard errors of the simulation are 0.01. Exact intervals are wide only for small counts.
     assert min(of_ratio, of_rate) > 0.94
@@ -48,7 +48,7 @@ def test_scatter_breaks_the_exact_interval_and_the_wider_one_holds():
         a, b = ([(int(n), 1.0) for n in rng.poisson(rng.gamma(100, 10, 6))] for _ in range(2))
         test = ratio_test(sum(n for n, _ in a), 6, sum(n for n, _ in b), 6)
         allowed = over_dispersion(a, b) or test
-        exact.append(test["lower"] <= 1 <= test["upper"])
-        wider.append(allowed["lower"] <= 1 <= allowed["upper"])
+        exact.append(test.lower <= 1 <= test.upper)
+        wider.append(allowed.lower <= 1 <= allowed.upper)
     assert np.mean(exact) < 0.6
     assert 0.92 < np.mean(wider) < 0.98

@@ -5,8 +5,6 @@ from collections import defaultdict
 from functools import cached_property
 
 import risklib
-from risklib.analysis.audit import audit_of
-from risklib.analysis.compare import compare_periods
 from risklib.analysis.compare_view import sentences
 from risklib.analysis.naming import rate_name, rate_unit
 from risklib.base.periods import SHORTEST, Period
@@ -14,7 +12,9 @@ from risklib.base.text import year_runs
 from risklib.catalogue.fields import VALUE_COLUMN
 from risklib.release.index import Index, has_flag, own_estimate, period_of
 from risklib.release.reader import Row
+from risklib.reports.audit import audit
 from risklib.reports.bulletin.order_tables import order_tables
+from risklib.reports.comparison import compare
 from risklib.views.grid import Grid
 from risklib.words import Words
 
@@ -68,7 +68,7 @@ class Report:
 
     @cached_property
     def audit(self) -> Row | None:
-        return audit_of(self.index, self.words) if self.territory == "RU" else None
+        return audit(self.index.release, lang=self.words.language) if self.territory == "RU" else None
 
     @cached_property
     def comparison(self) -> Row | None:
@@ -77,7 +77,10 @@ class Report:
         years = [year for series in self.index.yearly.values() for year in series]
         ends = [Period(y, y + SHORTEST - 1) for y in (min(years), max(years) - SHORTEST + 1)] if years else []
         pairs = [self.pair] if self.pair else [p for p in (editions, ends) if len(p) == 2 and p[0] < p[1]]
-        found = [compare_periods(self.index, a, b, self.words) for a, b in pairs]
+        found = [
+            compare(self.index.release, str(a), str(b), territory=self.index.territory or "", lang=self.words.language)
+            for a, b in pairs
+        ]
         return next((one for one in found if sentences(one, "recomputed")), found[0] if found else None)
 
     @cached_property
