@@ -8,6 +8,7 @@ from decimal import Decimal
 from enum import Enum
 
 from risklib.base.errors import quote
+from risklib.base.messages import tr
 from risklib.base.periods import FIRST_YEAR, LAST_YEAR, parse_vintage
 from risklib.ingest.sheet import Cell, Sheet, as_text
 
@@ -85,10 +86,10 @@ def parse_number(cell: Cell, habits: Habits, counted: bool = False) -> Decimal |
         # Spreadsheets keep 15 digits; the rest is noise from binary fractions.
         number = Decimal(f"{cell:.15g}")
         if not number.is_finite():
-            raise CellError(f"{quote(cell)} is not a number")
+            raise CellError(tr("{cell} is not a number", cell=quote(cell)))
         return number
     if len(cell) > _LONGEST:
-        raise CellError(f"{quote(cell)} is not a number", "Keep only the figure in this cell.")
+        raise CellError(tr("{cell} is not a number", cell=quote(cell)), tr("Keep only the figure in this cell."))
     if cell.isascii() and cell.isdigit():
         return Decimal(cell)
     text = _without_marks(cell, habits)
@@ -107,11 +108,13 @@ def _without_marks(cell: str, habits: Habits) -> str:
         bare = glued[1]
         if glued[2] == "0" or bare[-1:] + glued[2] in habits.long_notes or bare.endswith((",", " ")):
             raise CellError(
-                f"in {quote(cell)} it is unclear where the number ends and the footnote mark begins",
-                "Put a space before the mark.",
+                tr("in {cell} it is unclear where the number ends and the footnote mark begins", cell=quote(cell)),
+                tr("Put a space before the mark."),
             )
     if text and not bare:
-        raise CellError(f"{quote(cell)} is a footnote mark with no number", "Write the figure, or … for none.")
+        raise CellError(
+            tr("{cell} is a footnote mark with no number", cell=quote(cell)), tr("Write the figure, or … for none.")
+        )
     return bare
 
 
@@ -124,8 +127,13 @@ def _with_point(text: str, cell: str, habits: Habits, counted: bool) -> str:
         if mark not in habits.groups and not counted and (mark in habits.decimals or usual):
             return text.replace(",", ".")
         raise CellError(
-            f"{quote(cell)} is ambiguous: it can be {text.replace(mark, '')} or a fraction near {text[:-4]}",
-            "Write it with no thousands separator, or with one more decimal.",
+            tr(
+                "{cell} is ambiguous: it can be {text} or a fraction near {text2}",
+                cell=quote(cell),
+                text=text.replace(mark, ""),
+                text2=text[:-4],
+            ),
+            tr("Write it with no thousands separator, or with one more decimal."),
         )
     if _EXPONENT.fullmatch(text):
         return re.sub("[еЕ]", "e", text).replace(",", ".")
@@ -134,7 +142,9 @@ def _with_point(text: str, cell: str, habits: Habits, counted: bool) -> str:
             return text.replace(mark, "").replace(",", ".")
     if _PLAIN.fullmatch(text.replace(",", ".")):
         return text.replace(",", ".")
-    raise CellError(f"{quote(cell)} is not a number", "Write the figure alone, or … if there is none.")
+    raise CellError(
+        tr("{cell} is not a number", cell=quote(cell)), tr("Write the figure alone, or … if there is none.")
+    )
 
 
 def parse_year(cell: Cell) -> int | None:

@@ -2,16 +2,15 @@
 
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from risklib.base.errors import Problem, quote
+from risklib.base.messages import language, tr
 from risklib.catalogue.lookup import Catalogue
 from risklib.ingest.cells import CellError, Habits, Sign, parse_number
+from risklib.ingest.event_list import EventIds
 from risklib.ingest.sheet import Cell
 from risklib.workspace.raw import Reading
-
-if TYPE_CHECKING:
-    from risklib.ingest.registers.ids import EventIds
 
 
 class Observation(NamedTuple):
@@ -59,7 +58,7 @@ class Collector:
     observations: list[Observation] = field(default_factory=list)
     errors: list[Problem] = field(default_factory=list)
     warnings: list[Problem] = field(default_factory=list)
-    event_ids: list["EventIds"] = field(default_factory=list)
+    event_ids: list[EventIds] = field(default_factory=list)
     _left_out: dict[tuple[str, str], dict[str, None]] = field(default_factory=dict)
 
     def error(self, type: str, message: str, remedy: str = "", sheet: str = "", cell: str = "") -> None:
@@ -70,6 +69,11 @@ class Collector:
         if problem not in self.warnings:
             self.warnings.append(problem)
 
+    def named(self, section: str, id: str) -> str:
+        """An entry of the catalogue, for a message. English keeps the id, which is what an option takes."""
+        entry = getattr(self.catalogue.data, section).get(id)
+        return f"«{entry.name_ru}»" if entry and entry.name_ru and language() == "ru" else id
+
     def leave_out(self, reason: str, what: str, sheet: str = "") -> None:
         """Note something that is not read. `finish` makes one warning of each reason."""
         self._left_out.setdefault((reason, sheet), {})[what] = None
@@ -77,11 +81,13 @@ class Collector:
     def finish(self) -> None:
         self.errors = list(dict.fromkeys(self.errors))
         for (reason, sheet), found in self._left_out.items():
-            listed = ", ".join(map(quote, list(found)[:20])) + f" and {len(found) - 20} more" * (len(found) > 20)
-            self.warn("left_out", f"left out ({reason}): {listed}", "", sheet)
+            listed = ", ".join(map(quote, list(found)[:20]))
+            if len(found) > 20:
+                listed = tr("{listed} and {count} more", listed=listed, count=len(found) - 20)
+            self.warn("left_out", tr("left out ({reason}): {listed}", reason=reason, listed=listed), "", sheet)
         if not self.observations and not self.errors:
             self.errors = [*self.warnings]
-            self.error("no_data", "the file has no data: not one yearly figure was found")
+            self.error("no_data", tr("the file has no data: not one yearly figure was found"))
 
     def wants(self, sector: str, territory: str) -> bool:
         """In a table of several sectors or territories, --sector and --territory pick one."""
@@ -116,8 +122,12 @@ class Collector:
             self.error("bad_number", str(error), error.remedy, sheet, cell)
             return None
         if number is Sign.DASH and known and known.kind not in ("events", "loss"):
-            message = f"a dash ({quote(value)}) means zero, which {series.indicator} cannot be"
-            self.error("dash", message, "Write the figure, or … if it is missing.", sheet, cell)
+            message = tr(
+                "a dash ({value}) means zero, which {indicator} cannot be",
+                value=quote(value),
+                indicator=self.named("indicators", series.indicator),
+            )
+            self.error("dash", message, tr("Write the figure, or … if it is missing."), sheet, cell)
             return None
         return Decimal(0) if number is Sign.DASH else None if isinstance(number, Sign) else number
 

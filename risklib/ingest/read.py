@@ -6,8 +6,10 @@ from pathlib import Path
 from risklib.base.decoding import detect_encoding
 from risklib.base.errors import RisklibError, misuse, quote, refuse, suggest
 from risklib.base.limits import MAX_REGISTER_BYTES, check_size
+from risklib.base.messages import tr
 from risklib.base.text import fold
 from risklib.catalogue.lookup import Catalogue
+from risklib.ingest.event_list import Source
 from risklib.ingest.formats import detect
 from risklib.ingest.formats.delimited import read_delimited
 from risklib.ingest.layouts import library
@@ -77,7 +79,11 @@ def _head_of_large(path: Path, name: str) -> Sheet | None:
 def _chosen(sheets: list[Sheet], wanted: str) -> list[Sheet]:
     chosen = [sheet for sheet in sheets if not wanted or fold(sheet.name) == fold(wanted)]
     if wanted and not chosen:
-        raise misuse(f"the file has no sheet {quote(wanted)}", suggest(wanted, [s.name for s in sheets]), "--sheet")
+        raise misuse(
+            tr("the file has no sheet {wanted}", wanted=quote(wanted)),
+            suggest(wanted, [s.name for s in sheets]),
+            "--sheet",
+        )
     return chosen
 
 
@@ -111,11 +117,12 @@ def _read_register(
     ]
     if isinstance(given, RegisterLayout) and found and not registers:
         raise refuse(
-            "layout", f"no row has each of the columns that the layout {found.name} names, once", file=into.file
+            "layout",
+            tr("no row has each of the columns that the layout {name} names, once", name=found.name),
+            file=into.file,
         )
     for sheet, layout, columns in registers:
         from risklib.ingest.registers.rollup import roll_up
-        from risklib.ingest.registers.source import Source
 
         roll_up(Source(into.file, sheet, *columns, path), layout, into)
     return bool(registers)
@@ -147,9 +154,20 @@ def _read_sheets(sheets: list[Sheet], found: library.LayoutFile | None, into: Co
                 elif reader.cells:
                     unread.append(sheet.name or "a table")
     for name in unread if is_read else ():
-        into.leave_out("names no known indicator", name)
+        into.leave_out(tr("names no known indicator"), name)
     if not is_read and not found:
-        what = "its table names no known indicator" if unread else "it is no tidy table, wide table or register"
-        remedy = "Give --indicator, or" if unread else "A tidy table has the columns indicator, year and value. Or"
-        remedy += f" draft a layout to correct: risklib draft {quote(into.file)}"
-        raise refuse("unknown_layout", f"no layout knows this file, and {what}", remedy, file=into.file)
+        raise _unknown_layout(into.file, has_table=bool(unread))
+
+
+def _unknown_layout(file: str, has_table: bool) -> RisklibError:
+    if has_table:
+        message = tr("no layout knows this file, and its table names no known indicator")
+        remedy = tr("Give --indicator, or draft a layout to correct: risklib draft {file}", file=quote(file))
+    else:
+        message = tr("no layout knows this file, and it is no tidy table, wide table or register")
+        remedy = tr(
+            "A tidy table has the columns indicator, year and value. "
+            "Or draft a layout to correct: risklib draft {file}",
+            file=quote(file),
+        )
+    return refuse("unknown_layout", message, remedy, file=file)

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from risklib.base.errors import Problem, RisklibError, quote, refuse, suggest
+from risklib.base.messages import tr
 from risklib.base.text import fold, restore
 from risklib.ingest.formats.detect import read_sheets
 from risklib.ingest.sheet import Cell, Sheet, address, as_text
@@ -27,18 +28,24 @@ def read_records(
     known = dict.fromkeys(map(fold, _IGNORED), "") | {fold(heading): key for heading, key in headings.items()}
     lists = [(sheet, row) for sheet in read_sheets(path, path.name) if (row := _header(sheet, known, required)) >= 0]
     if not lists:
-        raise refuse("no_header", f"no row has the column '{required}'", file=path.name)
+        raise refuse("no_header", tr("no row has the column '{required}'", required=required), file=path.name)
     in_use = [(sheet, row) for sheet, row in lists if any(map(sheet.texts, range(row + 1, len(sheet.rows))))]
     if len(in_use) > 1:
-        message = f"the sheets {quote(in_use[0][0].name)} and {quote(in_use[1][0].name)} each hold a list"
-        raise refuse("ambiguous", message, "Put all the rows on one sheet.", file=path.name)
+        message = tr(
+            "the sheets {name} and {name2} each hold a list",
+            name=quote(in_use[0][0].name),
+            name2=quote(in_use[1][0].name),
+        )
+        raise refuse("ambiguous", message, tr("Put all the rows on one sheet."), file=path.name)
     sheet, header = (in_use or lists)[0]
     titles = [as_text(cell) for cell in sheet.rows[header]]
     keys = [known.get(fold(title)) for title in titles]
     faults = [
         Problem(
             "unknown_key",
-            f"the column {quote(title)} {'says the same as an earlier one' if key else 'is not a known key'}",
+            tr("the column {title} says the same as an earlier one", title=quote(title))
+            if key
+            else tr("the column {title} is not a known key", title=quote(title)),
             "" if key else suggest(title, dict.fromkeys(headings.values())),
             path.name,
             sheet.name,
@@ -55,8 +62,8 @@ def read_records(
             cells = [sheet.cell(*sheet.merged.get((row, n), (row, n))) for n in range(max(len(cells), len(keys)))]
         filled = {keys[n] if n < len(keys) else None: cell for n, cell in enumerate(cells) if cell != ""}
         if None in filled:
-            remedy = "Put a number with a decimal comma in quotes."
-            yield row + 1, Problem("ragged_row", "the row has a cell under no heading", remedy)
+            remedy = tr("Put a number with a decimal comma in quotes.")
+            yield row + 1, Problem("ragged_row", tr("the row has a cell under no heading"), remedy)
         elif filled and cells != sheet.rows[header] and not _TOTAL.fullmatch(as_text(next(iter(filled.values())))):
             yield (
                 row + 1,

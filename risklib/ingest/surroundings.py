@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 
 from risklib.base.errors import quote
+from risklib.base.messages import tr
 from risklib.ingest import labels
 from risklib.ingest.observation import Collector
 from risklib.ingest.sheet import Sheet
@@ -90,12 +91,21 @@ class Surroundings:
             agrees = given in ("", named) or named == catalogue.sectors[given].part_of
             if named and agrees:
                 if not given:
-                    message = f"the sector is taken to be {named}, from {quote(line)}"
-                    into.warn("sector", message, "If not, give --sector.", self.sheet)
+                    message = tr(
+                        "the sector is taken to be {named}, from {line}",
+                        named=into.named("sectors", named),
+                        line=quote(line),
+                    )
+                    into.warn("sector", message, tr("If not, give --sector."), self.sheet)
                 return given or named
             if given and not catalogue.sectors[given].keywords:
                 return given
-            into.leave_out(f"about another sector{f' than {given}' * bool(given)}", line, self.sheet)
+            reason = (
+                tr("about another sector than {sector}", sector=into.named("sectors", given))
+                if given
+                else tr("about another sector")
+            )
+            into.leave_out(reason, line, self.sheet)
             return None
         return given
 
@@ -112,7 +122,12 @@ class Surroundings:
                     plain = re.sub(pattern, nominative, plain)
                 if found := into.catalogue.territory(span) or into.catalogue.territory(plain):
                     return found
-            into.error("unknown_territory", f"the title {quote(line)} names a region", "Give --territory.", self.sheet)
+            into.error(
+                "unknown_territory",
+                tr("the title {line} names a region", line=quote(line)),
+                tr("Give --territory."),
+                self.sheet,
+            )
             return None
         named = (into.catalogue.territory(line) for line in self.titles if not line[0].isdigit())
         return into.reading.territory or next(filter(None, named), "")

@@ -19,9 +19,10 @@ from risklib.base.errors import Problem
 from risklib.base.files import digest, file_sha256
 from risklib.base.line_ends import as_recorded, has_hash
 from risklib.catalogue.lookup import Catalogue
+from risklib.ingest.event_list import EventIds
 from risklib.ingest.observation import Collector, Observation
 from risklib.ingest.read import read_file
-from risklib.ingest.registers.ids import EventIds, check_across
+from risklib.ingest.registers.ids import check_across
 from risklib.pipeline.cache import Cache
 from risklib.workspace.inputs import Inputs
 from risklib.workspace.raw import RawFile, Reading, changed

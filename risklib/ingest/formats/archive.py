@@ -6,6 +6,7 @@ import zlib
 
 from risklib.base.errors import refuse
 from risklib.base.limits import MAX_UNPACKED_BYTES, past_limit
+from risklib.base.messages import tr
 
 _MAX_PARTS = 20_000
 
@@ -16,9 +17,9 @@ def unpack(data: bytes, file: str) -> dict[str, bytes]:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             parts = archive.infolist()
             if len(parts) > _MAX_PARTS:
-                raise past_limit("the archive", _MAX_PARTS, "parts", file)
+                raise past_limit(tr("the archive"), _MAX_PARTS, "parts", file)
             if sum(part.file_size for part in parts) > MAX_UNPACKED_BYTES:
-                raise past_limit("the unpacked size", MAX_UNPACKED_BYTES, "bytes", file)
+                raise past_limit(tr("the unpacked size"), MAX_UNPACKED_BYTES, "bytes", file)
             found = {}
             for part in parts:
                 with archive.open(part) as stream:
@@ -26,5 +27,5 @@ def unpack(data: bytes, file: str) -> dict[str, bytes]:
                     found[part.filename.replace("\\", "/")] = stream.read(part.file_size if is_wanted else 0)
             return found
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError):
-        message = "the file is damaged, cut short or locked with a password"
-        raise refuse("damaged_file", message, "Download or save it again.", file=file) from None
+        message = tr("the file is damaged, cut short or locked with a password")
+        raise refuse("damaged_file", message, tr("Download or save it again."), file=file) from None

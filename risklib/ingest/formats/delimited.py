@@ -8,6 +8,7 @@ from collections.abc import Iterator
 
 from risklib.base.errors import refuse
 from risklib.base.limits import MAX_CELL_CHARACTERS, check_cells, past_limit
+from risklib.base.messages import tr
 from risklib.ingest.formats.builder import tidy_text
 from risklib.ingest.sheet import Cell, Sheet
 
@@ -54,11 +55,13 @@ def _rows(text: str, separator: str, file: str, strict: bool) -> list[list[Cell]
         for row in _reader(text, separator, strict):
             # Loose quoting (`"Газпром" ПАО`) is harmless until it swallows the next line.
             if not strict and any("\n" in cell or "\r" in cell for cell in row):
-                message = "a quotation mark opens a cell and is not properly closed"
-                raise refuse("syntax", message, "Close or remove it.", file=file, cell=f"row {len(rows) + 1}")
+                message = tr("a quotation mark opens a cell and is not properly closed")
+                raise refuse("syntax", message, tr("Close or remove it."), file=file, cell=f"row {len(rows) + 1}")
             rows.append([tidy_text(cell) for cell in row])
     except csv.Error:
         if strict:
             raise
-        raise past_limit(f"a cell in row {len(rows) + 1}", MAX_CELL_CHARACTERS, "characters", file) from None
+        raise past_limit(
+            tr("a cell in row {row}", row=len(rows) + 1), MAX_CELL_CHARACTERS, "characters", file
+        ) from None
     return rows

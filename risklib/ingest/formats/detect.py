@@ -6,6 +6,7 @@ from pathlib import Path
 from risklib.base.decoding import decode
 from risklib.base.errors import quote, refuse
 from risklib.base.limits import MAX_FILE_BYTES, check_cells, check_size
+from risklib.base.messages import later, tr
 from risklib.ingest.formats.archive import unpack
 from risklib.ingest.formats.delimited import read_delimited
 from risklib.ingest.sheet import Sheet
@@ -14,9 +15,9 @@ PARQUET = b"PAR1"
 _ZIP, _OLE, _PDF = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"%PDF-"
 _PICTURES = (b"\x89PNG", b"\xff\xd8\xff", b"II*\x00", b"MM\x00*", b"GIF8", b"RIFF", b"AT&TFORM")
 _OTHERS = {
-    (b"Rar!", b"7z\xbc\xaf", b"\x1f\x8b"): ("an archive", "Unpack it, and add the file inside."),
-    (b"{\\rtf",): ("an RTF document", "Save it as .docx."),
-    (b"MIME-Version", b"From: <Saved"): ("a web archive", "Save the page as plain HTML."),
+    (b"Rar!", b"7z\xbc\xaf", b"\x1f\x8b"): (later("this is an archive"), later("Unpack it, and add the file inside.")),
+    (b"{\\rtf",): (later("this is an RTF document"), later("Save it as .docx.")),
+    (b"MIME-Version", b"From: <Saved"): (later("this is a web archive"), later("Save the page as plain HTML.")),
 }
 _ERROR_WORDS = re.compile(r"(?i)\b(?:40[0-9]|429|50[0-9]|error|forbidden|denied|not found|ошибка|запрещ[её]н)\b")
 
@@ -41,11 +42,11 @@ def read_sheets(path: Path, file: str) -> list[Sheet]:
         from risklib.ingest.formats.pdf import read_pdf, scan
 
         if data.startswith(_PICTURES):
-            raise scan("this is a picture or a scan (an image), not a table", file)
+            raise scan(tr("this is a picture or a scan (an image), not a table"), file)
         return read_pdf(data, file)
     for signs, (what, remedy) in _OTHERS.items():
         if data.startswith(signs):
-            raise refuse("format", f"this is {what}", remedy, file=file)
+            raise refuse("format", tr(what), tr(remedy), file=file)
     return _read_text(decode(data, file), file)
 
 
@@ -60,24 +61,24 @@ def _read_archive(parts: dict[str, bytes], file: str) -> list[Sheet]:
     elif document := next((name for name in parts if re.fullmatch(r"word/document\d?\.xml", name)), None):
         sheets = word.read_docx(parts, document, file)
     else:
-        remedy = "Unpack it, or save the table as .xlsx or .docx."
-        raise refuse("format", "this is a zip archive, but not an .xlsx, .ods or .docx file", remedy, file=file)
+        remedy = tr("Unpack it, or save the table as .xlsx or .docx.")
+        raise refuse("format", tr("this is a zip archive, but not an .xlsx, .ods or .docx file"), remedy, file=file)
     if not any(sheet.rows for sheet in sheets) and any(re.search("/media/|^Pictures/", name) for name in parts):
-        raise pdf.scan("the document holds pictures or scans, but no table", file)
+        raise pdf.scan(tr("the document holds pictures or scans, but no table"), file)
     return sheets
 
 
 def _read_text(text: str, file: str) -> list[Sheet]:
     head = text.lstrip()[:4000]
     if not head:
-        raise refuse("no_data", "the file is empty: it has no data", "Download or save it again.", file=file)
+        raise refuse("no_data", tr("the file is empty: it has no data"), tr("Download or save it again."), file=file)
     if head.startswith("<"):
         return _read_markup(text, head, file)
     if head.startswith(("{", "[{")) or (
         len(text) < 300 and _ERROR_WORDS.search(text) and len(head.strip().splitlines()) == 1
     ):
-        message = f"this is not a table, but looks like a server's answer or error page: {quote(head)}"
-        raise refuse("error_page", message, "Download the file again in a browser.", file=file)
+        message = tr("this is not a table, but looks like a server's answer or error page: {head}", head=quote(head))
+        raise refuse("error_page", message, tr("Download the file again in a browser."), file=file)
     return [read_delimited(text, file)]
 
 
@@ -91,8 +92,11 @@ def _read_markup(text: str, head: str, file: str) -> list[Sheet]:
     root = parse_xml(text, file)
     readers = {"GenericData": sdmx.read_sdmx, "Workbook": open_sheets.read_excel_xml, "document": open_sheets.read_ods}
     if root.tag not in readers:
-        message = f"this XML ({quote(root.tag)}) is neither an EMISS export nor a spreadsheet; it may be an error page"
-        raise refuse("format", message, "Export the table again.", file=file)
+        message = tr(
+            "this XML ({tag}) is neither an EMISS export nor a spreadsheet; it may be an error page",
+            tag=quote(root.tag),
+        )
+        raise refuse("format", message, tr("Export the table again."), file=file)
     return readers[root.tag](root, file)
 
 
@@ -112,6 +116,8 @@ def read_parquet(path: Path, file: str, head: int | None = None) -> Sheet:
             table = source.read() if head is None else next(source.iter_batches(head), None)
             columns = [] if table is None else [column.to_pylist() for column in table.columns]
     except (pa.ArrowException, OSError, ValueError, OverflowError):
-        raise refuse("damaged_file", "the Parquet file is damaged or cut short", "Get it again.", file=file) from None
+        raise refuse(
+            "damaged_file", tr("the Parquet file is damaged or cut short"), tr("Get it again."), file=file
+        ) from None
     rows = [[as_cell(value) for value in row] for row in zip(*columns, strict=True)]
     return Sheet("", [list(source.schema_arrow.names), *rows])

@@ -10,6 +10,7 @@ import pdfplumber
 
 from risklib.base.errors import RisklibError, refuse
 from risklib.base.limits import MAX_PAGES, MAX_UNPACKED_BYTES, past_limit
+from risklib.base.messages import tr
 from risklib.ingest.formats.builder import Budget, continues, merge, put
 from risklib.ingest.formats.pdf_text import Piece, lines_of, text_of
 from risklib.ingest.sheet import Sheet
@@ -23,7 +24,7 @@ def read_pdf(data: bytes, file: str) -> list[Sheet]:
     try:
         with pdfplumber.open(io.BytesIO(data)) as document:
             if len(document.pages) > MAX_PAGES:
-                raise past_limit("the document", MAX_PAGES, "pages", file)
+                raise past_limit(tr("the document"), MAX_PAGES, "pages", file)
             above: list[str] = []
             for page in document.pages:
                 has_text = has_text or bool(page.chars)
@@ -32,15 +33,15 @@ def read_pdf(data: bytes, file: str) -> list[Sheet]:
     except RisklibError:
         raise
     except Exception:  # pdfminer meets a damaged file with whatever error its parsing runs into.
-        message = "the PDF is damaged, cut short or locked with a password"
-        raise refuse("damaged_file", message, "Download it again.", file=file) from None
+        message = tr("the PDF is damaged, cut short or locked with a password")
+        raise refuse("damaged_file", message, tr("Download it again."), file=file) from None
     if not has_text:
-        raise scan("this PDF is a scan: it has no text layer", file)
+        raise scan(tr("this PDF is a scan: it has no text layer"), file)
     return sheets
 
 
 def scan(message: str, file: str) -> RisklibError:
-    return refuse("scan", message, "Ask for the table as a file, or type it into `risklib gaps --form`.", file=file)
+    return refuse("scan", message, tr("Ask for the table as a file, or type it into `risklib gaps --form`."), file=file)
 
 
 def _check_unpacked_size(data: bytes, file: str) -> None:
@@ -53,7 +54,7 @@ def _check_unpacked_size(data: bytes, file: str) -> None:
             for start in range(match.end(), len(data), 1 << 14):
                 left -= len(unpacker.decompress(data[start : start + (1 << 14)]))
                 if left < 0:
-                    raise past_limit("the unpacked size", MAX_UNPACKED_BYTES, "bytes", file)
+                    raise past_limit(tr("the unpacked size"), MAX_UNPACKED_BYTES, "bytes", file)
                 if unpacker.eof:
                     break
         except zlib.error:

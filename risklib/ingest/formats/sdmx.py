@@ -4,13 +4,14 @@ from typing import Any
 
 from risklib.base.errors import refuse
 from risklib.base.limits import check_cells
+from risklib.base.messages import tr
 from risklib.base.safe_xml import attribute
 from risklib.ingest.sheet import Cell, Sheet
 
 
 def read_sdmx(root: Any, file: str) -> list[Sheet]:
     if (root.findtext("Header/Truncated") or "").strip() == "true":
-        raise refuse("damaged_file", "EMISS marks this export as truncated", "Export fewer rows.", file=file)
+        raise refuse("damaged_file", tr("EMISS marks this export as truncated"), tr("Export fewer rows."), file=file)
     names = {
         (attribute(codes, "id"), attribute(code, "value")): (code.findtext("Description") or "").strip()
         for codes in root.iter("CodeList")

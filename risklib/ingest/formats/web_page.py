@@ -7,6 +7,7 @@ from lxml import etree
 
 from risklib.base.errors import quote, refuse
 from risklib.base.limits import MAX_XML_DEPTH, past_limit
+from risklib.base.messages import tr
 from risklib.ingest.formats.builder import Budget, merge, put, raised, span
 from risklib.ingest.sheet import Sheet
 
@@ -22,8 +23,11 @@ def read_html(text: str, file: str) -> list[Sheet]:
     sheets = [] if root is None else _tables(root, file)
     if not any(sum(cell != "" for cell in row) > 1 for sheet in sheets for row in sheet.rows):
         says = "" if root is None else root.findtext(".//title") or " ".join(_text(root).split())
-        message = f"this is a web page with no table in it, most likely an error page: it says {quote(says.strip())}"
-        raise refuse("error_page", message, "Download the file again in a browser.", file=file)
+        message = tr(
+            "this is a web page with no table in it, most likely an error page: it says {says}",
+            says=quote(says.strip()),
+        )
+        raise refuse("error_page", message, tr("Download the file again in a browser."), file=file)
     return sheets
 
 
@@ -33,7 +37,7 @@ def _tables(root: Any, file: str) -> list[Sheet]:
     for event, _ in etree.iterwalk(root, events=("start", "end")):
         depth += 1 if event == "start" else -1
         if depth > _MAX_DEPTH:
-            raise past_limit("the page's depth", _MAX_DEPTH, "levels", file)
+            raise past_limit(tr("the page's depth"), _MAX_DEPTH, "levels", file)
     budget, sheets = Budget(file), list[Sheet]()
     # A table that holds tables only lays the page out. Each real one gives way to a marker in the page's text.
     for table in [table for table in root.iter("table") if table.find(".//table") is None]:

@@ -6,6 +6,7 @@ from typing import Any
 import xlrd
 
 from risklib.base.errors import refuse
+from risklib.base.messages import tr
 from risklib.ingest.formats.builder import Budget, merge, raised, tidy_text
 from risklib.ingest.formats.xlsx import as_cell
 from risklib.ingest.sheet import Cell, Sheet
@@ -18,11 +19,11 @@ def read_xls(data: bytes, file: str) -> list[Sheet]:
         book = xlrd.open_workbook(file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
     except Exception:  # xlrd meets a damaged file with whatever error its parsing runs into.
         if "EncryptedPackage".encode("utf-16-le") in data:
-            message, remedy = "the workbook is locked with a password", "Save it without one."
+            message, remedy = tr("the workbook is locked with a password"), tr("Save it without one.")
         elif "WordDocument".encode("utf-16-le") in data:
-            message, remedy = "this is a Word 97–2003 document", "Save it as .docx."
+            message, remedy = tr("this is a Word 97–2003 document"), tr("Save it as .docx.")
         else:
-            message, remedy = "the workbook is damaged, cut short or locked", "Download or save it again."
+            message, remedy = tr("the workbook is damaged, cut short or locked"), tr("Download or save it again.")
         raise refuse("format", message, remedy, file=file) from None
     budget = Budget(file)
     sheets = []

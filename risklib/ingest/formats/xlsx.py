@@ -10,6 +10,7 @@ from lxml import etree
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
 
 from risklib.base.errors import refuse
+from risklib.base.messages import tr
 from risklib.base.safe_xml import inspect_xml, parse_inspected
 from risklib.ingest.formats.builder import Budget, merge, raised, tidy_text
 from risklib.ingest.sheet import Cell, Sheet
@@ -29,7 +30,12 @@ def read_xlsx(parts: dict[str, bytes], file: str) -> list[Sheet]:
         names = [about.name for about in workbook.sheets_metadata if about.typ == SheetTypeEnum.WorkSheet]
         return [_sheet(workbook.get_sheet_by_name(name), budget) for name in names]
     except (CalamineError, OverflowError) as error:
-        raise refuse("damaged_file", f"the workbook is damaged: {error}", "Save it again.", file=file) from None
+        raise refuse(
+            "damaged_file",
+            tr("the workbook is damaged ({error})", error=type(error).__name__),
+            tr("Save it again."),
+            file=file,
+        ) from None
 
 
 @cache
@@ -73,7 +79,7 @@ def _spelled_out(data: bytes, file: str) -> bytes:
             cell.set("t", "str")
         elif formula is not None and cell.get("t") != "str" and (value is None or not value.text):
             value = etree.SubElement(cell, f"{cell.tag[:-1]}v") if value is None else value
-            value.text = f"={formula.text or ''} (a formula that was never computed)"
+            value.text = tr("={formula} (a formula that was never computed)", formula=formula.text or "")
             cell.set("t", "str")
     return bytes(etree.tostring(root))
 

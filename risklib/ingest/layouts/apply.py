@@ -4,6 +4,7 @@ import itertools
 from decimal import Decimal
 
 from risklib.base.errors import quote, suggest
+from risklib.base.messages import tr
 from risklib.base.text import plain
 from risklib.ingest.cells import CellError, parse_number
 from risklib.ingest.labels import matches, parse_heading, split_unit
@@ -21,22 +22,33 @@ def apply_layout(layout: TableLayout, name: str, sheets: list[Sheet], into: Coll
     figures = [figure for figure in layout.figures if figure.indicator]
     indicators = into.catalogue.indicators
     if unknown := [id for id in (layout.indicator, *(f.indicator for f in figures)) if id and id not in indicators]:
-        into.error("unknown_indicator", f"the layout {name} names {quote(unknown[0])}", suggest(unknown[0], indicators))
+        into.error(
+            "unknown_indicator",
+            tr("the layout {name} names {unknown}", name=name, unknown=quote(unknown[0])),
+            suggest(unknown[0], indicators),
+        )
         return
     recognised = [sheet for sheet in sheets if recognises(layout, sheet)]
     tables = [table for sheet in recognised or sheets for table in find_tables(sheet, layout.years)]
     if not tables:
-        into.error("layout", f"the layout {name} expects years {layout.years}, and no such table is here")
+        into.error(
+            "layout",
+            tr("the layout {name} expects years {years}, and no such table is here", name=name, years=layout.years),
+        )
     elif not layout.figures:
         for table in tables:
             WideReader(table, into, layout.indicator, layout.select).read()
     elif not figures:
-        into.error("layout", f"no figure in the layout {name} has an indicator", "Fill in those that you need.")
+        into.error(
+            "layout",
+            tr("no figure in the layout {name} has an indicator", name=name),
+            tr("Fill in those that you need."),
+        )
     # A table too wide for its page goes on with its years alone.
     after = [following for sheet, following in itertools.pairwise(sheets) if any(sheet is one for one in recognised)]
     for table in (*tables, *(table for sheet in after for table in find_tables(sheet, "across"))):
         if table.years == "across" and not table.stubs and any(figure.row for figure in figures):
-            into.leave_out("years with no labels beside them", table.heading(0, table.columns[0]), table.sheet.name)
+            into.leave_out(tr("years with no labels beside them"), table.heading(0, table.columns[0]), table.sheet.name)
     if layout.parts:
         for table in tables:
             _check_parts(table, layout.parts, into)
@@ -45,7 +57,15 @@ def apply_layout(layout: TableLayout, name: str, sheets: list[Sheet], into: Coll
             found = [_read_figure(table, figure, layout, into) for table in tables]
             if not any(found):
                 wanted = ", ".join(quote(label) for s in (figure, *figure.sum) for label in (*s.row, *s.column))
-                into.warn("not_found", f"the layout {name} finds no {figure.indicator}: it looks for {wanted}")
+                into.warn(
+                    "not_found",
+                    tr(
+                        "the layout {name} finds no {indicator}: it looks for {wanted}",
+                        name=name,
+                        indicator=into.named("indicators", figure.indicator),
+                        wanted=wanted,
+                    ),
+                )
 
 
 def _rows(table: Table, spot: Spot) -> list[int]:
@@ -88,8 +108,15 @@ def _locate(table: Table, spot: Spot, into: Collector) -> dict[str, Position]:
         key = f"{period[0]} {period[1]}" if period else heading
         if period and key in cells:
             first, second = table.sheet.place(*cells[key]), table.sheet.place(*position)
-            message = f"the layout's labels fit two cells of {period[0]}: {first} and {second}"
-            into.error("ambiguous", message, "Narrow them with `row`, `column` or `under`.", table.sheet.name, second)
+            message = tr(
+                "the layout's labels fit two cells of {period}: {first} and {second}",
+                period=period[0],
+                first=first,
+                second=second,
+            )
+            into.error(
+                "ambiguous", message, tr("Narrow them with `row`, `column` or `under`."), table.sheet.name, second
+            )
             return {}
         cells[key] = position
     return cells
@@ -108,7 +135,7 @@ def _read_figure(table: Table, figure: Figure, layout: TableLayout, into: Collec
     if not all(located):
         return False
     if table.years == "title" and not table.heading(0, 0):
-        into.error("bad_year", "the title names no one year, as in 'в 2018 году'", "", table.sheet.name)
+        into.error("bad_year", tr("the title names no one year, as in 'в 2018 году'"), "", table.sheet.name)
         return True
     sector, territory = _sector(table, figure, into), figure.territory or table.surroundings.territory(into)
     if sector is None or territory is None or not harvest.is_yearly(table, figure.indicator, into):
@@ -118,14 +145,17 @@ def _read_figure(table: Table, figure: Figure, layout: TableLayout, into: Collec
         if key[:4] in map(str, layout.skip_years) or not all(key in cells for cells in located):
             continue
         if required is not None and (key not in required or table.sheet.cell(*required[key]) == ""):
-            into.leave_out("not a whole calendar year", table.heading(row, column), table.sheet.name)
+            into.leave_out(tr("not a whole calendar year"), table.heading(row, column), table.sheet.name)
             continue
         own = [text for _, text in (*table.row_labels(row), *reversed(table.column_labels(column)))]
         labelled = (split_unit(text, into.catalogue)[1] for text in own)
         unit = next(filter(None, labelled), "") or table.surroundings.unit(figure.indicator, into) or figure.unit
         if not unit and not into.catalogue.is_counted(figure.indicator):
-            message = f"no unit is printed for {figure.indicator}, so it is left out"
-            into.warn("no_unit", message, 'If you know it, give it: --unit "руб.".', table.sheet.name)
+            message = tr(
+                "no unit is printed for {indicator}, so it is left out",
+                indicator=into.named("indicators", figure.indicator),
+            )
+            into.warn("no_unit", message, tr('If you know it, give it: --unit "руб.".'), table.sheet.name)
             continue
         base = into.catalogue.indicators[figure.indicator].unit
         series = into.series(figure.indicator, sector, territory, unit or base)
@@ -141,14 +171,22 @@ def _sector(table: Table, figure: Figure, into: Collector) -> str | None:
     sector = table.surroundings.sector(into)
     into.heeds_name |= sector == ""
     if sector == "" and (sector := into.catalogue.sector_named_in(into.file)):
-        into.warn("sector", f"the sector is taken to be {sector}, from the file's name", "If not, give --sector.")
+        into.warn(
+            "sector",
+            tr("the sector is taken to be {sector}, from the file's name", sector=into.named("sectors", sector)),
+            tr("If not, give --sector."),
+        )
         into.reading = into.reading.model_copy(update={"sector": sector})
     if sector == "":
-        into.warn("no_sector", "the table does not say which sector it is about", "Give --sector.", table.sheet.name)
+        into.warn(
+            "no_sector", tr("the table does not say which sector it is about"), tr("Give --sector."), table.sheet.name
+        )
     if not sector:
         return None
     if sector not in allowed:
-        into.leave_out(f"not kept for {sector}", figure.indicator, table.sheet.name)
+        into.leave_out(
+            tr("not kept for {sector}", sector=into.named("sectors", sector)), figure.indicator, table.sheet.name
+        )
         return None
     return sector
 
@@ -172,5 +210,10 @@ def _check_parts(table: Table, parts: Parts, into: Collector) -> None:
             is_exact = whole < 10_000 and all(number % 1 == 0 for number in (whole, *numbers))
             if abs(sum(numbers) - whole) > (0 if is_exact else min(whole / 200, Decimal(len(numbers)))):
                 label = quote(" ".join(text for _, text in table.row_labels(row)))
-                message = f"in {label} the parts add up to {plain(float(sum(numbers)))}, but the total says {whole}"
-                into.warn("parts", message, "Check the source.", table.sheet.name, table.sheet.place(row, total))
+                message = tr(
+                    "in {label} the parts add up to {numbers}, but the total says {whole}",
+                    label=label,
+                    numbers=plain(float(sum(numbers))),
+                    whole=whole,
+                )
+                into.warn("parts", message, tr("Check the source."), table.sheet.name, table.sheet.place(row, total))

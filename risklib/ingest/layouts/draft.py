@@ -1,9 +1,11 @@
 """Drafts a layout for an unknown file, for the user to correct."""
 
 import json
+import textwrap
 from collections import Counter
 
 from risklib.base.errors import refuse
+from risklib.base.messages import tr
 from risklib.catalogue.lookup import Catalogue
 from risklib.ingest.cells import is_figure, year_of_date
 from risklib.ingest.labels import parse_heading, without_marks
@@ -28,14 +30,21 @@ def draft_layout(sheets: list[Sheet], catalogue: Catalogue, file: str) -> str:
     tables = [table for sheet in sheets for table in find_tables(sheet)]
     tables = tables or [table for sheet in sheets for table in find_tables(sheet, "title")]
     if not tables:
-        raise refuse("no_data", "no table with figures was found to draft a layout for", file=file)
+        raise refuse("no_data", tr("no table with figures was found to draft a layout for"), file=file)
     table = max(tables, key=lambda t: len(t.body) * len(t.columns))
     wordy = [line for line in table.surroundings.titles if line != table.sheet.name and not any(map(str.isdigit, line))]
     lines = [
-        f"# A draft for {_toml(table.sheet.name or file)}. Give each figure that you need its indicator, and its",
-        "# sector and unit if it has them; one with no indicator is not read. Then: risklib read FILE --layout THIS",
+        *_comment(
+            tr(
+                "A draft for {table}. Give each figure that you need its indicator, and its sector and unit "
+                "if it has them; one with no indicator is not read. Then: risklib read FILE --layout THIS",
+                table=_toml(table.sheet.name or file),
+            )
+        ),
         'publisher = ""',
-        "# Words that next year's edition will still have. With them, a layout in layouts/ is found unaided.",
+        *_comment(
+            tr("Words that next year's edition will still have. With them, a layout in layouts/ is found unaided.")
+        ),
         f"recognise = {_toml(sorted(wordy, key=len)[-1:])}",
         f'years = "{table.years}"',
     ]
@@ -52,8 +61,20 @@ def draft_layout(sheets: list[Sheet], catalogue: Catalogue, file: str) -> str:
         ]
         lines += [f"{key} = {_toml(value)}" for key, value in spot.items() if value]
     if len(spots) > _MAX_FIGURES:
-        lines += ["", f"# The table has {len(spots) - _MAX_FIGURES} more. Add those that you need in the same way."]
+        lines += [
+            "",
+            *_comment(
+                tr(
+                    "The table has {count} more. Add those that you need in the same way.",
+                    count=len(spots) - _MAX_FIGURES,
+                )
+            ),
+        ]
     return "\n".join(lines) + "\n"
+
+
+def _comment(text: str) -> list[str]:
+    return textwrap.wrap(text, 110, initial_indent="# ", subsequent_indent="# ")
 
 
 def _spots(table: Table) -> list[dict[str, str | list[str]]]:
@@ -88,11 +109,15 @@ def _register_draft(sheet: Sheet) -> str:
     }
     if not spread:
         return ""
-    return f"""# A draft for a register, with one row for each event. Then: risklib read FILE --layout THIS
-# Its columns: {_toml(headings)}
+    about = tr("A draft for a register, with one row for each event. Then: risklib read FILE --layout THIS")
+    columns = tr("Its columns: {columns}", columns=_toml(headings))
+    covers = tr('the years in which it misses no event, such as "2012-2021"')
+    sector = tr("or sector_column")
+    return f"""# {about}
+# {columns}
 kind = "register"
-covers = ""  # the years in which it misses no event, such as "2012-2021"
-sector = ""  # or sector_column
+covers = ""  # {covers}
+sector = ""  # {sector}
 date_column = {_toml(max(spread, key=lambda heading: spread[heading]))}
 id_column = ""
 # deaths = {{ column = "" }}

@@ -8,6 +8,7 @@ from risklib.base import config
 from risklib.base.decoding import decode
 from risklib.base.errors import misuse, quote, suggest
 from risklib.base.limits import check_size
+from risklib.base.messages import tr
 from risklib.base.text import fold
 from risklib.ingest.labels import without_marks
 from risklib.ingest.layouts.model import Layout, RegisterLayout, TableLayout
@@ -34,7 +35,7 @@ def parse_layout(text: str, name: str) -> LayoutFile:
 
 
 def _load(path: Path, name: str) -> LayoutFile:
-    check_size(path, config.MAX_BYTES, name, "the layout's size")
+    check_size(path, config.MAX_BYTES, name, tr("the layout's size"))
     return parse_layout(decode(path.read_bytes(), name), name)
 
 
@@ -55,7 +56,9 @@ def find_layout(name: str, workspace: Path | None) -> LayoutFile:
         return _load(Path(name), Path(name).name)
     known = known_layouts(workspace)
     if name not in known:
-        raise misuse(f"{quote(name)} is neither a file nor a known layout", suggest(name, known), "--layout")
+        raise misuse(
+            tr("{name} is neither a file nor a known layout", name=quote(name)), suggest(name, known), "--layout"
+        )
     return known[name]
 
 

@@ -3,6 +3,7 @@
 import re
 
 from risklib.base.errors import quote, refuse
+from risklib.base.messages import tr
 from risklib.base.periods import parse_vintage
 from risklib.base.text import fold
 from risklib.catalogue.lookup import Catalogue
@@ -60,11 +61,20 @@ def covered_years(declared: str, sheet: Sheet, header: int, file: str) -> range:
     """The whole years inside the declared period, which may also stand in a line above the header."""
     above = " ".join([sheet.caption[-300:], *(text for row in range(header) for text in sheet.texts(row))])
     match = _RANGE.fullmatch(declared.strip()) if declared else _DECLARATION.search(above)
-    remedy = "Give it as --covers 2012-2021, or as --covers 2012-01-01..2022-04-29 if a year is partial."
+    remedy = tr("Give it as --covers 2012-2021, or as --covers 2012-01-01..2022-04-29 if a year is partial.")
     if not declared and is_part_year(above) and not (match and len(match[1]) > 4):
-        raise refuse("no_coverage", f"the title {quote(above.strip())} speaks of a part of a year", remedy, file=file)
+        raise refuse(
+            "no_coverage",
+            tr("the title {above} speaks of a part of a year", above=quote(above.strip())),
+            remedy,
+            file=file,
+        )
     if not match:
-        message = f"{quote(declared)} is not a period" if declared else "a register must declare the years it covers"
+        message = (
+            tr("{declared} is not a period", declared=quote(declared))
+            if declared
+            else tr("a register must declare the years it covers")
+        )
         raise refuse("no_coverage", message, remedy, file=file)
     try:
         first, last = parse_vintage(match[1]), parse_vintage(match[2] or match[1])
@@ -73,5 +83,7 @@ def covered_years(declared: str, sheet: Sheet, header: int, file: str) -> range:
     years = range(int(first[:4]) + (first[4:] not in ("", "-01-01")), int(last[:4]) + (last[4:] in ("", "-12-31")))
     years = range(years.start, min(years.stop, as_of_year(above) or years.stop))
     if not years:
-        raise refuse("no_coverage", f"{quote(match[0])} holds no whole calendar year", remedy, file=file)
+        raise refuse(
+            "no_coverage", tr("{match} holds no whole calendar year", match=quote(match[0])), remedy, file=file
+        )
     return years

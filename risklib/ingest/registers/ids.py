@@ -2,35 +2,29 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from risklib.base.errors import Problem, place, quote
+from risklib.base.messages import tr
+from risklib.ingest.event_list import EventIds
 from risklib.ingest.observation import Collector
-from risklib.ingest.registers.source import Source, opened, query
+from risklib.ingest.registers.source import opened, query
 from risklib.ingest.sheet import address
 
 _MAX_SUSPECTS = 20
 
 
-@dataclass
-class EventIds:
-    source: Source
-    years: range
-    # (sector, territory, year) → arrays of its ids' hashes.
-    hashes: dict[tuple[str, str, int], list[Any]] = field(default_factory=dict)
-
-    def lines(self, suspects: Any) -> dict[str, list[str]]:
-        """The cells of the ids that have these hashes."""
-        found = defaultdict(list)
-        if len(suspects):
-            with opened(self.source, numbered=True) as connection:
-                bound = {"hashes": [int(suspect) for suspect in suspects[:_MAX_SUSPECTS]]}
-                for id, line in connection.execute(query("ids"), bound).fetchall():
-                    found[id].append(address(line - 1, self.source.columns["id"]))
-        return found
+def _cells_of(ids: EventIds, suspects: Any) -> dict[str, list[str]]:
+    """The cells of the ids that have these hashes."""
+    found = defaultdict(list)
+    if len(suspects):
+        with opened(ids.source, numbered=True) as connection:
+            bound = {"hashes": [int(suspect) for suspect in suspects[:_MAX_SUSPECTS]]}
+            for id, line in connection.execute(query("ids"), bound).fetchall():
+                found[id].append(address(line - 1, ids.source.columns["id"]))
+    return found
 
 
 def _repeated(arrays: list[Any]) -> Any:
@@ -40,10 +34,10 @@ def _repeated(arrays: list[Any]) -> Any:
 
 
 def check_own_ids(ids: EventIds, into: Collector) -> None:
-    for id, cells in ids.lines(_repeated([array for arrays in ids.hashes.values() for array in arrays])).items():
+    for id, cells in _cells_of(ids, _repeated([array for arrays in ids.hashes.values() for array in arrays])).items():
         if len(cells) > 1:
-            message = f"the id {quote(id)} is repeated: it is also in {place('', '', cells[0])}"
-            into.error("repeated_id", message, "Keep one row for each accident.", ids.source.sheet.name, cells[1])
+            message = tr("the id {id} is repeated: it is also in {value}", id=quote(id), value=place("", "", cells[0]))
+            into.error("repeated_id", message, tr("Keep one row for each accident."), ids.source.sheet.name, cells[1])
 
 
 def check_across(pairs: Iterable[Iterable[tuple[str, EventIds]]]) -> list[Problem]:
@@ -65,13 +59,15 @@ def check_across(pairs: Iterable[Iterable[tuple[str, EventIds]]]) -> list[Proble
                 for array in found
             ]
             suspects = _repeated(arrays)
-            earlier = old.lines(suspects)
-            for id, cells in new.lines(suspects).items():
+            earlier = _cells_of(old, suspects)
+            for id, cells in _cells_of(new, suspects).items():
                 if id in earlier:
-                    message = (
-                        f"the id {quote(id)} is repeated: it is also in {place(old.source.file, '', earlier[id][0])}"
+                    message = tr(
+                        "the id {id} is repeated: it is also in {file}",
+                        id=quote(id),
+                        file=place(old.source.file, "", earlier[id][0]),
                     )
-                    remedy = (
+                    remedy = tr(
                         "If this is a new edition of that register, give it a later --vintage, or withdraw the old."
                     )
                     problems.append(

@@ -8,19 +8,26 @@ from typing import Any
 import numpy as np
 
 from risklib.base.errors import quote
+from risklib.base.messages import later, tr
 from risklib.base.periods import FIRST_YEAR, LAST_YEAR
 from risklib.base.text import year_runs
 from risklib.ingest.cells import CellError, Sign, parse_number
+from risklib.ingest.event_list import AMOUNTS, EventIds, Source
 from risklib.ingest.labels import split_unit
 from risklib.ingest.layouts.model import Amount, RegisterLayout
 from risklib.ingest.observation import Collector, Series
 from risklib.ingest.registers.header import covered_years
-from risklib.ingest.registers.ids import EventIds, check_own_ids
-from risklib.ingest.registers.source import AMOUNTS, Source, opened, query
+from risklib.ingest.registers.ids import check_own_ids
+from risklib.ingest.registers.source import opened, query
 from risklib.ingest.sheet import address
 from risklib.ingest.surroundings import Surroundings
 
 _SUMS = ("events", *AMOUNTS, *(f"{role}_missing" for role in AMOUNTS))
+_MUST_BE = {
+    "deaths": later("deaths is {number}, but must be a whole number, zero or more"),
+    "damage": later("damage is {number}, but must be an amount from zero to a trillion"),
+    "exposure": later("exposure is {number}, but must be an amount from zero to a trillion"),
+}
 # (sector, territory) → year → the sums of its rows.
 Totals = dict[tuple[str, str], dict[int, Counter[str]]]
 
@@ -62,15 +69,15 @@ def _whole_years(source: Source, covered: range, totals: Totals, into: Collector
     name, headings = source.sheet.name, source.sheet.rows[source.header]
     years = range(covered.start, min(covered.stop, int((into.added or dt.date.today().isoformat())[:4])))
     if running := covered[len(years) :]:
-        into.leave_out("not a whole calendar year yet", year_runs(list(running)), name)
+        into.leave_out(tr("not a whole calendar year yet"), year_runs(list(running)), name)
     if outside := [year for by_year in totals.values() for year in by_year if year not in covered]:
-        into.leave_out("events outside the whole years that the register covers", year_runs(outside), name)
+        into.leave_out(tr("events outside the whole years that the register covers"), year_runs(outside), name)
     for column, heading in enumerate(headings) if not into.reading.layout_text else ():
         if heading and column not in source.columns.values():
-            into.leave_out("columns that are not used", str(heading), name)
+            into.leave_out(tr("columns that are not used"), str(heading), name)
     if "territory" in source.columns and "RU" not in {territory for _, territory in totals}:
-        remedy = "For Russia's totals, add it with a layout that names no territory_column."
-        into.warn("territory", "the figures are by territory, and are not summed for Russia", remedy, name)
+        remedy = tr("For Russia's totals, add it with a layout that names no territory_column.")
+        into.warn("territory", tr("the figures are by territory, and are not summed for Russia"), remedy, name)
     return years
 
 
@@ -83,8 +90,9 @@ def _unit(source: Source, role: str, amount: Amount, around: Surroundings, into:
     if unit or role != "damage":
         return unit
     is_id = amount.column.lower() == "damage"
-    outcome = "it is read in mln RUB" if is_id else "it is left out"
-    into.warn("no_unit", f"no unit is given for damage, so {outcome}", 'Give it: --unit "тыс. руб.".')
+    read = tr("no unit is given for damage, so it is read in mln RUB")
+    left_out = tr("no unit is given for damage, so it is left out")
+    into.warn("no_unit", read if is_id else left_out, tr('Give it: --unit "тыс. руб.".'))
     return "" if is_id else None
 
 
@@ -100,16 +108,31 @@ def _collect(
         if sector in catalogue.sectors and allowed and kept not in allowed:
             kept = catalogue.sectors[sector].part_of
             if kept not in allowed:
-                into.leave_out(f"not kept for {sector}", indicator, sheet)
+                into.leave_out(tr("not kept for {sector}", sector=into.named("sectors", sector)), indicator, sheet)
                 continue
-            into.warn("sector", f"{indicator} in {sector} count towards {kept}, and the register must cover all of it")
+            into.warn(
+                "sector",
+                tr(
+                    "{indicator} in {sector} count towards {kept}, and the register must cover all of it",
+                    indicator=into.named("indicators", indicator),
+                    sector=into.named("sectors", sector),
+                    kept=into.named("sectors", kept),
+                ),
+            )
         for year in years:
             pooled[kept, territory][year].update(by_year[year])
     column = address(0, source.columns.get(role, source.columns["date"])).removesuffix("1")
     for (sector, territory), by_year in pooled.items():
         for year, sums in by_year.items():
             if sums[f"{role}_missing"] and not amount.blank_is_zero:
-                into.leave_out(f"{indicator} is blank in some rows, and a blank is not zero", str(year), sheet)
+                into.leave_out(
+                    tr(
+                        "{indicator} is blank in some rows, and a blank is not zero",
+                        indicator=into.named("indicators", indicator),
+                    ),
+                    str(year),
+                    sheet,
+                )
             elif sums["events"] or role != "exposure":
                 series, note = Series(indicator, sector, territory, unit), f"{sums['events']} rows of the register"
                 into.add(series, year, Decimal(sums[role]), sheet, f"column {column}", note=note)
@@ -122,11 +145,16 @@ def _word_faults(source: Source, into: Collector) -> None:
     for role, text, line in faults:
         where = source.sheet.name, address(line - 1, source.columns[role])
         if role == "date":
-            into.error("bad_date", f"{quote(text)} is not a date", "Write it as 31.03.2025 or 2025-03-31.", *where)
+            into.error(
+                "bad_date",
+                tr("{text} is not a date", text=quote(text)),
+                tr("Write it as 31.03.2025 or 2025-03-31."),
+                *where,
+            )
             continue
         try:
             if (number := parse_number(text.strip(), habits)) is not Sign.MISSING:
-                kind = "a whole number, zero or more" if role == "deaths" else "an amount from zero to a trillion"
-                into.error("bad_number", f"{role} is {quote(number)}, but must be {kind}", "Correct it.", *where)
+                message = tr(_MUST_BE[role], number=quote(number))
+                into.error("bad_number", message, tr("Correct it."), *where)
         except CellError as error:
             into.error("bad_number", str(error), error.remedy, *where)

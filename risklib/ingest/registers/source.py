@@ -5,7 +5,6 @@ import contextlib
 import re
 import tempfile
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -17,34 +16,13 @@ from risklib.base import shipped
 from risklib.base.decoding import detect_encoding
 from risklib.base.duck import connect
 from risklib.base.errors import quote, refuse
-from risklib.ingest.cells import CellError, Habits, Sign, habits_of, parse_number, year_of_date
-from risklib.ingest.sheet import Sheet, as_text
+from risklib.base.messages import language, tr
+from risklib.ingest.cells import CellError, Habits, Sign, parse_number, year_of_date
+from risklib.ingest.event_list import AMOUNTS, ROLES, Source
+from risklib.ingest.sheet import as_text
 from risklib.ingest.tables.tidy import is_remark
 
-ROLES = ("id", "date", "sector", "territory", "deaths", "damage", "exposure")
-AMOUNTS = ROLES[-3:]
 _BLOCK = 1 << 22
-
-
-@dataclass(frozen=True)
-class Source:
-    file: str
-    # The whole table; or, where `path` is given, just its first rows.
-    sheet: Sheet
-    header: int
-    # Role → position of its column.
-    columns: dict[str, int]
-    path: Path | None = None
-
-    @property
-    def habits(self) -> Habits:
-        cells = (
-            row[c]
-            for row in self.sheet.rows[self.header + 1 :]
-            for r, c in self.columns.items()
-            if r in AMOUNTS and c < len(row)
-        )
-        return habits_of(self.sheet, cells)
 
 
 def query(name: str) -> str:
@@ -76,10 +54,15 @@ def opened(source: Source, numbered: bool = False) -> Iterator[duckdb.DuckDBPyCo
             connection.execute(f"CREATE VIEW events AS\n{query('events')}")
             yield connection
         except (duckdb.InvalidInputException, duckdb.IOException, duckdb.ConversionException, UnicodeError) as error:
+            # DuckDB says which line it stopped at, and then explains in English.
             cause = " ".join(str(error).partition("Possible")[0].split())
-            remedy = "In a file this large, every row must have the header's columns, and nothing may follow the last."
+            if language() != "en":
+                cause = "".join(re.findall(r"(?<=Original Line: ).*", str(error))[:1]) or type(error).__name__
+            remedy = tr(
+                "In a file this large, every row must have the header's columns, and nothing may follow the last."
+            )
             raise refuse(
-                "syntax", f"the register cannot be read: {quote(cause, 300)}", remedy, file=source.file
+                "syntax", tr("the register cannot be read: {cause}", cause=quote(cause, 300)), remedy, file=source.file
             ) from None
 
 
@@ -135,10 +118,10 @@ def _as_arrow(source: Source) -> Any:
     width = max(column for column, cell in enumerate(sheet.rows[source.header]) if cell != "") + 1
     for row in rows:
         if sheet.separator and any(cell != "" for cell in sheet.slice(row, width)):
-            remedy = "Put a number with a decimal comma in quotes."
+            remedy = tr("Put a number with a decimal comma in quotes.")
             raise refuse(
                 "ragged_row",
-                "the row has more cells than the header",
+                tr("the row has more cells than the header"),
                 remedy,
                 file=source.file,
                 cell=sheet.place(row, width),

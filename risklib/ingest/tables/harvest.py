@@ -4,6 +4,7 @@ import re
 from decimal import Decimal
 
 from risklib.base.errors import quote
+from risklib.base.messages import tr
 from risklib.ingest import labels
 from risklib.ingest.cells import is_figure
 from risklib.ingest.observation import Collector, Series
@@ -20,12 +21,18 @@ def is_yearly(table: Table, indicator: str, into: Collector) -> bool:
     known, around = into.catalogue.indicators[indicator], table.surroundings
     for line in (*around.titles, *around.remarks):
         if line in around.titles and labels.is_part_year(line):
-            message = f"the title {quote(line)} speaks of a part of the year, which is never taken for a year"
+            message = tr(
+                "the title {line} speaks of a part of the year, which is never taken for a year", line=quote(line)
+            )
         elif known.counted_on == "1 January" and _NOT_NEW_YEAR.search(line):
-            message = f"{indicator} is counted on 1 January, but the table says {quote(line)}"
+            message = tr(
+                "{indicator} is counted on 1 January, but the table says {line}",
+                indicator=into.named("indicators", indicator),
+                line=quote(line),
+            )
         else:
             continue
-        into.error("part_year", message, "Use the table for whole years.", table.sheet.name)
+        into.error("part_year", message, tr("Use the table for whole years."), table.sheet.name)
         return False
     return True
 
@@ -41,14 +48,14 @@ def take(table: Table, series: Series, cells: list[Position], into: Collector, q
     period = labels.parse_heading(heading)
     if period is None or not fits_period(period[1], series.indicator, into):
         if is_figure(sheet.cell(row, column)) and not labels.is_total(heading):
-            reason = "not a whole calendar year" if heading else "under no year"
+            reason = tr("not a whole calendar year") if heading else tr("under no year")
             into.leave_out(reason, heading or sheet.place(row, column), sheet.name)
         return
     marked = [heading, *(as_text(sheet.cell(*cell)) for cell in cells)]
     marked += [text for _, text in (*table.row_labels(row), *table.column_labels(column))]
     notes = [note for text in marked for note in sheet.notes_of(text)]
     if partial := table.surroundings.partial(period[0], notes):
-        into.leave_out("not a whole calendar year", f"{period[0]}: {partial}", sheet.name)
+        into.leave_out(tr("not a whole calendar year"), f"{period[0]}: {partial}", sheet.name)
         return
     notes += [text for text in (*table.surroundings.titles, *table.surroundings.remarks) if f"за {period[0]} г" in text]
     total = Decimal(0)
@@ -59,7 +66,11 @@ def take(table: Table, series: Series, cells: list[Position], into: Collector, q
         total += number
     if not total and series.territory != "RU" and into.catalogue.indicators[series.indicator].kind == "exposure":
         # EMISS writes 0 for the years before a territory was counted.
-        into.leave_out(f"{series.indicator} is 0", f"{series.territory} {period[0]}", sheet.name)
+        into.leave_out(
+            tr("{indicator} is 0", indicator=into.named("indicators", series.indicator)),
+            f"{series.territory} {period[0]}",
+            sheet.name,
+        )
         return
     quality = "preliminary" if any(map(_PRELIMINARY.search, notes)) else quality
     into.add(series, period[0], total, sheet.name, "+".join(sheet.place(*cell) for cell in cells), quality=quality)

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from functools import cache
 
 from risklib.base.errors import quote
+from risklib.base.messages import tr
 from risklib.base.periods import parse_vintage
 from risklib.base.text import fold, restore
 from risklib.ingest.cells import Habits, habits_of, is_figure, parse_year
@@ -67,8 +68,8 @@ def read_tidy(sheet: Sheet, header: int, into: Collector) -> None:
         if not filled or cells == headings or is_remark(filled, parse_year(sheet.label(row, columns["year"]))):
             continue
         if any(cell != "" for cell in cells[width:]) or _spills(sheet, row, columns):
-            message = f"the row seems to have more cells than the header: {quote(' | '.join(filled))}"
-            remedy = "Put a number with a decimal comma, or text with a separator, in quotes."
+            message = tr("the row seems to have more cells than the header: {listed}", listed=quote(" | ".join(filled)))
+            remedy = tr("Put a number with a decimal comma, or text with a separator, in quotes.")
             into.error("ragged_row", message, remedy, sheet.name, address(row, width))
         else:
             _read_row(sheet, row, columns, habits, titled_unit, territory, into)
@@ -100,7 +101,12 @@ def _columns(sheet: Sheet, header: int, into: Collector) -> dict[str, int]:
         if column == "ignored":
             continue
         if column in columns:
-            into.error("duplicate_column", f"the column {quote(heading)} comes twice", "Keep one.", *where)
+            into.error(
+                "duplicate_column",
+                tr("the column {heading} comes twice", heading=quote(heading)),
+                tr("Keep one."),
+                *where,
+            )
         elif column:
             columns[column] = index
         elif heading:
@@ -108,16 +114,16 @@ def _columns(sheet: Sheet, header: int, into: Collector) -> dict[str, int]:
     absent = [key for key, column in COLUMN_OF.items() if column not in (*columns, "ignored")]
     for heading, where in others:
         if close := difflib.get_close_matches(fold(heading)[:50], absent, n=1, cutoff=0.75):
-            remedy = f"Did you mean '{COLUMN_OF[close[0]]}'?"
-            into.error("unknown_column", f"there is no column {quote(heading)}", remedy, *where)
+            remedy = tr("Did you mean '{column_of}'?", column_of=COLUMN_OF[close[0]])
+            into.error("unknown_column", tr("there is no column {heading}", heading=quote(heading)), remedy, *where)
         elif fold(heading) in PART_YEAR_HEADINGS:
-            message = f"the column {quote(heading)} suggests figures for parts of a year"
-            into.error("part_year", message, "Keep whole years only, and remove the column.", *where)
+            message = tr("the column {heading} suggests figures for parts of a year", heading=quote(heading))
+            into.error("part_year", message, tr("Keep whole years only, and remove the column."), *where)
         else:
-            into.warn("unknown_column", f"the column {quote(heading)} is not used", "", *where)
+            into.warn("unknown_column", tr("the column {heading} is not used", heading=quote(heading)), "", *where)
     if "indicator" not in columns and not into.reading.indicator:
-        message = "the table has no `indicator` column"
-        into.error("missing_column", message, "Add one, or give --indicator.", sheet.name, address(header, 0))
+        message = tr("the table has no `indicator` column")
+        into.error("missing_column", message, tr("Add one, or give --indicator."), sheet.name, address(header, 0))
     return columns
 
 
@@ -137,12 +143,14 @@ def _read_row(
     cell = address(row, columns["value"])
     year = parse_year(text["year"])
     if year is None:
-        message = f"{quote(text['year'])} is not a whole calendar year"
-        into.error("bad_year", message, "Write it as 2024.", sheet.name, address(row, columns["year"]))
+        message = tr("{text} is not a whole calendar year", text=quote(text["year"]))
+        into.error("bad_year", message, tr("Write it as 2024."), sheet.name, address(row, columns["year"]))
     try:
         vintage = parse_vintage(text["vintage"]) if text["vintage"] else ""
     except ValueError as error:
-        into.error("bad_vintage", f"the vintage {error}", "", sheet.name, address(row, columns["vintage"]))
+        into.error(
+            "bad_vintage", tr("the vintage {error}", error=error), "", sheet.name, address(row, columns["vintage"])
+        )
         return
     number = into.number(series, sheet.cell(row, columns["value"]), habits, sheet.name, cell)
     if year is not None and number is not None:

@@ -5,6 +5,7 @@ from collections import defaultdict
 from functools import cache, cached_property
 
 from risklib.base.errors import quote
+from risklib.base.messages import later, tr
 from risklib.base.text import fold
 from risklib.ingest import labels
 from risklib.ingest.observation import Collector
@@ -22,6 +23,11 @@ _TITLE_TAIL = re.compile(
     r"|республик\w [\w-]+)\)?)+$"
 )
 _GENERAL_DEATHS = "deaths"
+_NOT_KNOWN = {
+    "indicator": later("not a known indicator"),
+    "sector": later("not a known sector"),
+    "territory": later("not a known territory"),
+}
 
 
 class WideReader:
@@ -40,8 +46,8 @@ class WideReader:
         for column in (*self.table.stubs, *self.table.columns):
             heading = heading_of(self.table, column)
             if fold(heading) in PART_YEAR_HEADINGS and any(cell.position[1] == column for cell in self.cells):
-                message = f"the column {quote(heading)} suggests figures for parts of a year"
-                self.into.error("part_year", message, "Keep whole years only, and remove the column.", self.sheet)
+                message = tr("the column {heading} suggests figures for parts of a year", heading=quote(heading))
+                self.into.error("part_year", message, tr("Keep whole years only, and remove the column."), self.sheet)
                 return
         cells = self._of_wanted_indicator(self.cells)
         for place in dict.fromkeys(place for cell in self.cells for place in cell.said):
@@ -76,8 +82,12 @@ class WideReader:
                 }
         elif self.indicator and labelled:
             if self.indicator not in labelled:
-                message = f"the table holds {', '.join(sorted(labelled))}, but not {self.indicator}"
-                self.into.error("no_data", message, "Check --indicator.", self.sheet)
+                message = tr(
+                    "the table holds {listed}, but not {indicator}",
+                    listed=", ".join(sorted(labelled)),
+                    indicator=self.into.named("indicators", self.indicator),
+                )
+                self.into.error("no_data", message, tr("Check --indicator."), self.sheet)
             return [c for c in cells if (meaning := c.first("indicator")) is None or meaning.value == self.indicator]
         return cells
 
@@ -95,11 +105,11 @@ class WideReader:
         chosen = chosen or [text for text in others if self._is_whole(text)]
         if known:
             for text in others:
-                self.into.leave_out(f"not a known {' or '.join(sorted(known))}", text, self.sheet)
+                self.into.leave_out(tr(_NOT_KNOWN[min(known)]), text, self.sheet)
             return groups[""]
         if self._is_remark_column(place, cells):
             self.into.leave_out(
-                "a column of text that is not used", heading_of(self.table, int(place.split()[1])), self.sheet
+                tr("a column of text that is not used"), heading_of(self.table, int(place.split()[1])), self.sheet
             )
             return cells
         counts = [text for text in others if not labels.is_relative(text) or self.indicator == "cpi"]
@@ -107,13 +117,21 @@ class WideReader:
             return groups[""]
         if not chosen and len(counts) == 1 and self.indicator:
             self.into.warn(
-                "label", f"the figures labelled {quote(counts[0])} are read as the whole of {self.indicator}"
+                "label",
+                tr(
+                    "the figures labelled {counts} are read as the whole of {indicator}",
+                    counts=quote(counts[0]),
+                    indicator=self.into.named("indicators", self.indicator),
+                ),
             )
             chosen = counts
         elif not chosen and (place != "heading" or not groups[""]) and not self._is_mere_heading(place, groups):
             listed = ", ".join(map(quote, others[:8])) + ", …" * (len(others) > 8)
-            message = f"the figures are labelled {listed}, and it is not clear which is the whole of the indicator"
-            remedy = "Name one with --select LABEL, or write a layout (`risklib draft FILE`)."
+            message = tr(
+                "the figures are labelled {listed}, and it is not clear which is the whole of the indicator",
+                listed=listed,
+            )
+            remedy = tr("Name one with --select LABEL, or write a layout (`risklib draft FILE`).")
             self.into.error(
                 "ambiguous", message, remedy, self.sheet, self.table.sheet.place(*groups[others[0]][0].position)
             )
@@ -121,7 +139,7 @@ class WideReader:
             chosen = others
         if not chosen:
             for text in others if groups[""] else ():
-                self.into.leave_out("under a heading that is not understood", text, self.sheet)
+                self.into.leave_out(tr("under a heading that is not understood"), text, self.sheet)
         return groups[""] + [cell for text in chosen for cell in groups[text]]
 
     def _is_remark_column(self, place: str, cells: list[Labelled]) -> bool:
@@ -147,8 +165,12 @@ class WideReader:
     def _fits_titles(self, indicator: str) -> bool:
         if self.into.catalogue.indicators[indicator].kind != "index":
             for line in filter(labels.is_relative, self.table.surroundings.titles[:3]):
-                message = f"the title {quote(line)} speaks of a rate or a share, but {indicator} is an amount"
-                self.into.error("not_an_amount", message, "Use the table of absolute figures.", self.sheet)
+                message = tr(
+                    "the title {line} speaks of a rate or a share, but {indicator} is an amount",
+                    line=quote(line),
+                    indicator=self.into.named("indicators", indicator),
+                )
+                self.into.error("not_an_amount", message, tr("Use the table of absolute figures."), self.sheet)
                 return False
         return harvest.is_yearly(self.table, indicator, self.into)
 
@@ -157,7 +179,7 @@ class WideReader:
         period, territory = cell.first("period"), cell.first("territory")
         if period and not harvest.fits_period(period.value, indicator, into):
             into.leave_out(
-                "not a whole calendar year", next(t for t, m in cell.said.values() if m is period), self.sheet
+                tr("not a whole calendar year"), next(t for t, m in cell.said.values() if m is period), self.sheet
             )
             return
         heading = labels.parse_heading(table.heading(*cell.position))
@@ -166,14 +188,25 @@ class WideReader:
         known = into.catalogue.indicators[indicator]
         unit = next((m.unit for _, m in cell.said.values() if m.unit), "") or self._unit(indicator)
         if known.kind != "index" and labels.is_relative(unit):
-            into.leave_out("a share, not an amount", unit, self.sheet)
+            into.leave_out(tr("a share, not an amount"), unit, self.sheet)
             return
         if not unit and not into.catalogue.is_counted(indicator) and known.kind != "index":
             if known.kind == "loss" and not any(text.lower() == indicator for text, _ in cell.said.values()):
-                into.error("no_unit", f"no unit is given for {indicator}", 'Give it: --unit "тыс. руб.".', self.sheet)
+                into.error(
+                    "no_unit",
+                    tr("no unit is given for {indicator}", indicator=self.into.named("indicators", indicator)),
+                    tr('Give it: --unit "тыс. руб.".'),
+                    self.sheet,
+                )
                 return
             into.warn(
-                "no_unit", f"no unit is given for {indicator}, so it is read in {known.unit}", "If not, give --unit."
+                "no_unit",
+                tr(
+                    "no unit is given for {indicator}, so it is read in {unit}",
+                    indicator=self.into.named("indicators", indicator),
+                    unit=self.into.named("units", known.unit),
+                ),
+                tr("If not, give --unit."),
             )
         named = cell.first("sector")
         sector = "" if not known.by_sector else named.value if named else self._sector

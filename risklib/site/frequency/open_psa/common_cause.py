@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from risklib.base.errors import quote, refuse
+from risklib.base.messages import tr
+from risklib.language.formats import local
 from risklib.site.frequency.open_psa.cursor import Cursor, Place
 from risklib.site.frequency.open_psa.expressions import Expression, ExpressionReader
 from risklib.site.frequency.open_psa.names import Scope
@@ -48,11 +50,15 @@ def read_group(cursor: Cursor, scope: Scope, expressions: ExpressionReader) -> G
     factors = cursor.rest(("factor",), factor)
     factors += [one for several in wrapped for one in several]
     if len(lists) != 1 or len(distributions) != 1 or not factors:
-        message = f"the group {quote(name)} needs one <members>, one <distribution> and its factors"
+        message = tr("the group {name} needs one <members>, one <distribution> and its factors", name=quote(name))
         raise refuse("syntax", message, **cursor.place)
     members = tuple(sorted(lists[0]))
     if not 2 <= len(members) <= MAX_MEMBERS:
-        raise refuse("bad_value", f"the group {quote(name)} needs from 2 to {MAX_MEMBERS} members", **cursor.place)
+        raise refuse(
+            "bad_value",
+            tr("the group {name} needs from 2 to {max_members} members", name=quote(name), max_members=MAX_MEMBERS),
+            **cursor.place,
+        )
     ordered = _by_level(factors, model, len(members), cursor.place)
     return Group(name, model, members, distributions[0], ordered, cursor.place)
 
@@ -64,8 +70,11 @@ def _by_level(factors: list[Factor], model: str, size: int, place: Place) -> tup
         levels[position if factor.level is None else factor.level] = factor.expression
     wanted = list(range(first, first + len(factors)))
     if sorted(levels) != wanted or wanted[-1] > size:
-        message = (
-            f"the factors of this {model} group need one level each, from {first} with no gap, and none over {size}"
+        message = tr(
+            "the factors of this {model} group need one level each, from {first} with no gap, and none over {size}",
+            model=model,
+            first=first,
+            size=size,
         )
         raise refuse("bad_value", message, **place)
     return tuple(levels[level] for level in wanted)
@@ -84,7 +93,11 @@ def shares(group: Group, factors: list[float]) -> dict[int, float]:
     total = math.fsum(factors)
     # Published factors are rounded. Alpha factors are divided by their own sum below, and so may be rougher.
     if abs(total - 1) > (1e-4 if group.model == "phi-factor" else 1e-2):
-        message = f"the factors of the group {quote(group.name)} add up to {total:.9g}, not to 1"
+        message = tr(
+            "the factors of the group {name} add up to {total}, not to 1",
+            name=quote(group.name),
+            total=local(f"{total:.9g}"),
+        )
         raise refuse("not_whole", message, **group.place)
     if group.model == "phi-factor":
         return dict(enumerate(factors, 1))

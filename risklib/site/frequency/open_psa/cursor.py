@@ -6,6 +6,7 @@ from typing import Any, TypedDict, TypeVar
 
 from risklib.base.errors import RisklibError, of_system, quote, refuse, suggest
 from risklib.base.limits import MAX_FILE_BYTES, check_size
+from risklib.base.messages import tr
 from risklib.base.safe_xml import parse_xml
 
 T = TypeVar("T")
@@ -34,20 +35,27 @@ class Cursor:
             return ""
         value = self._attributes.pop(name).strip()
         if choices and value not in choices:
-            message = f"the value {quote(value)} of `{name}` in <{self.tag}> is not supported"
+            message = tr(
+                "the value {value} of `{name}` in <{tag}> is not supported", value=quote(value), name=name, tag=self.tag
+            )
             raise refuse("unsupported", message, suggest(value, choices), **self.place)
         return value
 
     def required(self, name: str, choices: Collection[str] = ()) -> str:
         value = self.optional(name, choices)
         if not value:
-            raise refuse("syntax", f"<{self.tag}> needs the attribute `{name}`", **self.place)
+            raise refuse("syntax", tr("<{tag}> needs the attribute `{name}`", tag=self.tag, name=name), **self.place)
         return value
 
     def whole_number(self, name: str) -> int:
         value = self.required(name)
         if not value.isdecimal() or len(value) > 8:
-            message = f"`{name}` in <{self.tag}> must be a whole number of up to 8 digits, not {quote(value)}"
+            message = tr(
+                "`{name}` in <{tag}> must be a whole number of up to 8 digits, not {value}",
+                name=name,
+                tag=self.tag,
+                value=quote(value),
+            )
             raise refuse("syntax", message, **self.place)
         return int(value)
 
@@ -79,10 +87,20 @@ class Cursor:
 
     def check_count(self, count: int, least: int, most: int | None) -> None:
         if count < least:
-            message = f"<{self.tag}> holds too few elements: {count}, where the least is {least}"
+            message = tr(
+                "<{tag}> holds too few elements: {count}, where the least is {least}",
+                tag=self.tag,
+                count=count,
+                least=least,
+            )
             raise refuse("syntax", message, **self.place)
         if most is not None and count > most:
-            message = f"<{self.tag}> holds too many elements: {count}, where the most is {most}"
+            message = tr(
+                "<{tag}> holds too many elements: {count}, where the most is {most}",
+                tag=self.tag,
+                count=count,
+                most=most,
+            )
             raise refuse("syntax", message, **self.place)
 
     def skip_remarks(self) -> None:
@@ -95,10 +113,16 @@ class Cursor:
         self._allow_only(())
         if self._attributes:
             name = next(iter(self._attributes))
-            raise refuse("unsupported", f"the attribute {quote(name)} of <{self.tag}> is not supported", **self.place)
+            raise refuse(
+                "unsupported",
+                tr("the attribute {name} of <{tag}> is not supported", name=quote(name), tag=self.tag),
+                **self.place,
+            )
         if self._text:
-            message = f"the text {quote(self._text)} in <{self.tag}> has no meaning in the format"
-            raise refuse("unsupported", message, "Remove it, or make it a comment.", **self.place)
+            message = tr(
+                "the text {text} in <{tag}> has no meaning in the format", text=quote(self._text), tag=self.tag
+            )
+            raise refuse("unsupported", message, tr("Remove it, or make it a comment."), **self.place)
         return found
 
     def _allow_only(self, tags: Collection[str]) -> None:
@@ -107,7 +131,9 @@ class Cursor:
                 raise self._unsupported(Cursor(child, self.place["file"]))
 
     def _unsupported(self, child: "Cursor") -> RisklibError:
-        return refuse("unsupported", f"<{child.tag[:80]}> is not supported in <{self.tag}>", **child.place)
+        return refuse(
+            "unsupported", tr("<{tag}> is not supported in <{tag2}>", tag=child.tag[:80], tag2=self.tag), **child.place
+        )
 
 
 def _remark(cursor: Cursor) -> None:
@@ -125,9 +151,13 @@ def read_file(path: Path, reader: Callable[[Cursor], None]) -> None:
     element = parse_xml(data, path.name)
     root = Cursor(element, path.name)
     if root.tag != "opsa-mef":
-        raise refuse("format", f"this is not an Open-PSA model: it starts with <{root.tag[:80]}>", **root.place)
+        raise refuse(
+            "format", tr("this is not an Open-PSA model: it starts with <{tag}>", tag=root.tag[:80]), **root.place
+        )
     if element.getroottree().docinfo.internalDTD is not None and b"<!ATTLIST" in data.replace(b"\0", b""):
-        raise refuse("unsupported", "<!ATTLIST> is not supported", "Write each attribute in its element.", **root.place)
+        raise refuse(
+            "unsupported", tr("<!ATTLIST> is not supported"), tr("Write each attribute in its element."), **root.place
+        )
     root.optional(f"{_SCHEMA}schemaLocation")
     root.optional(f"{_SCHEMA}noNamespaceSchemaLocation")
     root._lend(reader)

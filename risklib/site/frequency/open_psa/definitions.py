@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from risklib.base.errors import quote, refuse
+from risklib.base.messages import tr
 from risklib.site.frequency.open_psa.common_cause import Group, read_group
 from risklib.site.frequency.open_psa.cursor import Cursor, read_file
 from risklib.site.frequency.open_psa.expressions import Expression, ExpressionReader
@@ -124,5 +125,7 @@ class Definitions:
         cursor.take(_IN_TREE, lambda child: self._definition(child, scope))
         starts = cursor.rest(("initial-state",), lambda child: self.instructions.stretch(child, scope))
         if len(starts) != 1:
-            raise refuse("syntax", f"the event tree {quote(id.key)} needs one <initial-state>", **cursor.place)
+            raise refuse(
+                "syntax", tr("the event tree {key} needs one <initial-state>", key=quote(id.key)), **cursor.place
+            )
         self.trees[id.key] = starts[0]

@@ -5,6 +5,7 @@ import re
 from dataclasses import dataclass
 
 from risklib.base.errors import quote, refuse
+from risklib.base.messages import tr
 from risklib.site.frequency.open_psa.cursor import Cursor, Place
 from risklib.site.frequency.open_psa.names import Reference, Scope
 from risklib.site.frequency.open_psa.operations import FORMS, form_of
@@ -116,5 +117,9 @@ class ExpressionReader:
 def _number(cursor: Cursor) -> float:
     text = cursor.required("value")
     if not _NUMBERS[cursor.tag].fullmatch(text) or not math.isfinite(float(text)):
-        raise refuse("syntax", f"{quote(text)} is not a number that <{cursor.tag}> can hold", **cursor.place)
+        raise refuse(
+            "syntax",
+            tr("{text} is not a number that <{tag}> can hold", text=quote(text), tag=cursor.tag),
+            **cursor.place,
+        )
     return float(text)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from risklib.base.errors import refuse
+from risklib.base.messages import tr
 from risklib.site.frequency.open_psa.cursor import Cursor, Place
 from risklib.site.frequency.open_psa.names import EVENTS, Id, Reference, Scope
 
@@ -43,12 +44,12 @@ def _read(cursor: Cursor, scope: Scope) -> Formula:
     if tag == "atleast":
         least = cursor.whole_number("min")
         if not 1 <= least <= len(arguments):
-            raise refuse("syntax", "<atleast> needs a `min` from 1 to the number of its arguments", **cursor.place)
+            raise refuse("syntax", tr("<atleast> needs a `min` from 1 to the number of its arguments"), **cursor.place)
         return Connective(tag, arguments, cursor.place, least)
     if tag == "cardinality":
         least, most = cursor.whole_number("min"), cursor.whole_number("max")
         if not least <= most <= len(arguments):
-            message = "<cardinality> needs a `max` from its `min` to the number of its arguments"
+            message = tr("<cardinality> needs a `max` from its `min` to the number of its arguments")
             raise refuse("syntax", message, **cursor.place)
         return Connective(tag, arguments, cursor.place, least, most)
     return Connective(tag, arguments, cursor.place)

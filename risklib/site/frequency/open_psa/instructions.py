@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from risklib.base.errors import quote, refuse
+from risklib.base.messages import tr
 from risklib.site.frequency.open_psa import expressions
 from risklib.site.frequency.open_psa.cursor import Cursor, Place
 from risklib.site.frequency.open_psa.expressions import Expression, ExpressionReader
@@ -89,7 +90,9 @@ class InstructionReader:
         instructions = tuple(step for step in steps if not isinstance(step, Fork | Reference))
         end = steps[-1] if steps else None
         if not isinstance(end, Fork | Reference) or len(instructions) != len(steps) - 1:
-            message = f"<{cursor.tag}> must end in one <fork>, <sequence> or <branch>, with nothing after it"
+            message = tr(
+                "<{tag}> must end in one <fork>, <sequence> or <branch>, with nothing after it", tag=cursor.tag
+            )
             raise refuse("syntax", message, **cursor.place)
         return Stretch(Block(instructions, cursor.place), end)
 
@@ -107,7 +110,9 @@ class InstructionReader:
         def path(child: Cursor) -> None:
             state = child.required("state")
             if state in paths:
-                raise refuse("repeated_id", f"the fork has two paths for the state {quote(state)}", **child.place)
+                raise refuse(
+                    "repeated_id", tr("the fork has two paths for the state {state}", state=quote(state)), **child.place
+                )
             self.states.add((event.name, state))
             paths[state] = self.stretch(child, scope)
 
@@ -137,6 +142,6 @@ class InstructionReader:
         conditions = cursor.take(expressions.TAGS, lambda child: self._expressions.read(child, scope))
         choices = self.block(cursor, scope).instructions
         if len(conditions) != 1 or len(choices) not in (1, 2):
-            raise refuse("syntax", "<if> takes one condition, and one or two instructions", **cursor.place)
+            raise refuse("syntax", tr("<if> takes one condition, and one or two instructions"), **cursor.place)
         otherwise = choices[1] if len(choices) == 2 else Block((), cursor.place)
         return If(conditions[0], choices[0], otherwise, cursor.place)

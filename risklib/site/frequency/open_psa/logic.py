@@ -7,6 +7,7 @@ from typing import Any
 from oxidd.bdd import BDDManager
 
 from risklib.base.errors import RisklibError, refuse
+from risklib.base.messages import tr
 from risklib.site.frequency import bdd
 from risklib.site.frequency.open_psa.formulas import MONOTONE, Connective, Formula
 from risklib.site.frequency.open_psa.model import Model
@@ -19,8 +20,8 @@ Flipped = frozenset[str]
 
 
 def too_many_nodes(files: str) -> RisklibError:
-    message = f"the tree's decision diagram is over the limit of {bdd.MAX_NODES} nodes"
-    return refuse("limit", message, "Split the model into independent parts.", file=files)
+    message = tr("the tree's decision diagram is over the limit of {max_nodes} nodes", max_nodes=bdd.MAX_NODES)
+    return refuse("limit", message, tr("Split the model into independent parts."), file=files)
 
 
 class Logic:
@@ -77,8 +78,10 @@ class Logic:
 
     def _add_variables(self, events: list[Id]) -> None:
         if len(self.events) + len(events) > MAX_BASIC_EVENTS:
-            message = f"the tree is over the limit of {MAX_BASIC_EVENTS} basic events"
-            raise refuse("limit", message, "Split the model into independent parts.", file=self._model.files)
+            message = tr(
+                "the tree is over the limit of {max_basic_events} basic events", max_basic_events=MAX_BASIC_EVENTS
+            )
+            raise refuse("limit", message, tr("Split the model into independent parts."), file=self._model.files)
         if events:
             self._manager.add_vars(len(events))
         for event in events:
@@ -88,8 +91,10 @@ class Logic:
     def _spend(self, operations: int) -> None:
         self._operations += operations
         if self._operations > MAX_OPERATIONS:
-            message = f"the formulas are over the limit of {MAX_OPERATIONS} operations"
-            raise refuse("limit", message, "Split the model into independent parts.", file=self._model.files)
+            message = tr(
+                "the formulas are over the limit of {max_operations} operations", max_operations=MAX_OPERATIONS
+            )
+            raise refuse("limit", message, tr("Split the model into independent parts."), file=self._model.files)
 
     def _diagram(self, formula: Formula, built: dict[Id, Any]) -> Any:
         if isinstance(formula, bool):
@@ -101,10 +106,11 @@ class Logic:
         self._spend(len(formula.arguments))
         arguments = [self._diagram(argument, built) for argument in formula.arguments]
         if self._is_monotone and formula.tag not in MONOTONE and set(arguments) - {self.false, self.true}:
-            message = (
-                f"<{formula.tag}> is not supported over basic events in a fault tree, whose cut sets it would void"
+            message = tr(
+                "<{tag}> is not supported over basic events in a fault tree, whose cut sets it would void",
+                tag=formula.tag,
             )
-            remedy = "For the probability alone, collect the gate in an event tree."
+            remedy = tr("For the probability alone, collect the gate in an event tree.")
             raise refuse("unsupported", message, remedy, **formula.place)
         return self._connect(formula, arguments)
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from risklib.base.errors import misuse, quote, refuse
+from risklib.base.messages import tr
 from risklib.site.frequency.branches import Basis
 from risklib.site.frequency.open_psa import common_cause
 from risklib.site.frequency.open_psa.definitions import Definitions
@@ -29,7 +30,7 @@ class Chance(NamedTuple):
 class Model:
     def __init__(self, paths: Sequence[Path], mission_time: float = MISSION_TIME) -> None:
         if not 0 <= mission_time < 1e15:
-            raise misuse("it must be a number of hours, zero or more", field="mission_time")
+            raise misuse(tr("it must be a number of hours, zero or more"), field="mission_time")
         self.mission_time = mission_time
         self.files = ", ".join(path.name for path in paths)
         self.defined = Definitions(paths)
@@ -51,7 +52,7 @@ class Model:
 
     def chance(self, event: Id) -> Chance:
         if event not in self._chances:
-            message = f"the basic event {quote(event.key)} has no probability"
+            message = tr("the basic event {key} has no probability", key=quote(event.key))
             raise refuse("syntax", message, **self.names.places[event])
         return self._chances[event]
 
@@ -66,11 +67,20 @@ class Model:
             key = self.names[use.reference].key
             unit = self.defined.parameters[key].unit
             if unit and use.unit and unit != use.unit:
-                message = f"the parameter {quote(key)} is defined in '{unit}' and used in '{use.unit}'"
+                message = tr(
+                    "the parameter {key} is defined in '{unit}' and used in '{unit2}'",
+                    key=quote(key),
+                    unit=unit,
+                    unit2=use.unit,
+                )
                 raise refuse("unit", message, **use.reference.place)
         for test in self.defined.expressions.tests:
             if (test.event, test.state) not in self.defined.instructions.states:
-                message = f"no fork gives the functional event {quote(test.event)} the state {quote(test.state)}"
+                message = tr(
+                    "no fork gives the functional event {event} the state {state}",
+                    event=quote(test.event),
+                    state=quote(test.state),
+                )
                 raise refuse("undefined", message, **test.place)
 
     def _work_out(self, id: Id) -> None:
@@ -90,14 +100,18 @@ class Model:
         shares = {size: share for size, share in common_cause.shares(group, factors).items() if share}
         self._common_causes += sum(math.comb(len(group.members), size) for size in shares)
         if self._common_causes > MAX_COMMON_CAUSES:
-            message = f"with {quote(group.name)}, the groups make over {MAX_COMMON_CAUSES} common-cause events"
-            raise refuse("limit", message, "Give fewer levels, or use a beta factor.", **group.place)
+            message = tr(
+                "with {name}, the groups make over {max_common_causes} common-cause events",
+                name=quote(group.name),
+                max_common_causes=MAX_COMMON_CAUSES,
+            )
+            raise refuse("limit", message, tr("Give fewer levels, or use a beta factor."), **group.place)
         causes: dict[str, list[Formula]] = {member: [] for member in group.members}
         for size, share in shares.items():
             for members in itertools.combinations(group.members, size):
                 event = Id("common-cause", f"{group.name}[{' '.join(members)}]")
                 if event in self._chances:
-                    raise refuse("repeated_id", f"{quote(event.key)} is defined twice", **group.place)
+                    raise refuse("repeated_id", tr("{key} is defined twice", key=quote(event.key)), **group.place)
                 self._chances[event] = Chance(share * total, trace.tags)
                 for member in members:
                     causes[member].append(event)

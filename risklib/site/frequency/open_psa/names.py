@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from risklib.base.errors import quote, refuse
+from risklib.base.messages import tr
 from risklib.site.frequency.open_psa.cursor import Cursor, Place
 
 EVENTS = ("gate", "basic-event", "house-event")
@@ -73,11 +74,15 @@ class Names:
     def define(self, kind: str, name: str, scope: Scope, place: Place) -> Id:
         path = ".".join((*scope.path, name))
         if len(path) > MAX_NAME:
-            raise refuse("limit", f"the full name of {quote(name)} is over {MAX_NAME} characters", **place)
+            raise refuse(
+                "limit",
+                tr("the full name of {name} is over {max_name} characters", name=quote(name), max_name=MAX_NAME),
+                **place,
+            )
         id = Id(kind, path if scope.is_private else name)
         space = _space(kind)
         if (space, path) in self._by_path or (space, id.key) in self._by_key:
-            raise refuse("repeated_id", f"{quote(name)} is defined twice", **place)
+            raise refuse("repeated_id", tr("{name} is defined twice", name=quote(name)), **place)
         self._by_path[space, path] = id
         self._by_key[space, id.key] = id
         self.places[id] = place
@@ -98,21 +103,32 @@ class Names:
         except graphlib.CycleError as error:
             cycle = error.args[1][::-1]
             chain = " → ".join(quote(id.key) for id in cycle[:20])
-            raise refuse("cycle", f"the definitions form a cycle: {chain}", **self.places[cycle[0]]) from None
+            raise refuse(
+                "cycle", tr("the definitions form a cycle: {chain}", chain=chain), **self.places[cycle[0]]
+            ) from None
 
     def _find(self, reference: Reference) -> Id:
         found = self._candidates(reference)
         kind, name = reference.kind, quote(reference.name)
         if len(found) > 1:
             paths = ", ".join(quote(id.key) for id in sorted(found)[:20])
-            message = f"the name {name} fits several definitions: {paths}"
-            raise refuse("ambiguous", message, "Give its full path, or rename one.", **reference.place)
+            message = tr("the name {name} fits several definitions: {paths}", name=name, paths=paths)
+            raise refuse("ambiguous", message, tr("Give its full path, or rename one."), **reference.place)
         if not found:
-            remedy = "A private definition is reached from outside its container by its full path."
-            raise refuse("undefined", f"the <{kind}> {name} is not defined in any file", remedy, **reference.place)
+            remedy = tr("A private definition is reached from outside its container by its full path.")
+            raise refuse(
+                "undefined",
+                tr("the <{kind}> {name} is not defined in any file", kind=kind, name=name),
+                remedy,
+                **reference.place,
+            )
         (id,) = found
         if kind not in ("event", id.kind):
-            raise refuse("undefined", f"{name} is not defined as <{kind}>, but as <{id.kind}>", **reference.place)
+            raise refuse(
+                "undefined",
+                tr("{name} is not defined as <{kind}>, but as <{kind2}>", name=name, kind=kind, kind2=id.kind),
+                **reference.place,
+            )
         return id
 
     def _candidates(self, reference: Reference) -> set[Id]:

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from risklib.base.errors import refuse
+from risklib.base.messages import tr
 from risklib.site.frequency.open_psa import laws, units
 from risklib.site.frequency.open_psa.cursor import Place
 from risklib.site.frequency.open_psa.units import PLAIN, RATE, TIME, Quantity
@@ -81,7 +82,11 @@ def form_of(tag: str, count: int, place: Place) -> Form:
             return Form(form.function, (_SAME,) * count)
         if form.powers is not None and count == len(form.powers):
             return form
-    raise refuse("unsupported", f"<{tag}> is not supported with this number of arguments: {count}", **place)
+    raise refuse(
+        "unsupported",
+        tr("<{tag}> is not supported with this number of arguments: {count}", tag=tag, count=count),
+        **place,
+    )
 
 
 def apply(tag: str, arguments: Sequence[Quantity], place: Place) -> Quantity:
@@ -105,5 +110,5 @@ def _value(form: Form, tag: str, arguments: Sequence[Quantity], place: Place) ->
         value = math.nan
     if not math.isfinite(value):
         given = ", ".join(f"{argument.value:g}" for argument in arguments[:12])
-        raise refuse("bad_value", f"<{tag}> has no value for the arguments {given}", **place)
+        raise refuse("bad_value", tr("<{tag}> has no value for the arguments {given}", tag=tag, given=given), **place)
     return value

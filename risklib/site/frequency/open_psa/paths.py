@@ -5,6 +5,8 @@ from functools import cached_property
 from typing import Any
 
 from risklib.base.errors import refuse
+from risklib.base.messages import tr
+from risklib.language.formats import local
 from risklib.site.frequency.branches import Basis
 from risklib.site.frequency.open_psa.cursor import Place
 from risklib.site.frequency.open_psa.instructions import (
@@ -76,10 +78,10 @@ class Runner:
                     holds = self._model.values.of(condition, self._trace, outcome.state.situation).value
                     pending.append(then if holds else otherwise)
                 case _ if outcome.link:
-                    message = "an instruction after a link to another event tree is not supported"
-                    raise refuse("unsupported", message, "Put the <event-tree> last.", **instruction.place)
+                    message = tr("an instruction after a link to another event tree is not supported")
+                    raise refuse("unsupported", message, tr("Put the <event-tree> last."), **instruction.place)
                 case Link() if not may_link:
-                    raise refuse("unsupported", "<event-tree> is supported only in a sequence", **instruction.place)
+                    raise refuse("unsupported", tr("<event-tree> is supported only in a sequence"), **instruction.place)
                 case Link():
                     outcome.link = instruction
                 case SetHouse():
@@ -94,7 +96,11 @@ class Runner:
     def _spend(self, steps: int, place: Place) -> None:
         self._trace.steps += steps
         if self._trace.steps > MAX_STEPS:
-            raise refuse("limit", f"the tree's instructions are over the limit of {MAX_STEPS} steps", **place)
+            raise refuse(
+                "limit",
+                tr("the tree's instructions are over the limit of {max_steps} steps", max_steps=MAX_STEPS),
+                **place,
+            )
 
     def _set_house(self, instruction: SetHouse, state: State) -> State:
         key = self._model.names[instruction.event].key
@@ -117,12 +123,18 @@ class Runner:
         if not is_start:
             return probability(quantity, "collect-expression", place)
         if not 0 <= quantity.value <= 1e15:
-            raise refuse("bad_value", f"the initial state collects {quantity.value:g}, outside 0 to 1e15", **place)
+            raise refuse(
+                "bad_value",
+                tr("the initial state collects {value}, outside 0 to 1e15", value=local(f"{quantity.value:g}")),
+                **place,
+            )
         if quantity.power == PLAIN:
             return quantity.value
         is_surely_rate = quantity.power == RATE and (quantity.is_converted or not quantity.is_open)
         if not is_surely_rate or self.frequency is not None:
-            message = "the initial state may collect one rate with a declared unit, and otherwise only plain numbers"
-            raise refuse("unit", message, "Give each time and rate as a parameter with its `unit`.", **place)
+            message = tr(
+                "the initial state may collect one rate with a declared unit, and otherwise only plain numbers"
+            )
+            raise refuse("unit", message, tr("Give each time and rate as a parameter with its `unit`."), **place)
         self.frequency = quantity.value * HOURS_A_YEAR
         return 1.0

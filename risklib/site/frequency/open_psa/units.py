@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from risklib.base.errors import refuse
+from risklib.base.messages import tr
+from risklib.language.formats import local
 from risklib.site.frequency.open_psa.cursor import Place
 
 HOURS_A_YEAR = 8760.0
@@ -52,8 +54,8 @@ def declare(quantity: Quantity, name: str, place: Place) -> Quantity:
     if quantity.power == PLAIN:
         return Quantity(quantity.value * unit.size, unit.power, False, is_converted)
     if is_converted and quantity.is_open and not quantity.is_converted:
-        message = f"a value in '{name}' is worked out from hours and from a number with no unit"
-        raise refuse("unit", message, "Give times in hours, and rates per hour.", **place)
+        message = tr("a value in '{name}' is worked out from hours and from a number with no unit", name=name)
+        raise refuse("unit", message, tr("Give times in hours, and rates per hour."), **place)
     expect([quantity], [unit.power], "parameter", place)
     return replace(quantity, power=unit.power, is_converted=is_converted or quantity.is_converted)
 
@@ -64,8 +66,12 @@ def expect(arguments: Sequence[Quantity], powers: Sequence[int], tag: str, place
     for number, (argument, power) in enumerate(zip(arguments, powers, strict=True), 1):
         passes = argument.is_open and (is_hourly or argument.value == 0)
         if argument.power != power and not passes:
-            message = f"the unit of argument {number} of <{tag}> does not fit, or is missing beside years or fit"
-            raise refuse("unit", message, "Give each time and rate as a parameter with its `unit`.", **place)
+            message = tr(
+                "the unit of argument {number} of <{tag}> does not fit, or is missing beside years or fit",
+                number=number,
+                tag=tag,
+            )
+            raise refuse("unit", message, tr("Give each time and rate as a parameter with its `unit`."), **place)
 
 
 def alike(value: float, arguments: Sequence[Quantity], tag: str, place: Place) -> Quantity:
@@ -82,10 +88,14 @@ def product(value: float, arguments: Sequence[Quantity], tag: str, place: Place)
     factors = [argument.value for argument in arguments if argument.power == PLAIN and not argument.is_converted]
     for factor in factors:
         if is_converted and factor and not 0.1 <= abs(factor) <= 10:
-            message = f"<{tag}> scales a value in years or fit by {factor:g}, which may be a conversion of units"
-            raise refuse("unit", message, "Give times in hours, and rates per hour.", **place)
+            message = tr(
+                "<{tag}> scales a value in years or fit by {factor}, which may be a conversion of units",
+                tag=tag,
+                factor=local(f"{factor:g}"),
+            )
+            raise refuse("unit", message, tr("Give times in hours, and rates per hour."), **place)
     first, *others = (argument.power for argument in arguments)
     power = first + sum(others) if tag == "mul" else first - sum(others)
     if abs(power) > 100:
-        raise refuse("unit", f"<{tag}> raises a time to a power over 100", **place)
+        raise refuse("unit", tr("<{tag}> raises a time to a power over 100", tag=tag), **place)
     return Quantity(value, power, any(argument.is_open for argument in arguments), is_converted)

@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from risklib.base.errors import quote, refuse
+from risklib.base.messages import tr
+from risklib.language.formats import local
 from risklib.site.frequency.open_psa import operations, units
 from risklib.site.frequency.open_psa.cursor import Place
 from risklib.site.frequency.open_psa.expressions import (
@@ -59,7 +61,7 @@ class Values:
         if unit:
             quantity = units.declare(quantity, unit, place)
         if not math.isfinite(quantity.value):
-            raise refuse("bad_value", f"the parameter {quote(key)} is too large", **place)
+            raise refuse("bad_value", tr("the parameter {key} is too large", key=quote(key)), **place)
         self._parameters[key] = _Known(quantity, unit, trace.tags)
 
     def of(self, expression: Expression, trace: Trace, situation: Situation | None = None) -> Quantity:
@@ -81,12 +83,14 @@ class Values:
                 return self.of(otherwise, trace, situation)
             case Started(event):
                 if situation is None or not situation.initiating_event:
-                    message = "<test-initiating-event> is supported only in instructions that follow such an event"
+                    message = tr("<test-initiating-event> is supported only in instructions that follow such an event")
                     raise refuse("unsupported", message, **event.place)
                 return Quantity(float(self._names[event].key == situation.initiating_event))
             case InState(event, state, place):
                 if situation is None:
-                    raise refuse("unsupported", "<test-functional-event> is supported only in instructions", **place)
+                    raise refuse(
+                        "unsupported", tr("<test-functional-event> is supported only in instructions"), **place
+                    )
                 return Quantity(float(situation.states.get(event) == state))
         return Quantity(expression)
 
@@ -101,8 +105,16 @@ class Values:
 def probability(quantity: Quantity, name: str, place: Place) -> float:
     is_hourly_product = quantity.is_open and not quantity.is_converted
     if quantity.power != PLAIN and not is_hourly_product:
-        message = f"the probability of {quote(name)} has the unit of a time or of a rate"
-        raise refuse("unit", message, "Turn a rate into a probability with <exponential>.", **place)
+        message = tr("the probability of {name} has the unit of a time or of a rate", name=quote(name))
+        raise refuse("unit", message, tr("Turn a rate into a probability with <exponential>."), **place)
     if not 0 <= quantity.value <= 1:
-        raise refuse("bad_value", f"the probability of {quote(name)} is {quantity.value:g}, outside 0 to 1", **place)
+        raise refuse(
+            "bad_value",
+            tr(
+                "the probability of {name} is {value}, outside 0 to 1",
+                name=quote(name),
+                value=local(f"{quantity.value:g}"),
+            ),
+            **place,
+        )
     return quantity.value

@@ -4,6 +4,8 @@ import math
 from dataclasses import replace
 
 from risklib.base.errors import quote, refuse
+from risklib.base.messages import tr
+from risklib.language.formats import local
 from risklib.site.common import one_of
 from risklib.site.frequency.branches import MAX_DEPTH, MAX_PATHS, Branch, is_whole
 from risklib.site.frequency.open_psa.instructions import Block, Fork, Stretch
@@ -28,22 +30,24 @@ def _start(model: Model, choice: str) -> tuple[str, str]:
     starts = {tree: ("", tree) for tree in model.defined.trees if tree not in used}
     for name, event in model.defined.initiating_events.items():
         if event.tree and name in starts:
-            message = f"{quote(name)} names both an initiating event and an event tree that it does not lead to"
-            raise refuse("ambiguous", message, "Rename one.", **event.block.place)
+            message = tr(
+                "{name} names both an initiating event and an event tree that it does not lead to", name=quote(name)
+            )
+            raise refuse("ambiguous", message, tr("Rename one."), **event.block.place)
         if event.tree:
             starts[name] = (name, model.names[event.tree].key)
         elif event.block.instructions:
-            message = f"the initiating event {quote(name)} has instructions, and names no event tree"
-            raise refuse("no_data", message, "Give it an `event-tree`.", **event.block.place)
+            message = tr("the initiating event {name} has instructions, and names no event tree", name=quote(name))
+            raise refuse("no_data", message, tr("Give it an `event-tree`."), **event.block.place)
     if not starts:
-        remedy = "For a fault tree, use `risklib site fault-tree`."
-        raise refuse("no_data", "the model has no event tree to start from", remedy, file=model.files)
+        remedy = tr("For a fault tree, use `risklib site fault-tree`.")
+        raise refuse("no_data", tr("the model has no event tree to start from"), remedy, file=model.files)
     if choice:
         return starts[one_of(choice, sorted(starts), "initiating_event", model.files)]
     if len(starts) > 1:
         names = ", ".join(quote(name) for name in sorted(starts)[:20])
-        message = f"the model has several initiating events or separate trees: {names}"
-        raise refuse("ambiguous", message, "Give --initiating-event.", file=model.files)
+        message = tr("the model has several initiating events or separate trees: {names}", names=names)
+        raise refuse("ambiguous", message, tr("Give --initiating-event."), file=model.files)
     return next(iter(starts.values()))
 
 
@@ -74,14 +78,16 @@ class _Walk:
             stretch = Stretch(Block((first, stretch.block), stretch.block.place), stretch.end)
         start = self._stretch(event or tree, stretch, State(Situation(event, {})), 0, is_start=True)
         if not start.probability <= 1e15:
-            raise refuse("bad_value", "the initial state collects over 1e15", **stretch.block.place)
+            raise refuse("bad_value", tr("the initial state collects over 1e15"), **stretch.block.place)
         root = _behind_factor(Branch(tree, 1.0, basis=self._runner.basis()), start)
         frequency = self._runner.frequency
         return root, 1.0 if frequency is None else frequency
 
     def _stretch(self, name: str, stretch: Stretch, state: State, depth: int, is_start: bool = False) -> Branch:
         if depth > MAX_DEPTH:
-            message = f"the tree is over the limit of {MAX_DEPTH} forks, branches and links in a row"
+            message = tr(
+                "the tree is over the limit of {max_depth} forks, branches and links in a row", max_depth=MAX_DEPTH
+            )
             raise refuse("limit", message, **stretch.block.place)
         outcome = self._runner.run(stretch.block, state, is_start=is_start)
         branch = Branch(name, outcome.share)
@@ -109,8 +115,12 @@ class _Walk:
         if is_whole(merged):
             return tuple(merged)
         total = math.fsum(branch.probability for branch in branches)
-        message = f"the paths of the fork on {quote(fork.event.name)} add up to {total:.9g}, not to 1"
-        remedy = "Let each path collect its own probability or formula, the paths of success too."
+        message = tr(
+            "the paths of the fork on {name} add up to {total}, not to 1",
+            name=quote(fork.event.name),
+            total=local(f"{total:.9g}"),
+        )
+        remedy = tr("Let each path collect its own probability or formula, the paths of success too.")
         raise refuse("not_whole", message, remedy, **fork.event.place)
 
     def _sequence(self, key: str, state: State, depth: int) -> Branch:
@@ -122,5 +132,9 @@ class _Walk:
             return _behind_factor(Branch(sequence.name, outcome.share), linked)
         self._paths += 1
         if self._paths > MAX_PATHS:
-            raise refuse("limit", f"the tree is over the limit of {MAX_PATHS} paths", **sequence.block.place)
+            raise refuse(
+                "limit",
+                tr("the tree is over the limit of {max_paths} paths", max_paths=MAX_PATHS),
+                **sequence.block.place,
+            )
         return Branch(sequence.name, outcome.share, scenario=sequence.name)
