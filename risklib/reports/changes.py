@@ -10,7 +10,7 @@ from risklib.analysis.diff_record import causes_in, record_of
 from risklib.base.messages import language, later, tr, tr_in, tr_plural
 from risklib.base.text import plain
 from risklib.catalogue.fields import RATE_TABLES, VALUE_COLUMN, tables
-from risklib.documents.model import Block, Column, Document, Items, Table
+from risklib.documents.model import Block, Cell, Column, Document, Items, Table
 from risklib.language import formats
 from risklib.release.index import FigureKey, Index, period_of
 from risklib.release.reader import Release, Row
@@ -95,7 +95,7 @@ def _summary(
 ) -> list[Block]:
     kinds = [tr_in("rows", "added"), tr_in("rows", "removed"), tr_in("rows", "changed")]
     columns: list[Column | str] = [tr_in("diff", "table"), *(Column(kind, is_numeric=True) for kind in kinds)]
-    rows = [(_table_name(table), *numbers.values()) for table, numbers in counts.items()]
+    rows: list[list[Cell]] = [[_table_name(table), *numbers.values()] for table, numbers in counts.items()]
     lines = [] if counts else [tr("No row has changed.")]
     lines += [_cause(index, cause) for cause in causes[:_MOST_CAUSES]]
     if len(causes) > _MOST_CAUSES:

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 import risklib
@@ -75,3 +77,10 @@ def test_a_corrected_figure_makes_its_finding_go_away_and_a_spoilt_one_makes_a_n
     workspace.refresh()
     ours = {item for edition, item in found(risklib.audit(workspace.release())) if edition == "order-331"}
     assert ours == {"r_ng.trunk_pipelines", "all"}
+
+
+def test_the_audit_in_russian(bundled, tmp_path):
+    text = bundled.run("audit", "--lang", "ru", "--out", str(tmp_path / "audit.xlsx")).ok().out
+    assert "соответствует уровень -9,1 дБR, а указано -8,9" in text
+    assert not re.findall("[a-z]{2,}", text)
+    assert (tmp_path / "audit.xlsx").is_file()

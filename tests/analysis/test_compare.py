@@ -1,6 +1,10 @@
+import re
+
 import pytest
 
 import risklib
+from risklib.base.messages import speaking
+from risklib.reports.comparison_sentences import scatter_note
 from tests import made_up
 from tests.support import one, series
 
@@ -97,3 +101,21 @@ def test_nested_equal_and_short_periods(bundled):
     assert "inside the other" in nested["notes"][0]
     bundled.run("compare", "2013-2022", "2013-2022").fails("same", status=2)
     bundled.run("compare", "2013-2015", "2016-2022").fails("5 to 10", status=2)
+
+
+@pytest.mark.parametrize("format", ["html", "docx", "xlsx"])
+def test_a_comparison_in_russian_is_printed_and_saved(bundled, tmp_path, format):
+    path = tmp_path / f"comparison.{format}"
+    text = bundled.run("compare", "2009-2013", "2013-2022", "--lang", "ru", "--out", str(path)).ok().out
+    assert "Изменение риска, дБ" in text
+    assert not re.findall("[a-z]{2,}", text)
+    assert path.is_file()
+
+
+@pytest.mark.parametrize(
+    ("dispersion", "words"),
+    [(680.2, "в 680 раз "), (22.4, "в 22 раза "), (21, "в 21 раз "), (5.04, "в 5,0 раза "), (9.97, "в 10 раз ")],
+)
+def test_the_scatter_agrees_with_its_number(dispersion, words):
+    with speaking("ru"):
+        assert words in scatter_note(dispersion, 0.5, 2)

@@ -1,6 +1,15 @@
 import json
+import re
+
+import pytest
 
 import risklib
+from risklib.analysis import diff
+from risklib.analysis.diff_record import causes_in, stored_text
+from risklib.base.messages import speaking
+from risklib.documents.model import Document
+from risklib.documents.terminal import as_text
+from risklib.reports.changes import carried
 from tests.support import one
 
 
@@ -52,3 +61,36 @@ def test_changes_of_method(workspace):
 def test_no_change(bundled):
     assert "No row has changed" in bundled.run("diff", "v1", "v1").ok().out
     assert json.loads(bundled.release().read("diff.json"))["from"] is None
+
+
+def test_a_diff_is_told_in_russian_and_stored_in_english(workspace):
+    workspace.add(["accidents,oil_gas_production,2008,11,,,"]).ok()
+    workspace.write("raw/estimates.toml", "")
+    workspace.run("refresh", "--direct", "--lang", "ru").ok()
+    old, new = workspace.release("v1"), workspace.release("v2")
+    stored = json.loads(new.read("diff.json"))
+    assert stored["inputs"][0]["text"].startswith("accidents oil_gas_production 2008: 10 (vintage 2018")
+    with speaking("ru"):
+        assert risklib.diff(old, new) == stored
+        summary = as_text(Document("", carried(new)))
+    told = workspace.run("diff", "v1", "v2", "--lang", "ru").ok().out
+    for text in (summary, told):
+        assert "Изменения в выпуске v2 по сравнению с v1" in text
+        assert "изменён файл настроек raw/estimates.toml" in text
+        assert "2008: 10 (редакция 2018" in text
+        assert not re.findall("[a-z]{2,}", re.sub(r"raw/\S+|risklib diff.*", "", text))
+    spoken = workspace.run("diff", "v1", "v2", "--json", "--lang", "ru").json
+    assert (spoken["counts"], spoken["method"]) == (stored["counts"], ["изменён файл настроек raw/estimates.toml"])
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        diff.CodeChange(),
+        diff.SettingChange("as_of", None, "2023"),
+        diff.SettingChange("software", "0.1.0", "0.2.0"),
+        diff.MethodFileChange("query", "r_gl.sql", "removed"),
+    ],
+)
+def test_a_stored_change_of_method_is_read_back_and_an_unknown_one_is_kept(change):
+    assert causes_in({"method": [stored_text(change), "something new"], "inputs": []}) == [change, "something new"]
