@@ -48,7 +48,7 @@ def serve_schedule(parameters: dict[str, str], name: str, when: tuple[str, str],
             planned = deployment(name, Cron(when[0], timezone=when[1]), parameters, work_pool)
         except (ValueError, PrefectException) as error:
             cause = error.errors()[0]["msg"] if isinstance(error, ValidationError) else str(error)
-            cause = retold(cause.removeprefix("Value error, ").rstrip("."), _REFUSALS, tr("check how they are written"))
+            cause = retold(cause.removeprefix("Value error, ").rstrip("."), _REFUSALS)
             raise misuse(tr("Prefect refuses --cron, --timezone or --name: {cause}", cause=cause)) from None
         about = {"name": f"{planned.flow_name}/{name}", "cron": when[0], "zone": when[1], "inbox": parameters["inbox"]}
         with _talking_to(server):
@@ -81,7 +81,7 @@ def _talking_to(server: UsersServer | EmbeddedServer) -> Iterator[None]:
         causes = [cause for cause in (error, error.__cause__) if isinstance(cause, httpx.HTTPError)]
         if causes and not _is_refusal(causes[0]):
             raise server.failure(causes[0]) from None
-        cause = retold(str(error).rstrip("."), _FAILURES, type(error).__name__)
+        cause = retold(str(error).rstrip("."), _FAILURES)
         raise refuse("prefect", tr("Prefect failed: {cause}", cause=cause), tr(WITHOUT_PREFECT)) from None
     finally:
         # Prefect sends task states and logs in the background. Let them arrive before the server stops.

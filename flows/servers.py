@@ -122,7 +122,7 @@ def configured_url() -> str:
 
         return get_current_settings().api.url or ""
     except (ValueError, OSError) as error:
-        cause = retold(quote(" ".join(str(error).split()), 300), (), tr("check its variables, profile and files"))
+        cause = retold(quote(" ".join(str(error).split()), 300))
         raise refuse(
             "prefect", tr("Prefect's settings cannot be read: {cause}", cause=cause), tr(WITHOUT_PREFECT)
         ) from None

@@ -19,6 +19,7 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 gc.set_threshold(100_000, 20, 100)
+os.environ.pop("RISKLIB_LANG", None)
 
 
 def lacking(reason):

@@ -24,7 +24,8 @@ class Problem:
 
     def __str__(self) -> str:
         where = ", ".join(filter(None, [place(self.file, self.sheet, self.cell), self.field]))
-        return " ".join(filter(None, [f"{where}:" if where else "", f"{self.message}.", self.remedy]))
+        sentence = self.message if self.message.endswith(".") else f"{self.message}."
+        return " ".join(filter(None, [f"{where}:" if where else "", sentence, self.remedy]))
 
 
 class RisklibError(Exception):

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from risklib.base.errors import RisklibError, refuse
+from risklib.base.messages import later, tr
 
 MAX_FILE_BYTES = 100_000_000
 MAX_REGISTER_BYTES = 8_000_000_000
@@ -11,19 +12,31 @@ MAX_CELLS = 10_000_000
 MAX_CELL_CHARACTERS = 131_072
 MAX_XML_DEPTH = 100
 MAX_PAGES = 1000
+_LIMITS = {
+    "bytes": later("{what} is over the limit of {limit} MB"),
+    "cells": later("{what} is over the limit of {limit} cells"),
+    "characters": later("{what} is over the limit of {limit} characters"),
+    "elements": later("{what} is over the limit of {limit} elements"),
+    "levels": later("{what} is over the limit of {limit} levels"),
+    "pages": later("{what} is over the limit of {limit} pages"),
+    "parts": later("{what} is over the limit of {limit} parts"),
+}
 
 
 def past_limit(what: str, limit: int, unit: str, file: str) -> RisklibError:
-    size = f"{limit // 10**6} MB" if unit == "bytes" else f"{limit:,} {unit}".replace(",", " ")
-    return refuse("limit", f"{what} is over the limit of {size}", "Save just the table you need.", file=file)
+    """`what` is in the running language. So is `unit`, unless it is one of the common ones above."""
+    size = str(limit // 10**6) if unit == "bytes" else f"{limit:,}".replace(",", " ")
+    template = _LIMITS.get(unit, later("{what} is over the limit of {limit} {unit}"))
+    message = tr(template, what=what, limit=size, unit=unit)
+    return refuse("limit", message, tr("Save just the table you need."), file=file)
 
 
-def check_size(path: Path, limit: int, file: str, what: str = "the file's size") -> int:
+def check_size(path: Path, limit: int, file: str, what: str = "") -> int:
     if (size := path.stat().st_size) > limit:
-        raise past_limit(what, limit, "bytes", file)
+        raise past_limit(what or tr("the file's size"), limit, "bytes", file)
     return size
 
 
 def check_cells(count: int, file: str) -> None:
     if count > MAX_CELLS:
-        raise past_limit("the table", MAX_CELLS, "cells", file)
+        raise past_limit(tr("the table"), MAX_CELLS, "cells", file)

@@ -5,6 +5,7 @@ import re
 from typing import NamedTuple
 
 from risklib.base.errors import misuse, quote
+from risklib.base.messages import tr
 
 # Order 331, clause 9.2: background risk is taken over the last 5 to 10 years.
 SHORTEST, LONGEST = 5, 10
@@ -30,10 +31,15 @@ class Period(NamedTuple):
 def parse_period(text: str, field: str = "") -> Period:
     match = re.fullmatch(r"\s*([0-9]{4})\s*(?:[-–—−:]|\.\.)\s*([0-9]{4})\s*(?:гг\.?)?\s*", text)
     if not match:
-        raise misuse(f"{quote(text)} is not a period", "Write it as 2013-2022.", field)
+        raise misuse(tr("{text} is not a period", text=quote(text)), tr("Write it as 2013-2022."), field)
     period = Period(int(match[1]), int(match[2]))
     if not SHORTEST <= len(period.years) <= LONGEST:
-        message = f"{period} is not a run of {SHORTEST} to {LONGEST} years, the earlier year first"
+        message = tr(
+            "{period} is not a run of {shortest} to {longest} years, the earlier year first",
+            period=period,
+            shortest=SHORTEST,
+            longest=LONGEST,
+        )
         raise misuse(message, field=field)
     return period
 
@@ -49,7 +55,7 @@ def parse_vintage(text: str) -> str:
             return match[1]
     elif (date := _date(text)) and FIRST_YEAR <= date.year <= LAST_YEAR:
         return date.isoformat()
-    raise ValueError(f"{quote(text)} is not a year or a date such as 2025-03-31 or 31.03.2025")
+    raise ValueError(tr("{text} is not a year or a date such as 2025-03-31 or 31.03.2025", text=quote(text)))
 
 
 def _date(text: str) -> dt.date | None:
@@ -58,7 +64,9 @@ def _date(text: str) -> dt.date | None:
     elif match := re.fullmatch(r"(\d\d?)([-./])(\d\d?)\2(\d{4})", text):
         day, month, year = int(match[1]), int(match[3]), int(match[4])
         if match[2] != "." and day != month and max(day, month) <= 12:
-            raise ValueError(f"{quote(text)} can be read day first or month first; write it as 2025-03-31")
+            raise ValueError(
+                tr("{text} can be read day first or month first; write it as 2025-03-31", text=quote(text))
+            )
         if match[2] != "." and month > 12:
             day, month = month, day
     elif match := re.fullmatch(r"(?:(\d\d?)[ -])?([^\W\d]+)\.?[ -](?:(\d\d?),? )?(\d{4})", text.lower()):

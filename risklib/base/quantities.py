@@ -5,6 +5,7 @@ import re
 from decimal import Decimal
 
 from risklib.base.errors import quote
+from risklib.base.messages import tr
 
 _PPM = 1e6
 # Order 331, table 3. The calculator itself takes R_GL from a release.
@@ -28,19 +29,33 @@ def split_number(text: str) -> tuple[Decimal, str]:
     cleaned = " ".join(text[:200].lower().split())
     match = _NUMBER.match(cleaned)
     if not match or len(text) > 200:
-        raise ValueError(f"{quote(text)} is not a number of zero or more, such as 5e-4, 5·10⁻⁴ or 0,0005")
+        raise ValueError(tr("{text} is not a number of zero or more, such as 5e-4, 5·10⁻⁴ or 0,0005", text=quote(text)))
     unit = cleaned[match.end() :].strip()
     if match[2] and int(match[2][1:]) > 10:
-        raise ValueError(f"{quote(text)} looks like a range: give one number, or a power of ten as 10^-{match[2][1:]}")
+        raise ValueError(
+            tr(
+                "{text} looks like a range: give one number, or a power of ten as 10^-{power}",
+                text=quote(text),
+                power=match[2][1:],
+            )
+        )
     if re.fullmatch(_THOUSANDS, match[0]) and not re.search("[а-я]", unit):
-        spellings = f"{match[0].replace(',', '')} or {match[0].replace(',', '.')}"
-        raise ValueError(f"the comma in {quote(text)} may mark thousands or decimals: write {spellings}")
+        spellings = {"whole": match[0].replace(",", ""), "fraction": match[0].replace(",", ".")}
+        raise ValueError(
+            tr(
+                "the comma in {text} may mark thousands or decimals: write {whole} or {fraction}",
+                text=quote(text),
+                **spellings,
+            )
+        )
     power = next((group for n, group in enumerate(match.groups(), 1) if group and n != 4), "0").translate(_LOWERED)
     if not re.fullmatch(r"[-+]?[0-9]+", power):
-        raise ValueError(f"{quote(text)} has a power of ten that cannot be read")
+        raise ValueError(tr("{text} has a power of ten that cannot be read", text=quote(text)))
     number = Decimal((match[4] or "1").replace(" ", "").replace(",", ".")).scaleb(int(power))
-    if number and not Decimal("1e-100") < number < Decimal("1e100"):
-        raise ValueError(f"{quote(text)} is absurdly {'large' if number > 1 else 'small'}")
+    if number >= Decimal("1e100"):
+        raise ValueError(tr("{text} is absurdly large", text=quote(text)))
+    if 0 < number <= Decimal("1e-100"):
+        raise ValueError(tr("{text} is absurdly small", text=quote(text)))
     return number, unit
 
 
@@ -62,7 +77,7 @@ def share(value: float | str) -> float:
     """A plain number, or a percentage."""
     number, unit = split_number(value) if isinstance(value, str) else (Decimal(repr(value)), "")
     if unit not in ("", "%"):
-        raise ValueError(f"{quote(value)} should have no unit")
+        raise ValueError(tr("{text} should have no unit", text=quote(value)))
     return float(number / 100 if unit else number)
 
 
@@ -79,7 +94,9 @@ def per_year(risk: float | str) -> float:
     above, people, below = split_denominator(unit) or ("?", Decimal(1), "")
     match = _PER_PEOPLE.fullmatch(below)
     if not match or above not in ("", "погибших", "deaths") or (people == 1 and not match[1]):
-        raise ValueError(f"the unit of {quote(risk)} does not fit a risk of death: use per year, ppm or 'на 100 тыс.'")
+        raise ValueError(
+            tr("the unit of {text} does not fit a risk of death: use per year, ppm or 'на 100 тыс.'", text=quote(risk))
+        )
     word = match[1]
     return float(number / people / (1 if not word else 1000 if word.startswith(("тыс", "thou")) else 10**6))
 
@@ -96,7 +113,7 @@ def from_ppm(ppm: float) -> float:
 def to_dbr(risk: float | str, r_gl_ppm: float = _PRINTED_R_GL_PPM) -> float:
     """The level of a risk per year, 10 lg(R / R_GL). A risk of zero has none: ValueError."""
     if (ppm := to_ppm(risk)) <= 0:
-        raise ValueError("only a risk above zero has a level in dBR")
+        raise ValueError(tr("only a risk above zero has a level in dBR"))
     return 10 * math.log10(ppm / r_gl_ppm)
 
 

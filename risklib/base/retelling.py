@@ -75,7 +75,7 @@ _MISFITS = {
 }
 
 
-def retold(text: str, templates: Iterable[str], otherwise: str) -> str:
+def retold(text: str, templates: Iterable[str] = (), otherwise: str = "") -> str:
     """A library's English sentence, through the first of our messages that it fits."""
     if language() == "en":
         return text
@@ -83,7 +83,7 @@ def retold(text: str, templates: Iterable[str], otherwise: str) -> str:
         pattern = re.sub(r"\\\{(\w+)\\\}", r"(?P<\1>.*?)", re.escape(template))
         if match := re.fullmatch(pattern, text, re.DOTALL):
             return tr(template, **match.groupdict())
-    return otherwise
+    return otherwise or tr("--lang en shows the details, in English")
 
 
 def system_cause(error: OSError) -> str:

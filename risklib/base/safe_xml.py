@@ -8,6 +8,8 @@ from lxml import etree
 
 from risklib.base.errors import refuse
 from risklib.base.limits import MAX_CELLS, MAX_XML_DEPTH, past_limit
+from risklib.base.messages import tr
+from risklib.base.retelling import syntax_cause
 
 _MAX_ELEMENTS = 3 * MAX_CELLS
 
@@ -20,9 +22,9 @@ def inspect_xml(data: bytes | str, file: str, visit: Callable[[str, dict[str, st
         nonlocal depth, count
         depth, count = depth + 1, count + 1
         if depth > MAX_XML_DEPTH:
-            raise past_limit("the XML's depth", MAX_XML_DEPTH, "levels", file)
+            raise past_limit(tr("the XML's depth"), MAX_XML_DEPTH, "levels", file)
         if count > _MAX_ELEMENTS:
-            raise past_limit("the XML", _MAX_ELEMENTS, "elements", file)
+            raise past_limit(tr("the XML"), _MAX_ELEMENTS, "elements", file)
         if visit:
             visit(tag, attributes)
 
@@ -31,7 +33,8 @@ def inspect_xml(data: bytes | str, file: str, visit: Callable[[str, dict[str, st
         depth -= 1
 
     def entity(*declaration: Any) -> None:
-        raise refuse("entities", "the XML declares entities, which are never expanded", "Export it again.", file=file)
+        message = tr("the XML declares entities, which are never expanded")
+        raise refuse("entities", message, tr("Export it again."), file=file)
 
     parser = expat.ParserCreate()
     parser.StartElementHandler, parser.EndElementHandler = start, end
@@ -39,7 +42,8 @@ def inspect_xml(data: bytes | str, file: str, visit: Callable[[str, dict[str, st
     try:
         parser.Parse(data, True)
     except (expat.ExpatError, LookupError, ValueError) as error:
-        raise refuse("syntax", f"the XML is damaged or cut short: {error}", "Get it again.", file=file) from None
+        message = tr("the XML is damaged or cut short: {cause}", cause=syntax_cause(error))
+        raise refuse("syntax", message, tr("Get it again."), file=file) from None
 
 
 def parse_xml(data: bytes | str, file: str) -> Any:
@@ -59,7 +63,8 @@ def parse_inspected(data: bytes | str, file: str) -> Any:
     try:
         return etree.fromstring(data, parser)
     except (etree.XMLSyntaxError, ValueError) as error:
-        raise refuse("syntax", f"the XML is damaged: {error}", "Get it again.", file=file) from None
+        message = tr("the XML is damaged: {cause}", cause=syntax_cause(error))
+        raise refuse("syntax", message, tr("Get it again."), file=file) from None
 
 
 def attribute(element: Any, name: str, default: str = "") -> str:

@@ -8,6 +8,7 @@ from typing import Any
 
 from risklib.base import config, shipped
 from risklib.base.errors import Problem, RisklibError, quote, suggest
+from risklib.base.messages import tr
 from risklib.base.text import fold
 from risklib.catalogue.lookup import Catalogue
 from risklib.catalogue.model import CatalogueFile
@@ -57,7 +58,7 @@ def _overlay(base: dict[str, Any], top: dict[str, Any]) -> dict[str, Any]:
 def _unknown(field: str, names: Iterable[str], known: Iterable[str]) -> Iterator[Problem]:
     for name in names:
         if name not in known:
-            message = f"{quote(name)} is not in the catalogue"
+            message = tr("{text} is not in the catalogue", text=quote(name))
             yield Problem("unknown_id", message, suggest(name, known), OWN_FILE, field=field)
 
 
@@ -83,8 +84,8 @@ def _broken_references(data: CatalogueFile) -> Iterator[Problem]:
         seen = {fold("r_gl"): "r_gl"}
         for id in getattr(data, section):
             if fold(id) in seen:
-                message = f"'{id}' is too like '{seen[fold(id)]}' to be told apart"
-                yield Problem("duplicate_id", message, "Choose another id.", OWN_FILE, field=section)
+                message = tr("'{id}' is too like '{other}' to be told apart", id=id, other=seen[fold(id)])
+                yield Problem("duplicate_id", message, tr("Choose another id."), OWN_FILE, field=section)
             seen[fold(id)] = id
 
 

@@ -13,14 +13,12 @@ from risklib.base.messages import later, tr
 from risklib.base.periods import vintage_option
 from risklib.base.text import defuse, plain
 from risklib.cli.language import asked_language
-from risklib.cli.options import Indicator, Json, Sector, Territory, Workspace, existing, folder
-from risklib.cli.output import print_grids, print_json, say
-from risklib.views.grid import Grid
+from risklib.cli.options import Indicator, Json, Out, Sector, Territory, Workspace, existing, folder
+from risklib.cli.output import answer, print_json, say
 from risklib.workspace.folder import create_workspace, find_workspace, locked
 from risklib.workspace.settings import set_language
 
 if TYPE_CHECKING:
-    from risklib.pipeline.add import Added
     from risklib.workspace.raw import Reading
 
 app = typer.Typer()
@@ -30,7 +28,6 @@ Layout = Annotated[str, typer.Option(help=later("A layout's name or file, where 
 SheetName = Annotated[str, typer.Option(help=later("Read only this sheet or table."))]
 Select = Annotated[list[str] | None, typer.Option(help=later("The label to read, where a table has several."))]
 Covers = Annotated[str, typer.Option(help=later("The years in which a register misses no event: 2012-2021."))]
-_MAX_LISTED = 30
 
 
 @app.command(help=later("Make a new workspace. It keeps the language that --lang names."))
@@ -114,33 +111,18 @@ def add(
     publisher: Annotated[str | None, typer.Option(help=later("Who published them; names the folder in raw/."))] = None,
     origin: Annotated[str | None, typer.Option(help=later("Where the file came from: an address or a letter."))] = None,
     workspace: Workspace = None,
+    out: Out = None,
     as_json: Json = False,
 ) -> None:
     root = find_workspace(folder(context, workspace))
     vintage = vintage_option(vintage, "--vintage")
     existing(file)
+    from risklib.catalogue.load import load_catalogue
     from risklib.pipeline.add import add_file
+    from risklib.reports.intake import added_document, added_json
 
     added = add_file(root, file, _reading(context), say, vintage=vintage, publisher=publisher, origin=origin)
-    if as_json:
-        revised = [row._asdict() | {"old_value": old.value} for row, old in added.revised]
-        print_json(vars(added) | {"new": [row._asdict() for row in added.new], "revised": revised})
-    else:
-        print_grids([_added_grid(added)])
-
-
-def _added_grid(added: "Added") -> Grid:
-    from risklib.validate.rows import figure_name
-
-    grid = Grid(added.summary, [])
-    lines = [f"revised: {figure_name(r)}: {plain(old.value)} → {plain(r.value)} {r.unit}" for r, old in added.revised]
-    lines += [f"new: {figure_name(row)} = {plain(row.value)} {row.unit}" for row in added.new]
-    grid.notes = lines[:_MAX_LISTED]
-    if len(lines) > _MAX_LISTED:
-        grid.notes.append(f"… and {len(lines) - _MAX_LISTED} more; --json lists them all.")
-    if added.outdated:
-        grid.notes.append(f"{added.outdated} differ from a newer vintage in the workspace, which stays in force.")
-    return grid
+    answer(as_json, out, lambda: added_json(added), lambda: added_document(added, load_catalogue(root)))
 
 
 @app.command(help=later("Accept a finding of the dataset checks, with a reason."))
@@ -157,15 +139,21 @@ def accept(
     root = find_workspace(folder(context, workspace))
     match = re.fullmatch(r"([a-z_]+)-[0-9a-f]{8}", finding)
     if not match or match[1] not in {OWN_CHECK, *(check.name for check in CHECKS if check.can_accept)}:
-        raise misuse(f"{quote(finding)} is not the id of a finding that can be accepted", "Copy it from the message.")
+        message = tr("{text} is not the id of a finding that can be accepted", text=quote(finding))
+        raise misuse(message, tr("Copy it from the message."))
     if not reason.strip(" …."):
-        raise misuse("a reason is needed", "Say why the figure is right.", "--reason")
+        raise misuse(tr("a reason is needed"), tr("Say why the figure is right."), "--reason")
     with locked(root, say):
         declarations.accept(root, declarations.Acceptance(finding=finding, reason=reason))
     if as_json:
         print_json({"finding": finding, "reason": reason})
     else:
-        print(f"Noted in raw/accepted.toml. A release shows the reason; a refresh warns if it finds no {finding}.")
+        print(
+            tr(
+                "Noted in raw/accepted.toml. A release shows the reason; a refresh warns if it finds no {id}.",
+                id=finding,
+            )
+        )
 
 
 @app.command(help=later("Stop using a file. It stays in raw/, because earlier releases rest on it."))
@@ -184,7 +172,7 @@ def withdraw(
     if as_json:
         print_json({"withdrawn": name})
     else:
-        print(f"Withdrew {name}. The next refresh leaves it out.")
+        print(tr("Withdrew {name}. The next refresh leaves it out.", name=name))
 
 
 @app.command(help=later("Print a draft layout for an unknown file, to save and correct."))
@@ -201,11 +189,9 @@ def draft(context: typer.Context, file: File, workspace: Workspace = None, as_js
 
 
 @app.command(help=later("List the known layouts."))
-def layouts(context: typer.Context, workspace: Workspace = None, as_json: Json = False) -> None:
+def layouts(context: typer.Context, workspace: Workspace = None, out: Out = None, as_json: Json = False) -> None:
     from risklib.ingest.layouts.library import known_layouts
+    from risklib.reports.intake import layouts_document, layouts_json
 
-    known = {name: found.layout.description for name, found in known_layouts(folder(context, workspace)).items()}
-    if as_json:
-        print_json({"layouts": known})
-    else:
-        print_grids([Grid("Layouts", ["name", "reads"], [list(pair) for pair in known.items()])])
+    known = {name: found.layout for name, found in known_layouts(folder(context, workspace)).items()}
+    answer(as_json, out, lambda: layouts_json(known), lambda: layouts_document(known))

@@ -7,9 +7,18 @@ import typer
 
 from risklib.base.errors import misuse
 from risklib.base.messages import later, tr
+from risklib.documents.formats import FORMATS
 
 if TYPE_CHECKING:
     from risklib.release.reader import Release
+
+
+def _saveable(out: Path | None) -> Path | None:
+    """Checked before the command changes anything."""
+    if out and Path(out).suffix[1:].lower() not in FORMATS:
+        raise misuse(tr("the file's name must end in .html, .docx or .xlsx"), field="--out")
+    return out
+
 
 Workspace = Annotated[
     Path | None,
@@ -20,7 +29,9 @@ ReleaseId = Annotated[
     str | None, typer.Option("--release", help=later("A release such as v3."), show_default=later("the latest"))
 ]
 Language = Annotated[str, typer.Option("--lang", help=later("en or ru."))]
-Out = Annotated[Path | None, typer.Option("--out", help=later("Also save the result as .html, .docx or .xlsx."))]
+Out = Annotated[
+    Path | None, typer.Option("--out", callback=_saveable, help=later("Also save the result as .html, .docx or .xlsx."))
+]
 Indicator = Annotated[str, typer.Option(help=later("The indicator, where the file does not say."))]
 Sector = Annotated[str, typer.Option(help=later("The sector's id or name."))]
 Territory = Annotated[str, typer.Option(help=later("The territory's id, name or OKATO code."))]

@@ -6,14 +6,16 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from risklib.base import shipped
-from risklib.base.errors import Problem, RisklibError, misuse, quote, suggest, tell
+from risklib.base.errors import Problem, RisklibError, misuse, quote, suggest, tell, warning
 from risklib.base.files import file_sha256, readable_name
 from risklib.base.limits import MAX_REGISTER_BYTES, check_size
 from risklib.base.line_ends import shield_from_git
+from risklib.base.messages import later, tr
 from risklib.catalogue.load import load_catalogue
 from risklib.catalogue.lookup import Catalogue
 from risklib.ingest.observation import Collector, Observation
 from risklib.ingest.read import read_file
+from risklib.language.formats import date
 from risklib.pipeline.cache import Cache
 from risklib.validate.rows import check_rows, to_frame
 from risklib.workspace.declarations import Declarations
@@ -35,27 +37,22 @@ class Added:
     # Figures that differ from a newer vintage which the workspace already has.
     outdated: int = 0
 
-    @property
-    def summary(self) -> str:
-        if not self.stored:
-            return f"Nothing changed: this file is already in the workspace as {self.file}."
-        return f"Stored as {self.file}: {len(self.new)} new, {len(self.revised)} revised, {self.unchanged} unchanged."
-
 
 def resolve_options(reading: Reading, catalogue: Catalogue) -> Reading:
     """The options as catalogue ids, so that two spellings of one command are the same command."""
     ids = {}
-    for option, find, known in (
-        ("indicator", catalogue.indicator, catalogue.indicators),
-        ("sector", catalogue.sector, catalogue.sectors),
-        ("territory", catalogue.territory, catalogue.territories),
+    for option, find, known, unknown in (
+        ("indicator", catalogue.indicator, catalogue.indicators, later("unknown indicator {text}")),
+        ("sector", catalogue.sector, catalogue.sectors, later("unknown sector {text}")),
+        ("territory", catalogue.territory, catalogue.territories, later("unknown territory {text}")),
     ):
         if given := getattr(reading, option):
             ids[option] = find(given)
             if ids[option] is None:
-                raise misuse(f"unknown {option} {quote(given)}", suggest(given, known), f"--{option}")
+                raise misuse(tr(unknown, text=quote(given)), suggest(given, known), f"--{option}")
     if reading.unit and catalogue.unit(reading.unit) is None:
-        raise misuse(f"unknown unit {quote(reading.unit)}", suggest(reading.unit, catalogue.data.units), "--unit")
+        remedy = suggest(reading.unit, catalogue.data.units)
+        raise misuse(tr("unknown unit {text}", text=quote(reading.unit)), remedy, "--unit")
     return reading.model_copy(update=ids)
 
 
@@ -86,7 +83,8 @@ def parts_against_totals(read: Collector) -> list[Problem]:
     with Database(shipped.SQL, None) as database:
         database.prepare(pa.Table.from_pandas(rows, preserve_index=False), read.catalogue, Declarations())
         database.measure()
-        return [finding.problem for finding in judge(database.frame, ()).findings if finding.check == "parts"]
+        findings = judge(database.frame, read.catalogue, ()).findings
+    return [finding.problem for finding in findings if finding.check == "parts"]
 
 
 def add_file(workspace: Path, path: Path, reading: Reading, say: Say, **given: str | None) -> Added:
@@ -110,7 +108,8 @@ def add_file(workspace: Path, path: Path, reading: Reading, say: Say, **given: s
         for file in inputs.files:
             if file.about.sha256 == about.sha256 and _same_reading(file.about, about):
                 if given.get("vintage") not in (None, file.about.vintage):
-                    say(f"Warning: it keeps its vintage {file.about.vintage}. To change that, withdraw it first.")
+                    kept = date(file.about.vintage)
+                    say(warning(tr("it keeps its vintage {vintage}. To change that, withdraw it first.", vintage=kept)))
                 return Added(file.name, stored=False)
         from risklib.pipeline import stages
 
@@ -121,7 +120,7 @@ def add_file(workspace: Path, path: Path, reading: Reading, say: Say, **given: s
         if read.heeds_name:
             # What is checked and cached must be what every refresh will read.
             read = read_file(path, file.name, about, read.catalogue, added=about.added)
-            tell([warning for warning in read.warnings if warning.type == "left_out"], say)
+            tell([problem for problem in read.warnings if problem.type == "left_out"], say)
         incoming = plan.reader.first_reading(file, read)
         judgement = stages.validate(plan, [*stored, incoming]).judgement
         shield_from_git(workspace)
@@ -131,11 +130,19 @@ def add_file(workspace: Path, path: Path, reading: Reading, say: Say, **given: s
     added = said_once(incoming.observations)
     if read.updated and not given.get("vintage"):
         say(
-            f"Note: the file was updated on {read.updated}, but its vintage is today, so it displaces any newer "
-            "figure. If that is wrong, withdraw it and add it again with --vintage."
+            tr(
+                "Note: the file was updated on {date}, but its vintage is today, so it displaces any newer "
+                "figure. If that is wrong, withdraw it and add it again with --vintage.",
+                date=read.updated,
+            )
         )
-    if (newest := max(row.vintage for row in added)) > today:
-        say(f"Warning: the vintage {newest} is in the future, so it will outrank corrections made before then.")
+    newest = max(row.vintage for row in added)
+    if newest > today:
+        message = tr(
+            "the vintage {vintage} is in the future, so it will outrank corrections made before then.",
+            vintage=date(newest),
+        )
+        say(warning(message))
     own = {row[:3] for row in read.observations}
     findings = [f for f in judgement.findings if (f.indicator, f.sector, f.territory) in own or f.year is None]
     tell([f.problem for f in findings if not f.accepted_because], say)

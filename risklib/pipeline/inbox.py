@@ -1,17 +1,18 @@
 """Takes in the files left in a folder. Each ends in `accepted/`, or in `rejected/` beside its reason."""
 
 import functools
-import itertools
 import re
 import time
 from dataclasses import dataclass
 from pathlib import Path
 
 from risklib.base import config
-from risklib.base.errors import RisklibError, misuse, refuse
+from risklib.base.errors import RisklibError, misuse, refuse, warning
 from risklib.base.files import move, patiently, readable_name, write_atomically
 from risklib.base.interruption import interruptible
+from risklib.base.messages import tr
 from risklib.pipeline.cache import Cache
+from risklib.reports.intake import added_summary
 from risklib.workspace.folder import Say, locked
 from risklib.workspace.inputs import take_inputs
 from risklib.workspace.raw import Reading, Vintage
@@ -42,13 +43,13 @@ def check_inbox(workspace: Path, inbox: Path) -> None:
     if workspace.is_relative_to(inbox) or any(
         inbox.is_relative_to(workspace / own) for own in ("raw", "curated", "reports")
     ):
-        raise misuse("the inbox is emptied, so it must be a folder of its own", field="--inbox")
+        raise misuse(tr("the inbox is emptied, so it must be a folder of its own"), field="--inbox")
 
 
 def take_in(workspace: Path, inbox: Path, say: Say) -> list[Taken]:
     check_inbox(workspace, inbox)
     if not inbox.is_dir():
-        raise misuse(f"there is no folder {inbox.resolve()}", field="--inbox")
+        raise misuse(tr("there is no folder {path}", path=inbox.resolve()), field="--inbox")
     with locked(inbox, say):
         for path in (inbox / name for name in _OWN_FOLDERS):
             if path.is_file():
@@ -75,8 +76,11 @@ def _waiting(inbox: Path, say: Say) -> list[Path]:
     paths = [path for path in inbox.iterdir() if path.name not in _OWN_FOLDERS and not _PASSING.fullmatch(path.name)]
     files = [path for path in paths if path.is_file() and path.suffix.lower() != ".toml"]
     for path in set(paths) - {*files, *map(_options_of, files), *(file.with_suffix(".toml") for file in files)}:
-        why = "no data file is beside it" if path.is_file() else "only plain files are taken, not folders"
-        say(f"Warning: {readable_name(path)} stays in the inbox: {why}.")
+        name = readable_name(path)
+        if path.is_file():
+            say(warning(tr("{name} stays in the inbox: no data file is beside it.", name=name)))
+        else:
+            say(warning(tr("{name} stays in the inbox: only plain files are taken, not folders.", name=name)))
     return files
 
 
@@ -102,18 +106,22 @@ def _take(workspace: Path, path: Path, stamp: tuple[int, ...], say: Say) -> Take
         _require_free(path)
         taken = _try(workspace, path, note) if _stamp(path) == stamp else None
         if taken is None or _stamp(path) != stamp:
-            say(f"{name} is still changing, and waits for the next run.")
+            say(tr("{name} is still changing, and waits for the next run.", name=name))
             return None
         place = _put_away(path, "accepted" if taken.accepted else "rejected", "\n".join([taken.message, *heard]))
     except PermissionError as error:
         if str(error.filename) not in (str(path), str(_options_of(path))):
             raise
-        held = readable_name(Path(error.filename))
-        say(
-            f"Warning: {held} is open in another program, such as Excel, or may not be read; it waits for the next run."
+        message = tr(
+            "{name} is open in another program, such as Excel, or may not be read; it waits for the next run.",
+            name=readable_name(Path(error.filename)),
         )
+        say(warning(message))
         return None
-    say(f"{name}: {taken.message}" if taken.accepted else f"Warning: set aside as {place}: {taken.message}")
+    if taken.accepted:
+        say(f"{name}: {taken.message}")
+    else:
+        say(warning(tr("set aside as {path}: {reason}", path=place, reason=taken.message)))
     return taken
 
 
@@ -132,7 +140,7 @@ def _try(workspace: Path, path: Path, say: Say) -> Taken:
         reading = Reading(**options.model_dump(include=set(Reading.model_fields)))
         given = options.model_dump(exclude=set(Reading.model_fields))
         with interruptible():
-            return Taken(name, True, add_file(workspace, path, reading, say, **given).summary)
+            return Taken(name, True, added_summary(add_file(workspace, path, reading, say, **given)))
     except RisklibError as error:
         if error.problems[0].type == "busy":
             raise
@@ -143,7 +151,7 @@ def _try(workspace: Path, path: Path, say: Say) -> Taken:
         # The disk is the machine's fault. Any other file, left in place, would stop every later run.
         if isinstance(error, OSError) and str(error.filename) != str(path):
             raise
-        return Taken(name, False, f"risklib failed on this file: {error!r}")
+        return Taken(name, False, tr("risklib failed on this file: {error}", error=repr(error)))
 
 
 def _options_of(path: Path) -> Path:
@@ -159,15 +167,20 @@ def _options(path: Path) -> _Options:
     if _is_there(own := _options_of(path)):
         return config.load(_Options, own, readable_name(own))
     if _is_there(near := path.with_suffix(".toml")):
-        raise refuse("ambiguous", f"{readable_name(near)} may be meant for this file", f"Name it {readable_name(own)}.")
+        message = tr("{name} may be meant for this file", name=readable_name(near))
+        raise refuse("ambiguous", message, tr("Name it {name}.", name=readable_name(own)))
     return _Options()
 
 
 def _free_place(folder: Path, path: Path) -> Path:
     """A long name is cut, to leave room for its reason's within 255 bytes."""
     wanted = Path(readable_name(path))
-    names = (f"{wanted.stem[:50]}{f'-{n}' * (n > 1)}{wanted.suffix[:8]}" for n in itertools.count(1))
-    return next(place for name in names if not (place := folder / name).exists())
+    stem, suffix = wanted.stem[:50], wanted.suffix[:8]
+    place, number = folder / f"{stem}{suffix}", 1
+    while place.exists():
+        number += 1
+        place = folder / f"{stem}-{number}{suffix}"
+    return place
 
 
 def _put_away(path: Path, folder: str, reason: str) -> Path:

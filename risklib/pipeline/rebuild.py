@@ -9,6 +9,7 @@ import pyarrow as pa
 
 from risklib.base import config
 from risklib.base.errors import Problem, RisklibError, refuse
+from risklib.base.messages import tr
 from risklib.catalogue.lookup import Catalogue
 from risklib.catalogue.model import CatalogueFile
 from risklib.pipeline import stages
@@ -20,19 +21,23 @@ from risklib.workspace.raw import Companion, RawFile
 
 # Another version of SciPy or DuckDB may change a number's last bits.
 TOLERANCE = 1e-9
+# The wording of a finding may improve. Its id stands for the figure and the value.
+_WORDING = ("message", "message_ru")
 
 
 def rebuild(workspace: Path, release: Release) -> list[str]:
     """The tables that were compared. Raises if one differs. The caller has checked the inputs' hashes."""
     if not (workspace / "raw").is_dir():
-        raise refuse("missing_file", f"{release.id} cannot be rebuilt without the workspace's raw/ folder")
+        raise refuse(
+            "missing_file", tr("{release} cannot be rebuilt without the workspace's raw/ folder", release=release.id)
+        )
     hashes = release.manifest["risklib"]["hashes"]
     kept = {resource["path"] for resource in release.manifest["resources"]}
     with tempfile.TemporaryDirectory() as folder:
         method = Path(folder).resolve()
         for file in (*hashes["declarations"], *hashes["sql"]):
             if not (path := (method / file).resolve()).is_relative_to(method):
-                raise refuse("damaged_release", f"release {release.id} names a file outside itself")
+                raise refuse("damaged_release", tr("release {release} names a file outside itself", release=release.id))
             path.parent.mkdir(parents=True, exist_ok=True)
             # The first releases kept every name as it was.
             name = file if f"method/{file}" in kept else method_name(file)
@@ -45,12 +50,11 @@ def rebuild(workspace: Path, release: Release) -> list[str]:
         inputs = Inputs(method, release.as_of, files, [], hashes)
         plan = stages.make_plan(inputs, Cache(None), method / "sql", catalogue)
         rebuilt = stages.compute(plan, stages.validate(plan, stages.ingest_all(plan))).tables
-    differences = {name: _difference(arrow_table(release, name), rebuilt[name]) for name in release.tables}
-    problems = [
-        Problem("not_reproduced", f"the table {name} of {release.id} is not reproduced: {difference}")
-        for name, difference in differences.items()
-        if difference
-    ]
+    problems = []
+    for name in release.tables:
+        if cause := _difference(arrow_table(release, name), rebuilt[name]):
+            message = tr("the table {table} of {id} is not reproduced: {cause}", table=name, id=release.id, cause=cause)
+            problems.append(Problem("not_reproduced", message))
     if problems:
         raise RisklibError(*problems)
     return release.tables
@@ -58,10 +62,10 @@ def rebuild(workspace: Path, release: Release) -> list[str]:
 
 def _difference(published: Any, rebuilt: Any) -> str:
     if len(published) != len(rebuilt):
-        return f"it has {len(published)} rows, and the rebuilt one {len(rebuilt)}"
+        return tr("it has {old} rows, and the rebuilt one {new}", old=len(published), new=len(rebuilt))
     for column in published.column_names:
         old, new = published[column], rebuilt[column]
-        if old.equals(new):
+        if column in _WORDING or old.equals(new):
             continue
         if pa.types.is_floating(old.type):
             # The absolute bound is for levels and trends near zero.
@@ -70,5 +74,11 @@ def _difference(published: Any, rebuilt: Any) -> str:
             is_same = np.array([a == b for a, b in zip(old.to_pylist(), new.to_pylist(), strict=True)])
         if not is_same.all():
             row = int(is_same.argmin())
-            return f"in row {row + 1}, {column} is {old[row]}, and {new[row]} when rebuilt"
+            return tr(
+                "in row {row}, {column} is {old}, and {new} when rebuilt",
+                row=row + 1,
+                column=column,
+                old=old[row],
+                new=new[row],
+            )
     return ""

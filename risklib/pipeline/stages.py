@@ -98,7 +98,7 @@ def validate(plan: Plan, readings: list[FileReading]) -> Validated:
         database.prepare(observations, plan.catalogue, plan.declared)
         figures = database.export()
         database.measure()
-        judgement = judge(database.frame, plan.declared.accepted, plan.suites)
+        judgement = judge(database.frame, plan.catalogue, plan.declared.accepted, plan.suites)
     if judgement.is_empty and plan.inputs.as_of:
         raise refuse("no_data", f"there is no data as of {plan.inputs.as_of}", "Choose a later --as-of.")
     if judgement.is_empty:

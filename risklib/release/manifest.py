@@ -7,6 +7,7 @@ from typing import Any
 
 from risklib.base.errors import refuse
 from risklib.base.files import digest, file_sha256
+from risklib.base.messages import tr
 from risklib.catalogue.fields import Table, tables
 
 FORMAT_VERSION = 1
@@ -70,8 +71,9 @@ def _schema(table: Table) -> dict[str, Any]:
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:
-    restore = "Restore the release from a copy, or run `risklib refresh` for a new one."
-    damaged = refuse("damaged_release", f"release {folder.name} is damaged: {MANIFEST} is missing or altered", restore)
+    restore = tr("Restore the release from a copy, or run `risklib refresh` for a new one.")
+    message = tr("release {release} is damaged: {file} is missing or altered", release=folder.name, file=MANIFEST)
+    damaged = refuse("damaged_release", message, restore)
     try:
         manifest: dict[str, Any] = json.loads((folder / MANIFEST).read_bytes())
         version = manifest["risklib"]["format_version"]
@@ -79,8 +81,13 @@ def read_manifest(folder: Path) -> dict[str, Any]:
     except (FileNotFoundError, ValueError, KeyError, TypeError, RecursionError):
         raise damaged from None
     if is_newer:
-        message = f"release {folder.name} has format {version}, newer than the {FORMAT_VERSION} that this risklib reads"
-        raise refuse("newer_format", message, "Upgrade risklib.")
+        message = tr(
+            "release {release} has format {version}, newer than the {known} that this risklib reads",
+            release=folder.name,
+            version=version,
+            known=FORMAT_VERSION,
+        )
+        raise refuse("newer_format", message, tr("Upgrade risklib."))
     if manifest.pop("risklib_seal", None) != digest(manifest):
         raise damaged
     return manifest

@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 from risklib.base.errors import Problem, RisklibError, misuse, quote, refuse, suggest
 from risklib.base.files import patiently
 from risklib.base.line_ends import as_recorded, has_hash
+from risklib.base.messages import tr
 from risklib.base.text import restore
 from risklib.release.manifest import MANIFEST, read_manifest
 
@@ -26,7 +27,6 @@ _PARSERS: dict[str, Callable[[str], Any]] = {
     "number": lambda text: float(text) if text else None,
     "boolean": lambda text: text == "true",
 }
-_RESTORE = "Restore it from a copy, or run `risklib refresh` for a new release."
 
 
 class Release:
@@ -63,7 +63,7 @@ class Release:
     def read(self, file: str) -> bytes:
         """The bytes of one of the release's files."""
         if file not in self._resources:
-            raise misuse(f"release {self.id} has no file {quote(file)}")
+            raise misuse(tr("release {release} has no file {file}", release=self.id, file=quote(file)))
         path = self.path / file
         data = as_recorded(path.read_bytes(), self._hash(file)) if path.is_file() else None
         if data is None:
@@ -81,8 +81,8 @@ class Release:
         faults += [
             Problem(
                 "damaged_release",
-                f"release {self.id} holds {file}, which is not in its manifest",
-                "Remove it.",
+                tr("release {release} holds {file}, which is not in its manifest", release=self.id, file=file),
+                tr("Remove it."),
             )
             for file in sorted(paths.keys() - self._resources.keys() - {MANIFEST})
             if not re.fullmatch(r"(?i)[.~].*|thumbs\.db|desktop\.ini", paths[file].name)
@@ -97,15 +97,19 @@ class Release:
 
     def _known(self, name: str) -> str:
         if name not in self.tables:
-            raise misuse(f"there is no table {quote(name)}", suggest(name, self.tables), "table")
+            raise misuse(tr("there is no table {text}", text=quote(name)), suggest(name, self.tables), "table")
         return name
 
     def _hash(self, file: str) -> str:
         return str(self._resources[file]["hash"]).removeprefix("sha256:")
 
     def _damage(self, file: str) -> Problem:
-        state = "does not match its hash" if (self.path / file).is_file() else "is missing"
-        return Problem("damaged_release", f"release {self.id} is damaged: {file} {state}", _RESTORE)
+        if (self.path / file).is_file():
+            message = tr("release {release} is damaged: {file} does not match its hash", release=self.id, file=file)
+        else:
+            message = tr("release {release} is damaged: {file} is missing", release=self.id, file=file)
+        remedy = tr("Restore it from a copy, or run `risklib refresh` for a new release.")
+        return Problem("damaged_release", message, remedy)
 
 
 def arrow_table(release: Release, name: str) -> Any:
@@ -171,18 +175,24 @@ def open_release(workspace: str | os.PathLike[str] = ".", release: str | None = 
     """Open a release such as "v3"; by default the one that `curated/LATEST` names."""
     root = Path(workspace).resolve()
     if not (root / "curated").is_dir() and not (root / "raw").is_dir():
-        raise misuse(f"{root} is not a workspace", "Name one with --workspace, or make one with `risklib init DIR`.")
+        raise misuse(
+            tr("{path} is not a workspace", path=root),
+            tr("Name one with --workspace, or make one with `risklib init DIR`."),
+        )
     is_latest = release is None or release.lower() == "latest"
     # LATEST moves last, so read it first: the folder that it names is then sure to be listed.
     wanted = latest_id(root) if is_latest else f"v{str(release).strip().lower().removeprefix('v')}"
     known = list_releases(root)
+    if wanted is None and known:
+        remedy = tr("Run `risklib refresh`, or name one with --release: {ids}.", ids=", ".join(known))
+        raise refuse("no_release", tr("the workspace has no latest release yet"), remedy)
     if wanted is None:
-        remedy = "Run `risklib refresh`" + (f", or name one with --release: {', '.join(known)}." if known else ".")
-        raise refuse("no_release", f"the workspace has no {'latest ' if known else ''}release yet", remedy)
+        raise refuse("no_release", tr("the workspace has no release yet"), tr("Run `risklib refresh`."))
     if wanted not in known:
-        named = "curated/LATEST names" if is_latest else "you asked for"
-        remedy = f"The releases are: {', '.join(known[-20:])}." if known else "Run `risklib refresh`."
-        raise refuse(
-            "no_release", f"{named} the release {quote(wanted)}, which does not exist", remedy, field="release"
-        )
+        if is_latest:
+            message = tr("curated/LATEST names the release {id}, which does not exist", id=quote(wanted))
+        else:
+            message = tr("you asked for the release {id}, which does not exist", id=quote(wanted))
+        remedy = tr("The releases are: {ids}.", ids=", ".join(known[-20:])) if known else tr("Run `risklib refresh`.")
+        raise refuse("no_release", message, remedy, field="release")
     return Release(root / "curated" / wanted)

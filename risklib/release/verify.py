@@ -4,6 +4,7 @@ from pathlib import Path
 
 from risklib.base.errors import Problem, RisklibError
 from risklib.base.line_ends import has_hash
+from risklib.base.messages import tr
 from risklib.release.reader import Release
 
 
@@ -15,9 +16,13 @@ def verify_inputs(workspace: Path, release: Release) -> int:
     problems = []
     for name, expected in recorded.items():
         path = workspace / name
-        if not path.is_file() or not has_hash(path, expected):
-            state = "no longer has its recorded hash" if path.is_file() else "is missing"
-            problems.append(Problem("hash_changed", f"this input of {release.id} {state}", "Restore it.", name))
+        if not path.is_file():
+            message = tr("this input of {release} is missing", release=release.id)
+        elif not has_hash(path, expected):
+            message = tr("this input of {release} no longer has its recorded hash", release=release.id)
+        else:
+            continue
+        problems.append(Problem("hash_changed", message, tr("Restore it."), name))
     if problems:
         raise RisklibError(*problems)
     return len(recorded)

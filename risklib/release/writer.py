@@ -18,6 +18,7 @@ from risklib.base import shipped
 from risklib.base.errors import refuse
 from risklib.base.files import move, sha256, standing_in, sync, to_json
 from risklib.base.line_ends import with_lf
+from risklib.base.messages import speaking, tr
 from risklib.base.text import FORMULA
 from risklib.catalogue.lookup import Catalogue
 from risklib.release.manifest import MANIFEST, describe, method_name
@@ -46,7 +47,9 @@ def write_release(
         }
         created = dt.datetime.now(dt.UTC).isoformat(timespec="seconds")
         (staging / MANIFEST).write_bytes(to_json(describe(staging, id, created, facts)).encode())
-        (staging / "diff.json").write_bytes(to_json(changes(Release(staging))).encode())
+        # What a release holds is the same in whatever language it was made.
+        with speaking("en"):
+            (staging / "diff.json").write_bytes(to_json(changes(Release(staging))).encode())
         (staging / MANIFEST).unlink()
         (staging / MANIFEST).write_bytes(to_json(describe(staging, id, created, facts)).encode())
     return Release(target)
@@ -95,5 +98,5 @@ def _keep_method(inputs: Inputs, folder: Path) -> None:
             copy.parent.mkdir(parents=True, exist_ok=True)
             text = with_lf((root / name).read_bytes())
             if sha256(text) != expected:
-                raise refuse("hash_changed", "the file changed during the refresh", "Run it again.", file=name)
+                raise refuse("hash_changed", tr("the file changed during the refresh"), tr("Run it again."), file=name)
             copy.write_bytes(text)

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from risklib.base.messages import later
+
 
 @dataclass(frozen=True)
 class Check:
@@ -11,7 +13,6 @@ class Check:
     table: str
     measure: str
     message: str
-    message_ru: str
     remedy: str
     at_most: float | None = None
     at_least: float | None = None
@@ -24,75 +25,68 @@ OWN_CHECK = "expectation"
 CHECKS = (
     Check(
         "deaths_above_exposure", "error", "share_measures", "share_killed",
-        "{figure} is {value}, more than {whole_indicator} = {whole_value} in {whole_place}",
-        "{figure}: {value} — больше, чем {whole_indicator} = {whole_value}",
-        "Correct one of the two; the denominator may be in thousands.",
+        later("{figure} is {value}, more than {whole_indicator} = {whole_value} in {whole_place}"),
+        later("Correct one of the two; the denominator may be in thousands."),
         at_most=1, can_accept=False,
     ),
     Check(
         "unit_slip", "error", "scale_measures", "times_usual",
-        "{figure} is {value} {unit}, against {usual} ({usual_place}): it looks like a thousandfold unit slip",
-        "{figure}: {value} при обычном для ряда значении {usual} — похоже на ошибку в единице измерения",
-        "Check the unit of both.",
+        later("{figure} is {value} {unit}, against {usual} ({usual_place}): it looks like a thousandfold unit slip"),
+        later("Check the unit of both."),
         at_most=200,
     ),
     Check(
         "series_unit_slip", "error", "rate_measures", "times_printed",
-        "{figure} is {value} {unit}, and with this series {rate} comes to {rate_value} {rate_unit} against the "
-        "printed {printed_value}: it looks like a thousandfold unit slip in every year",
-        "{figure}: {value}; с этим рядом {rate} равен {rate_value} при напечатанном {printed_value} — похоже "
-        "на ошибку в единице измерения всего ряда",
-        "Check the units of the events and of the denominator.",
+        later(
+            "{figure} is {value} {unit}, and with this series {rate} comes to {rate_value} {rate_unit} against the "
+            "printed {printed_value}: it looks like a thousandfold unit slip in every year"
+        ),
+        later("Check the units of the events and of the denominator."),
         at_most=300,
     ),
     Check(
         "off_scale", "warning", "rate_measures", "times_beyond_chance",
-        "{figure} is {value} {unit}, and with this series {rate} comes to {rate_value} {rate_unit}, far from the "
-        "printed {printed_value}",
-        "{figure}: {value}; с этим рядом {rate} равен {rate_value} при напечатанном {printed_value}",
-        "Check the units of the events and of the denominator.",
+        later(
+            "{figure} is {value} {unit}, and with this series {rate} comes to {rate_value} {rate_unit}, far from the "
+            "printed {printed_value}"
+        ),
+        later("Check the units of the events and of the denominator."),
         at_most=30,
     ),
     Check(
         "jump", "warning", "figure_measures", "swings",
-        "{figure} is {value} {unit}, after {previous_value} the year before",
-        "{figure}: {value} после {previous_value} годом ранее",
-        "Check both against the source.",
+        later("{figure} is {value} {unit}, after {previous_value} the year before"),
+        later("Check both against the source."),
         at_most=1,
     ),
     Check(
         "revision", "warning", "figure_measures", "revised_by",
-        "{figure} is revised by over a quarter, from {old_value} (vintage {old_vintage}) to {value} {unit}",
-        "{figure}: пересмотр более чем на четверть, с {old_value} (редакция {old_vintage}) до {value}",
-        "Check that both editions count the same thing.",
+        later("{figure} is revised by over a quarter, from {old_value} (vintage {old_vintage}) to {value} {unit}"),
+        later("Check that both editions count the same thing."),
         at_most=0.25,
     ),
     Check(
         "early_vintage", "warning", "figure_measures", "years_to_publish",
-        "{figure} has the vintage {vintage}, before the year it describes",
-        "{figure}: редакция {vintage} раньше года, к которому относится значение",
-        "Check the year and the vintage.",
+        later("{figure} has the vintage {vintage}, before the year it describes"),
+        later("Check the year and the vintage."),
         at_least=0,
     ),
     Check(
         "part_above_whole", "warning", "share_measures", "excess",
-        "{figure} is {value}, more than its whole, {whole_indicator} = {whole_value} in {whole_place}",
-        "{figure}: {value} — больше целого, {whole_indicator} = {whole_value}",
-        "Check both against the source.",
+        later("{figure} is {value}, more than its whole, {whole_indicator} = {whole_value} in {whole_place}"),
+        later("Check both against the source."),
         at_most=0,
     ),
     Check(
         "parts", "warning", "territory_measures", "misfit",
-        "{figure} is {value} {unit}, but its {division} add up to {parts_sum}, not to that total",
-        "{figure}: итог {value}, а сумма частей {parts_sum}",
-        "Check the source.",
+        later("{figure} is {value} {unit}, but its {division} add up to {parts_sum}, not to that total"),
+        later("Check the source."),
         at_most=0.001,
     ),
     Check(
         "coverage", "warning", "series_measures", "holes",
-        "{figure} lacks {missing_years} inside its series, which blocks the windows over those years",
-        "{figure}: внутри ряда нет данных за {missing_years}",
-        "Add the figures if they can be found.",
+        later("{figure} lacks {missing_years} inside its series, which blocks the windows over those years"),
+        later("Add the figures if they can be found."),
         at_most=0,
     ),
 )  # fmt: skip

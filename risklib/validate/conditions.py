@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterator
 from typing import Any
 
 from risklib.base.errors import quote
+from risklib.base.messages import tr
 
 _HARMLESS = (
     ast.Expression, ast.Compare, ast.cmpop, ast.BoolOp, ast.boolop, ast.UnaryOp, ast.unaryop, ast.BinOp, ast.BitAnd,
@@ -15,13 +16,19 @@ _HARMLESS = (
 _OWN_SYNTAX = re.compile(r'^col\("(\w+)"\)(?:\.not[Nn]ull\(\)$)?')
 
 
+class BadConditionError(ValueError):
+    """Worded by us, unlike the library's own refusals."""
+
+
 def check_condition(condition: Any, columns: Collection[str]) -> None:
-    """`condition` is as the library writes it in JSON. Raises ValueError."""
+    """`condition` is as the library writes it in JSON."""
     for key, text in _texts(condition):
         if key == "name" and text not in columns:
-            raise ValueError(f"the observations have no column {quote(text)}")
+            raise BadConditionError(tr("the observations have no column {text}", text=quote(text)))
         if key == "pass_through_filter" and not _only_compares(text, columns):
-            raise ValueError(f"the condition {quote(text)} does more than compare columns with values")
+            raise BadConditionError(
+                tr("the condition {text} does more than compare columns with values", text=quote(text))
+            )
 
 
 def _texts(node: Any, key: str = "pass_through_filter") -> Iterator[tuple[str, str]]:

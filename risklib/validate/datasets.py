@@ -2,25 +2,35 @@
 
 import dataclasses
 import json
-import re
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from risklib.base.errors import place
+from risklib.base.messages import later, tr, tr_in
+from risklib.base.retelling import retold
 from risklib.base.text import plain, year_runs
+from risklib.catalogue import spoken
 from risklib.catalogue.fields import tables
+from risklib.catalogue.lookup import Catalogue
+from risklib.language.formats import date, local
 from risklib.validate.checks import CHECKS, Check
-from risklib.validate.findings import Finding, Judgement, finding_id, how_to_accept
+from risklib.validate.findings import Finding, Judgement, finding_id, how_to_accept, in_both_languages
 from risklib.validate.library import gx, new_context
 from risklib.validate.own_suites import MOST_ROWS, OwnSuite, judge_own
-from risklib.validate.rows import figure_name
 from risklib.workspace.declarations import Acceptance
 
 _RATES = ("rate_value", "printed_value")
+# As sql/checks/ words them.
+_USUAL_PLACES = (later("a declared estimate"), later("{year} in {file}"))
 _NEVER_ACCEPTED = {check.name for check in CHECKS if not check.can_accept}
 
 
-def judge(frame_of: Callable[[str], Any], accepted: Iterable[Acceptance], suites: Sequence[OwnSuite] = ()) -> Judgement:
+def judge(
+    frame_of: Callable[[str], Any],
+    catalogue: Catalogue,
+    accepted: Iterable[Acceptance],
+    suites: Sequence[OwnSuite] = (),
+) -> Judgement:
     source = new_context().data_sources.add_pandas("workspace")
     findings: list[Finding] = []
     results = []
@@ -38,14 +48,14 @@ def judge(frame_of: Callable[[str], Any], accepted: Iterable[Acceptance], suites
                 is_empty = not result.success
             elif not result.success:
                 rows = frame.loc[result.result["unexpected_index_list"]]
-                findings += [_finding(check, row) for row in rows.itertuples()]
+                findings += [_finding(check, row, catalogue) for row in rows.itertuples()]
         results.append(_without_row_numbers(outcome.to_json_dict()))
     if suites and not is_empty:
         table_of = tables()["observations"]
         observations = frame_of("observations")[table_of.columns].sort_values(list(table_of.key), ignore_index=True)
         batch = _batch(source, "observations", observations.replace("", None))
         for own in suites:
-            found, outcome = judge_own(own, batch, observations)
+            found, outcome = judge_own(own, batch, observations, catalogue)
             findings += {finding.finding: finding for finding in found}.values()
             results.append(_without_row_numbers(outcome.to_json_dict()))
     return Judgement(_with_reasons(_without_echoes(findings), accepted), results, is_empty)
@@ -83,33 +93,41 @@ def _suite(table: str, checks: Iterable[Check]) -> Any:
     return gx.ExpectationSuite(name=table, expectations=expectations)
 
 
-def _finding(check: Check, row: Any) -> Finding:
+def _finding(check: Check, row: Any, catalogue: Catalogue) -> Finding:
     values = row._asdict()
-    words = {
-        name: plain(value, 4 if name in _RATES else 12) if isinstance(value, float) else value
-        for name, value in values.items()
-    }
-    words["figure"] = figure_name(row)
-    if "whole_file" in values:
-        words["whole_place"] = place(row.whole_file, row.whole_sheet, row.whole_cell)
     if "holes" in values:
         missing = sorted(set(row.years_spanned.tolist()) - set(row.years_held.tolist()))
-        words["missing_years"], values["year"] = year_runs(missing), missing[0]
-    about = words.get("rate", words.get("division"))
-    id = finding_id(check.name, words["figure"], about, words.get("value", words.get("missing_years")))
-    return Finding(
-        id,
-        check.name,
-        check.severity,
-        message=check.message.format(**words),
-        message_ru=re.sub(r"(?<=\d)\.(?=\d)", ",", check.message_ru.format(**words)),
-        remedy=f"{check.remedy} {how_to_accept(id)}" if check.can_accept else check.remedy,
-        indicator=row.indicator,
-        sector=row.sector,
-        territory=row.territory,
-        year=int(values["year"]),
-        **{name: values.get(name, "") for name in ("file", "sheet", "cell")},
-    )
+        values |= {"missing_years": year_runs(missing), "year": missing[0]}
+    about = values.get("rate", values.get("division"))
+    value = plain(row.value, 12) if "value" in values else values["missing_years"]
+    id = finding_id(check.name, spoken.figure_id(row), about, value)
+    figure = {name: values.get(name, "") for name in ("indicator", "sector", "territory", "file", "sheet", "cell")}
+    message, message_ru = in_both_languages(lambda: tr(check.message, **_words(row, values, catalogue)))
+    remedy = f"{tr(check.remedy)} {how_to_accept(id)}" if check.can_accept else tr(check.remedy)
+    return Finding(id, check.name, check.severity, message, message_ru, remedy, year=int(values["year"]), **figure)
+
+
+def _words(row: Any, values: dict[str, Any], catalogue: Catalogue) -> dict[str, Any]:
+    """The fields of a check's message, in the running language."""
+    words = values | {"figure": spoken.figure_name(catalogue, row)}
+    for name, value in values.items():
+        if isinstance(value, float):
+            words[name] = local(plain(value, 4 if name in _RATES else 12))
+        elif name in ("vintage", "old_vintage") and value:
+            words[name] = date(value)
+    if "unit" in values:
+        words["unit"] = spoken.unit_name(catalogue, row.unit)
+    if "rate" in values:
+        words["rate"] = spoken.entry_name(catalogue, "rates", row.rate)
+        words["rate_unit"] = spoken.rate_unit_name(catalogue, row.rate)
+    if "whole_file" in values:
+        words["whole_indicator"] = spoken.indicator_name(catalogue, row.whole_indicator)
+        words["whole_place"] = place(row.whole_file, row.whole_sheet, row.whole_cell)
+    if "usual_place" in values:
+        words["usual_place"] = retold(row.usual_place, _USUAL_PLACES)
+    if "division" in values:
+        words["division"] = tr_in("division", "regions") if row.division == "regions" else tr_in("division", "parts")
+    return words
 
 
 def _without_echoes(findings: list[Finding]) -> list[Finding]:

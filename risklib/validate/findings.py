@@ -1,10 +1,13 @@
 """What the dataset checks find."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 from risklib.base.errors import Problem
 from risklib.base.files import digest
+from risklib.base.messages import speaking, tr
+from risklib.language.formats import pick
 
 
 @dataclass(frozen=True)
@@ -16,6 +19,7 @@ class Finding:
     severity: str
     message: str
     message_ru: str
+    # In the running language: a release does not keep it.
     remedy: str
     # These stay empty in a finding about the data as a whole.
     indicator: str = ""
@@ -29,7 +33,7 @@ class Finding:
 
     @property
     def problem(self) -> Problem:
-        return Problem(self.check, self.message, self.remedy, self.file, self.sheet, self.cell)
+        return Problem(self.check, pick(vars(self), "message"), self.remedy, self.file, self.sheet, self.cell)
 
 
 @dataclass(frozen=True)
@@ -47,5 +51,13 @@ def finding_id(check: str, *subject: object) -> str:
     return f"{check}-{digest([check, *subject])[:8]}"
 
 
+def in_both_languages(word: Callable[[], str]) -> tuple[str, str]:
+    """A finding's `message` and `message_ru`."""
+    with speaking("en"):
+        message = word()
+    with speaking("ru"):
+        return message, word()
+
+
 def how_to_accept(id: str) -> str:
-    return f'If it is right: risklib accept {id} --reason "…"'
+    return tr('If it is right: risklib accept {id} --reason "…"', id=id)

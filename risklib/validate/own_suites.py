@@ -1,8 +1,9 @@
 """A workspace's own Great Expectations suites, judged on the table `observations`."""
 
+import functools
 import json
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NoReturn, cast
@@ -11,19 +12,22 @@ from risklib.base import config
 from risklib.base.decoding import decode
 from risklib.base.errors import Problem, RisklibError, quote, refuse, suggest
 from risklib.base.limits import check_size
+from risklib.base.messages import tr, tr_plural
+from risklib.base.retelling import retold, syntax_cause
 from risklib.base.text import plain
+from risklib.catalogue import spoken
 from risklib.catalogue.fields import tables
+from risklib.catalogue.lookup import Catalogue
+from risklib.language.formats import date, local
 from risklib.validate.checks import OWN_CHECK
-from risklib.validate.conditions import check_condition
-from risklib.validate.findings import Finding, finding_id, how_to_accept
+from risklib.validate.conditions import BadConditionError, check_condition
+from risklib.validate.findings import Finding, finding_id, how_to_accept, in_both_languages
 from risklib.validate.library import gx
-from risklib.validate.rows import figure_name
 from risklib.workspace.inputs import suite_paths
 
 # Past this, an expectation gives one finding for all of its rows.
 MOST_ROWS = 1000
 _COLUMN_KEYS = ("column", "column_A", "column_B", "column_list")
-_FORMAT_REMEDY = "Save it with Great Expectations 1.x; docs/workspace.md has an example."
 _FIGURE_FIELDS = ("indicator", "sector", "territory", "year", "file", "sheet", "cell")
 
 
@@ -49,17 +53,22 @@ def load_suites(workspace: Path) -> list[OwnSuite]:
 def _load(path: Path, file: str) -> OwnSuite:
     check_size(path, config.MAX_BYTES, file)
     try:
-        data = json.loads(decode(path.read_bytes(), file), parse_constant=_no_infinity)
+        data = json.loads(decode(path.read_bytes(), file), parse_constant=functools.partial(_no_infinity, file))
     except (ValueError, RecursionError) as error:
-        raise refuse("syntax", f"this is not valid JSON: {error}", _FORMAT_REMEDY, file=file) from None
+        raise _unusable("syntax", tr("this is not valid JSON: {cause}", cause=syntax_cause(error)), file=file) from None
     if not isinstance(data, dict) or not isinstance(data.get("expectations"), list):
-        raise refuse("bad_suite", "this is not a suite: it has no list of expectations", _FORMAT_REMEDY, file=file)
+        raise _unusable("bad_suite", tr("this is not a suite: it has no list of expectations"), file=file)
     expectations = [_expectation(entry, file, number) for number, entry in enumerate(data["expectations"], 1)]
     return OwnSuite(file, gx.ExpectationSuite(name=str(data.get("name") or path.stem), expectations=expectations))
 
 
-def _no_infinity(word: str) -> NoReturn:
-    raise ValueError(f"it holds {word}; leave such a bound out")
+def _no_infinity(file: str, word: str) -> NoReturn:
+    message = tr("this is not valid JSON: it holds {word}; leave such a bound out", word=word)
+    raise _unusable("syntax", message, file=file)
+
+
+def _unusable(type: str, message: str, **where: str) -> RisklibError:
+    return refuse(type, message, tr("Save it with Great Expectations 1.x; docs/workspace.md has an example."), **where)
 
 
 def _expectation(entry: Any, file: str, number: int) -> Any:
@@ -74,19 +83,21 @@ def _expectation(entry: Any, file: str, number: int) -> Any:
             expectation = ExpectationConfiguration(**entry | {"id": None}).to_domain_obj()
     except Exception as error:
         cause = quote(" ".join(str(error).split()), 300)
-        raise refuse("bad_suite", f"the expectation cannot be used: {cause}", _FORMAT_REMEDY, **where) from None
+        if not isinstance(error, BadConditionError):
+            cause = retold(cause)
+        raise _unusable("bad_suite", tr("the expectation cannot be used: {cause}", cause=cause), **where) from None
     for key in _COLUMN_KEYS:
         named = entry["kwargs"].get(key, [])
         for column in named if isinstance(named, list) else [named]:
             if column not in columns:
-                message = f"the observations have no column {quote(column)}"
+                message = tr("the observations have no column {text}", text=quote(column))
                 raise refuse("bad_suite", message, suggest(str(column), columns), **where)
     if not isinstance((expectation.meta or {}).get("blocks", False), bool):
-        raise refuse("bad_suite", "meta.blocks must be true or false", **where)
+        raise refuse("bad_suite", tr("meta.blocks must be true or false"), **where)
     return expectation
 
 
-def judge_own(own: OwnSuite, batch: Any, observations: Any) -> tuple[list[Finding], Any]:
+def judge_own(own: OwnSuite, batch: Any, observations: Any, catalogue: Catalogue) -> tuple[list[Finding], Any]:
     """The findings, and the library's own result."""
     try:
         with warnings.catch_warnings(action="ignore"):
@@ -94,8 +105,10 @@ def judge_own(own: OwnSuite, batch: Any, observations: Any) -> tuple[list[Findin
             counts = [_rows_judged(result, batch) for result in outcome.results]
     except Exception as error:
         raise _cannot_run(own, str(error)) from None
-    pairs = zip(outcome.results, counts, strict=True)
-    return [finding for result, count in pairs for finding in _findings(own, result, count, observations)], outcome
+    findings: list[Finding] = []
+    for result, count in zip(outcome.results, counts, strict=True):
+        findings += _findings(own, result, count, observations, catalogue)
+    return findings, outcome
 
 
 def _rows_judged(result: Any, batch: Any) -> int | None:
@@ -109,7 +122,8 @@ def _rows_judged(result: Any, batch: Any) -> int | None:
 
 
 def _cannot_run(own: OwnSuite, cause: str) -> RisklibError:
-    return refuse("bad_suite", f"the suite cannot be run: {quote(cause, 300)}", "Correct or remove it.", file=own.file)
+    message = tr("the suite cannot be run: {cause}", cause=retold(quote(cause, 300)))
+    return refuse("bad_suite", message, tr("Correct or remove it."), file=own.file)
 
 
 def _failure_of(info: dict[str, Any]) -> str:
@@ -118,7 +132,9 @@ def _failure_of(info: dict[str, Any]) -> str:
     return str(entries[0].get("exception_message") or "an error") if entries else ""
 
 
-def _findings(own: OwnSuite, result: Any, count: int | None, observations: Any) -> Iterator[Finding]:
+def _findings(
+    own: OwnSuite, result: Any, count: int | None, observations: Any, catalogue: Catalogue
+) -> Iterator[Finding]:
     expectation, seen = result.expectation_config, result.result
     if count != 0 and (cause := _failure_of(result.exception_info or {})):
         raise _cannot_run(own, f"{expectation.type}: {cause}")
@@ -128,31 +144,41 @@ def _findings(own: OwnSuite, result: Any, count: int | None, observations: Any) 
     rule = quote(expectation.description or f"{expectation.type} ({shown})", 300)
     severity = "error" if (expectation.meta or {}).get("blocks") else "warning"
 
-    def finding(subject: object, message: str, message_ru: str, **figure: Any) -> Finding:
+    def finding(subject: object, word: Callable[[], str], **figure: Any) -> Finding:
         id = finding_id(OWN_CHECK, own.file, expectation.type, settings, subject)
         figure.setdefault("file", own.file)
-        remedy = f"Check the data, or {own.file}. {how_to_accept(id)}"
-        return Finding(id, OWN_CHECK, severity, message, message_ru, remedy, **figure)
+        advice = tr("Check the data, or {file}.", file=own.file)
+        return Finding(id, OWN_CHECK, severity, *in_both_languages(word), f"{advice} {how_to_accept(id)}", **figure)
 
     rows = seen.get("unexpected_index_list") or []
     if count == 0:
         # The library counts that as a pass.
-        yield finding("no rows", f"{rule} applies to no row", f"под условие {rule} не подпадает ни одна строка")
+        yield finding("no rows", lambda: tr("{rule} applies to no row", rule=rule))
     elif result.success:
         return
     elif 0 < len(rows) <= MOST_ROWS:
         for row in observations.loc[rows].itertuples():
-            name, value = figure_name(row), plain(row.value)
-            message = f"{name} is {value} {row.unit} (vintage {row.vintage}), which fails {rule}"
-            message_ru = f"{name}: {value.replace('.', ',')} (редакция {row.vintage}) не отвечает условию {rule}"
             figure = {field: getattr(row, field) for field in _FIGURE_FIELDS}
-            yield finding([name, value, row.vintage], message, message_ru, **figure)
+            subject = [spoken.figure_id(row), plain(row.value), row.vintage]
+            yield finding(subject, functools.partial(_failing_row, row, rule, catalogue), **figure)
     elif rows:
         subject = observations.loc[rows, ["indicator", "sector", "territory", "year", "value"]].to_numpy().tolist()
-        yield finding(subject, f"{len(rows)} rows fail {rule}", f"строк, не отвечающих условию {rule}: {len(rows)}")
+        yield finding(
+            subject, lambda: tr_plural("{count} row fails {rule}", "{count} rows fail {rule}", len(rows), rule=rule)
+        )
     else:
         whole = result.to_json_dict()["result"]
         observed = {key: value for key, value in whole.items() if value not in (None, [], {})}
         found = quote(observed.get("observed_value", observed), 200)
-        message = f"the observations fail {rule}: {found} is found"
-        yield finding(observed, message, f"данные не отвечают условию {rule}: получено {found}")
+        yield finding(observed, lambda: tr("the observations fail {rule}: {found} is found", rule=rule, found=found))
+
+
+def _failing_row(row: Any, rule: str, catalogue: Catalogue) -> str:
+    return tr(
+        "{figure} is {value} {unit} (vintage {vintage}), which fails {rule}",
+        figure=spoken.figure_name(catalogue, row),
+        value=local(plain(row.value)),
+        unit=spoken.unit_name(catalogue, row.unit),
+        vintage=date(row.vintage),
+        rule=rule,
+    )

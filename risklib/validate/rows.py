@@ -8,10 +8,13 @@ import pandas as pd
 import pandera.pandas as pa
 
 from risklib.base.errors import Problem, place, quote, suggest
+from risklib.base.messages import later, tr
 from risklib.base.text import plain
 from risklib.catalogue.fields import QUALITIES
 from risklib.catalogue.lookup import Catalogue
+from risklib.catalogue.spoken import figure_name, indicator_name, unit_name
 from risklib.ingest.observation import Observation
+from risklib.language.formats import date, local
 
 _FIGURE = ["indicator", "sector", "territory", "year"]
 _TYPES = dict.fromkeys(Observation._fields, "str") | {"year": "int32", "value": "float64"}
@@ -31,7 +34,7 @@ def to_frame(observations: Iterable[Observation]) -> Any:
 
 
 def check_rows(frame: Any, catalogue: Catalogue) -> list[Problem]:
-    rules = _id_rules(catalogue) | _value_rules(catalogue) | {"conflict": _conflict_rule(frame)}
+    rules = _id_rules(catalogue) | _value_rules(catalogue) | {"conflict": _conflict_rule(frame, catalogue)}
     schema = pa.DataFrameSchema(
         {name: pa.Column(kind) for name, kind in _TYPES.items()},
         checks=[pa.Check(rule.holds, name=name, ignore_na=False) for name, rule in rules.items()],
@@ -54,51 +57,48 @@ def check_rows(frame: Any, catalogue: Catalogue) -> list[Problem]:
     return []
 
 
-def figure_name(row: Any) -> str:
-    """`deaths (refining) 2021`; the territory only where it is not Russia."""
-    scope = ", ".join(part for part in (row.sector, row.territory) if part and part != "RU")
-    return " ".join(filter(None, [row.indicator, f"({scope})" if scope else "", str(getattr(row, "year", ""))]))
-
-
 def _id_rules(catalogue: Catalogue) -> dict[str, _Rule]:
     indicators = catalogue.indicators
     pairs = [f"{name} {sector}" for name in indicators for sector in catalogue.sectors_of(name)]
     units = {name: entry.unit for name, entry in indicators.items()}
-    extend = "Or add it to raw/catalogue.toml."
+    extend = tr("Or add it to raw/catalogue.toml.")
 
     def is_unknown(frame: Any) -> Any:
         return ~frame.indicator.isin(indicators)
 
+    def indicator_fault(row: Any) -> tuple[str, str]:
+        remedy = suggest(row.indicator, indicators)
+        return tr("unknown indicator {text}", text=quote(row.indicator)), f"{remedy} {extend}"
+
     def sector_fault(row: Any) -> tuple[str, str]:
         allowed = catalogue.sectors_of(row.indicator)
+        names = {"indicator": indicator_name(catalogue, row.indicator), "sector": quote(row.sector)}
         if allowed == [""]:
-            return (f"{row.indicator} has no sector, but {quote(row.sector)} is given", "Leave the sector empty.")
+            return tr("{indicator} has no sector, but {sector} is given", **names), tr("Leave the sector empty.")
         if not row.sector:
-            return (f"{row.indicator} needs a sector", f"Give it in a column or with --sector: {', '.join(allowed)}.")
-        return (f"{quote(row.sector)} is not a sector for {row.indicator}", f"{suggest(row.sector, allowed)} {extend}")
+            remedy = tr("Give it in a column or with --sector: {sectors}.", sectors=", ".join(allowed))
+            return tr("{indicator} needs a sector", **names), remedy
+        return tr("{sector} is not a sector for {indicator}", **names), f"{suggest(row.sector, allowed)} {extend}"
+
+    def territory_fault(row: Any) -> tuple[str, str]:
+        remedy = tr("Give its usual name or OKATO code.")
+        return tr("unknown territory {text}", text=quote(row.territory)), f"{remedy} {extend}"
+
+    def unit_fault(row: Any) -> tuple[str, str]:
+        indicator = indicator_name(catalogue, row.indicator)
+        remedy = tr("Use '{unit}' or a multiple of it.", unit=unit_name(catalogue, units[row.indicator]))
+        return tr("{unit} is not a unit of {indicator}", unit=quote(row.unit), indicator=indicator), remedy
 
     return {
-        "unknown_indicator": _Rule(
-            lambda frame: ~is_unknown(frame),
-            lambda row: (f"unknown indicator {quote(row.indicator)}", f"{suggest(row.indicator, indicators)} {extend}"),
-        ),
+        "unknown_indicator": _Rule(lambda frame: ~is_unknown(frame), indicator_fault),
         "unknown_sector": _Rule(
             lambda frame: is_unknown(frame) | (frame.indicator + " " + frame.sector).isin(pairs), sector_fault
         ),
-        "unknown_territory": _Rule(
-            lambda frame: frame.territory.isin(catalogue.territories),
-            lambda row: (f"unknown territory {quote(row.territory)}", f"Give its usual name or OKATO code. {extend}"),
-        ),
-        "unknown_unit": _Rule(
-            lambda frame: is_unknown(frame) | (frame.unit == frame.indicator.map(units)),
-            lambda row: (
-                f"{quote(row.unit)} is not a unit of {row.indicator}",
-                f"Use '{units[row.indicator]}' or a multiple of it.",
-            ),
-        ),
+        "unknown_territory": _Rule(lambda frame: frame.territory.isin(catalogue.territories), territory_fault),
+        "unknown_unit": _Rule(lambda frame: is_unknown(frame) | (frame.unit == frame.indicator.map(units)), unit_fault),
         "unknown_quality": _Rule(
             lambda frame: frame.quality.isin(QUALITIES),
-            lambda row: (f"unknown quality {quote(row.quality)}", suggest(row.quality, QUALITIES)),
+            lambda row: (tr("unknown quality {text}", text=quote(row.quality)), suggest(row.quality, QUALITIES)),
         ),
     }
 
@@ -110,37 +110,59 @@ def _value_rules(catalogue: Catalogue) -> dict[str, _Rule]:
     minimum = {name: entry.minimum for name, entry in indicators.items() if entry.minimum}
 
     def says(fault: str, remedy: str) -> Callable[[Any], tuple[str, str]]:
-        return lambda row: (f"{figure_name(row)} is {plain(row.value)}, {fault}", remedy)
+        return lambda row: (tr(fault, figure=figure_name(catalogue, row), value=local(plain(row.value))), remedy)
 
     return {
-        "negative": _Rule(lambda frame: frame.value >= 0, says("which is negative", "Correct it from the source.")),
+        "negative": _Rule(
+            lambda frame: frame.value >= 0,
+            says(later("{figure} is {value}, which is negative"), tr("Correct it from the source.")),
+        ),
         "fractional": _Rule(
             lambda frame: ~frame.indicator.isin(counted) | (frame.value % 1 == 0),
-            says("but a count is a whole number", "Check the value and its unit."),
+            says(later("{figure} is {value}, but a count is a whole number"), tr("Check the value and its unit.")),
         ),
         "zero_denominator": _Rule(
             lambda frame: ~(frame.indicator.isin(denominators) & (frame.value >= 0) & (frame.value < _SMALLEST)),
-            says("but a denominator cannot be zero", "Leave the cell empty if the figure is missing."),
+            says(
+                later("{figure} is {value}, but a denominator cannot be zero"),
+                tr("Leave the cell empty if the figure is missing."),
+            ),
         ),
         "too_small": _Rule(
             lambda frame: (frame.value < 0) | ~(frame.value < frame.indicator.map(minimum).astype(float)),
-            says("below the catalogue's minimum", "A price index is in per cent: 109.52, not 9.52 or 1.0952."),
+            says(
+                later("{figure} is {value}, below the catalogue's minimum"),
+                tr("A price index is in per cent: 109.52, not 9.52 or 1.0952."),
+            ),
         ),
-        "too_large": _Rule(lambda frame: frame.value < _LARGEST, says("which is absurdly large", "Check the unit.")),
+        "too_large": _Rule(
+            lambda frame: frame.value < _LARGEST,
+            says(later("{figure} is {value}, which is absurdly large"), tr("Check the unit.")),
+        ),
     }
 
 
-def _conflict_rule(frame: Any) -> _Rule:
+def _conflict_rule(frame: Any, catalogue: Catalogue) -> _Rule:
     key = [*_FIGURE, "vintage"]
     first = frame.index.to_series().groupby([frame[name] for name in key], sort=False).transform("first")
 
     def explain(row: Any) -> tuple[str, str]:
         other = frame.loc[first[row.Index]]
-        vintage = f"vintage {row.vintage}" if row.vintage else "one vintage"
-        return (
-            f"{figure_name(row)} has two values in {vintage}: {plain(row.value)} here, and "
-            f"{plain(other.value)} in {place(other.file, other.sheet, other.cell)}",
-            "Give the newer one a later --vintage, or remove the wrong one (`risklib withdraw`, if it is in raw/).",
+        if row.vintage:
+            fault = later("{figure} has two values in vintage {vintage}: {value} here, and {other} in {place}")
+        else:
+            fault = later("{figure} has two values in one vintage: {value} here, and {other} in {place}")
+        message = tr(
+            fault,
+            figure=figure_name(catalogue, row),
+            vintage=date(row.vintage),
+            value=local(plain(row.value)),
+            other=local(plain(other.value)),
+            place=place(other.file, other.sheet, other.cell),
         )
+        remedy = tr(
+            "Give the newer one a later --vintage, or remove the wrong one (`risklib withdraw`, if it is in raw/)."
+        )
+        return message, remedy
 
     return _Rule(lambda rows: rows.value == rows.value.to_numpy()[first.to_numpy()], explain)

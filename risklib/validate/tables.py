@@ -6,10 +6,13 @@ import numpy as np
 import pandera.pandas as pa
 
 from risklib.base.errors import Problem
+from risklib.base.messages import later, tr
 from risklib.base.periods import LONGEST, SHORTEST
+from risklib.base.retelling import retold
 from risklib.catalogue.fields import FLAGS, Field, tables
 
 _TYPES = {"string": "str", "integer": "int32", "number": "float64", "boolean": "bool"}
+_WINDOW, _INTERVAL = later("window length"), later("value inside its interval")
 
 
 def _column(field: Field) -> Any:
@@ -29,15 +32,13 @@ def check_table(name: str, frame: Any) -> list[Problem]:
     table = tables()[name]
     checks = []
     if "first_year" in table.columns:
-        checks.append(
-            pa.Check(lambda f: (f.last_year - f.first_year + 1).between(SHORTEST, LONGEST), name="window length")
-        )
+        checks.append(pa.Check(lambda f: (f.last_year - f.first_year + 1).between(SHORTEST, LONGEST), name=_WINDOW))
     for column in table.columns:
         if f"{column}_lower" in table.columns:
             checks.append(
                 pa.Check(
                     lambda f, c=column: ~((f[c] < f[f"{c}_lower"]) | (f[c] > f[f"{c}_upper"])),
-                    name="value inside its interval",
+                    name=_INTERVAL,
                 )
             )
     columns = {field.name: _column(field) for field in table.fields}
@@ -45,13 +46,17 @@ def check_table(name: str, frame: Any) -> list[Problem]:
     try:
         schema.validate(frame, lazy=True, inplace=True)
     except pa.errors.SchemaErrors as errors:
-        cases = errors.failure_cases.drop_duplicates("check")
-        return [
-            Problem(
-                "table_contract",
-                f"the computed table {name} breaks its contract: {case.check}, at {case.column} = {case.failure_case}",
-                "Nothing was published. Look for a recent change in sql/ or in the catalogue.",
-            )
-            for case in cases.itertuples()
-        ]
+        return [_problem(name, case) for case in errors.failure_cases.drop_duplicates("check").itertuples()]
     return []
+
+
+def _problem(table: str, case: Any) -> Problem:
+    message = tr(
+        "the computed table {table} breaks its contract: {check}, at {column} = {value}",
+        table=table,
+        check=retold(str(case.check), (_WINDOW, _INTERVAL), str(case.check)),
+        column=case.column,
+        value=case.failure_case,
+    )
+    remedy = tr("Nothing was published. Look for a recent change in sql/ or in the catalogue.")
+    return Problem("table_contract", message, remedy)

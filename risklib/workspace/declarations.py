@@ -11,6 +11,7 @@ from risklib.base import config
 from risklib.base.decoding import decode
 from risklib.base.errors import Problem, RisklibError, quote, suggest
 from risklib.base.files import write_atomically
+from risklib.base.messages import tr
 from risklib.catalogue.lookup import Catalogue
 
 Reason = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
@@ -85,10 +86,10 @@ def _faults(declared: Declarations, catalogue: Catalogue) -> Iterator[Problem]:
         yield from _unknown_ids(catalogue, estimate.indicator, estimate, "estimates", number)
         where = {"file": "raw/estimates.toml", "field": f"estimates[{number}]"}
         if (series := (estimate.indicator, estimate.sector, estimate.territory)) in seen:
-            yield Problem("bad_value", "this series has an estimate already", "Keep one.", **where)
+            yield Problem("bad_value", tr("this series has an estimate already"), tr("Keep one."), **where)
         seen.add(series)
         if estimate.method == "implied_by_print" and not _is_printed(catalogue, estimate):
-            message = "implied_by_print needs `workers` in RU, of a sector whose R_NG that edition prints"
+            message = tr("implied_by_print needs `workers` in RU, of a sector whose R_NG that edition prints")
             yield Problem("bad_value", message, **where)
 
 
@@ -103,14 +104,17 @@ def _unknown_ids(
     catalogue: Catalogue, indicator: str, entry: _Declared, section: str, number: int
 ) -> Iterator[Problem]:
     sectors = catalogue.sectors_of(indicator) if indicator in catalogue.indicators else [entry.sector]
-    for kind, given, known in (
-        ("indicator", indicator, list(catalogue.indicators)),
-        ("sector", entry.sector, sectors),
-        ("territory", entry.territory, list(catalogue.territories)),
+    for message, given, known in (
+        (tr("{text} is not a known indicator here", text=quote(indicator)), indicator, list(catalogue.indicators)),
+        (tr("{text} is not a known sector here", text=quote(entry.sector)), entry.sector, sectors),
+        (
+            tr("{text} is not a known territory here", text=quote(entry.territory)),
+            entry.territory,
+            list(catalogue.territories),
+        ),
     ):
         if given not in known:
-            remedy = suggest(given, filter(None, known)) or "Leave it out."
-            message = f"{quote(given)} is not a known {kind} here"
+            remedy = suggest(given, filter(None, known)) or tr("Leave it out.")
             yield Problem("unknown_id", message, remedy, f"raw/{section}.toml", field=f"{section}[{number}]")
 
 

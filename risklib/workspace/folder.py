@@ -9,6 +9,7 @@ from risklib.base import shipped
 from risklib.base.errors import misuse, refuse
 from risklib.base.files import move, standing_in
 from risklib.base.line_ends import shield_from_git
+from risklib.base.messages import tr, tr_plural
 
 LOCK_WAIT_SECONDS = 1800
 Say = Callable[[str], None]
@@ -17,18 +18,18 @@ Say = Callable[[str], None]
 def find_workspace(path: Path) -> Path:
     if not (path / "raw").is_dir():
         raise misuse(
-            f"{path.resolve()} is not a workspace: it has no raw/ folder",
-            "Name one with --workspace, or make one with `risklib init DIR`.",
+            tr("{path} is not a workspace: it has no raw/ folder", path=path.resolve()),
+            tr("Name one with --workspace, or make one with `risklib init DIR`."),
         )
     return path.resolve()
 
 
 def create_workspace(path: Path, empty: bool) -> Path:
     if path.exists() and not path.is_dir():
-        raise misuse(f"{path} is a file", "Name a folder.")
+        raise misuse(tr("{path} is a file", path=path), tr("Name a folder."))
     for name in ("raw", "curated"):
         if (path / name).exists() and any((path / name).iterdir()):
-            raise misuse(f"{path} is a workspace already; nothing was changed", "Name a new folder.")
+            raise misuse(tr("{path} is a workspace already; nothing was changed", path=path), tr("Name a new folder."))
     (path / "curated").mkdir(parents=True, exist_ok=True)
     if empty:
         (path / "raw").mkdir(exist_ok=True)
@@ -68,12 +69,16 @@ def locked(workspace: Path, say: Say) -> Iterator[None]:
     try:
         lock.acquire(timeout=0)
     except filelock.Timeout:
-        say("Another risklib command is writing to this workspace; waiting for it.")
+        say(tr("Another risklib command is writing to this workspace; waiting for it."))
         try:
             lock.acquire(timeout=LOCK_WAIT_SECONDS)
         except filelock.Timeout:
-            message = f"another command has held this workspace for {LOCK_WAIT_SECONDS // 60} minutes"
-            raise refuse("busy", message, "Let it finish, or stop it.") from None
+            message = tr_plural(
+                "another command has held this workspace for {count} minute",
+                "another command has held this workspace for {count} minutes",
+                LOCK_WAIT_SECONDS // 60,
+            )
+            raise refuse("busy", message, tr("Let it finish, or stop it.")) from None
     try:
         yield
     finally:

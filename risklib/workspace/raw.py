@@ -12,6 +12,7 @@ from risklib.base import config
 from risklib.base.errors import Problem, RisklibError, refuse
 from risklib.base.files import file_sha256, move, standing_in, sync, write_atomically
 from risklib.base.line_ends import has_hash
+from risklib.base.messages import tr
 from risklib.base.periods import parse_vintage
 
 DECLARATIONS = ("catalogue.toml", "estimates.toml", "breaks.toml", "accepted.toml")
@@ -89,13 +90,13 @@ def _registered(workspace: Path, companion: Path, check_hash: bool) -> RawFile:
     name = path.relative_to(workspace).as_posix()
     stated = config.read_toml(companion, f"{name}.toml")
     if "sha256" not in stated and not path.is_file():
-        remedy = f"A TOML file in raw/ describes a data file, or is one of {', '.join(DECLARATIONS)}."
-        raise refuse("unknown_file", "this file has no use here", remedy, file=f"{name}.toml")
+        remedy = tr("A TOML file in raw/ describes a data file, or is one of {names}.", names=", ".join(DECLARATIONS))
+        raise refuse("unknown_file", tr("this file has no use here"), remedy, file=f"{name}.toml")
     about = config.build(Companion, stated, f"{name}.toml")
     if about.withdrawn or not check_hash:
         return RawFile(path, name, about)
     if not path.is_file():
-        raise refuse("missing_file", "the file is missing", "Put it back, or `risklib withdraw` it.", file=name)
+        raise refuse("missing_file", tr("the file is missing"), tr("Put it back, or `risklib withdraw` it."), file=name)
     if not has_hash(path, about.sha256):
         raise changed(RawFile(path, name, about))
     return RawFile(path, name, about)
@@ -105,8 +106,12 @@ def changed(file: RawFile) -> RisklibError:
     actual, recorded = file_sha256(file.path)[:12], file.about.sha256[:12]
     return refuse(
         "hash_changed",
-        f"the file has changed since it was added: its SHA-256 hash is {actual}…, not {recorded}…",
-        "Restore the original, and bring in corrections as a new file with `risklib add`.",
+        tr(
+            "the file has changed since it was added: its SHA-256 hash is {actual}…, not {recorded}…",
+            actual=actual,
+            recorded=recorded,
+        ),
+        tr("Restore the original, and bring in corrections as a new file with `risklib add`."),
         file=file.name,
     )
 
@@ -146,7 +151,9 @@ def store(source: Path, target: Path, about: Companion) -> None:
         with standing_in(partial, target):
             shutil.copyfile(source, partial)
             if file_sha256(partial) != about.sha256:
-                raise refuse("hash_changed", "the file changed while it was read", "Try again.", file=source.name)
+                raise refuse(
+                    "hash_changed", tr("the file changed while it was read"), tr("Try again."), file=source.name
+                )
             sync(partial)
             move(partial, target)
         write_toml(companion_path(target), about.model_dump(exclude_defaults=True))

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from risklib.base.errors import misuse, quote, suggest
 from risklib.base.files import file_sha256
+from risklib.base.messages import tr
 from risklib.workspace.raw import RawFile, companion_path, survey, write_toml
 
 
@@ -18,9 +19,11 @@ def withdraw(workspace: Path, wanted: str, reason: str) -> RawFile:
         found = [file for file in files if file.about.sha256 == content]
     found = found or [file for file in files if file.name.endswith(f"/{wanted}")]
     if not found:
-        raise misuse(f"{quote(wanted)} is not among the files in use", suggest(wanted, [file.name for file in files]))
+        remedy = suggest(wanted, [file.name for file in files])
+        raise misuse(tr("{text} is not among the files in use", text=quote(wanted)), remedy)
     if len(found) > 1:
-        raise misuse(f"{quote(wanted)} fits several files", f"Name one: {', '.join(file.name for file in found)}.")
+        remedy = tr("Name one: {names}.", names=", ".join(file.name for file in found))
+        raise misuse(tr("{text} fits several files", text=quote(wanted)), remedy)
     marks = {"withdrawn": dt.date.today().isoformat(), "withdrawn_because": reason}
     write_toml(companion_path(found[0].path), found[0].about.model_copy(update=marks).model_dump(exclude_defaults=True))
     return found[0]
