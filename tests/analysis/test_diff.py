@@ -17,7 +17,7 @@ def test_a_revision_is_traced_to_exactly_the_rows_it_moves(workspace):
     workspace.add(["accidents,oil_gas_production,2008,11,,,", "fire_deaths,,2007,16000,,,"]).ok()
     out = workspace.run("refresh", "--direct").ok().out
     assert "Changes from v1 to v2" in out
-    assert "accidents oil_gas_production 2008: 10 (vintage 2018" in out
+    assert "2008: 10 (vintage 2018" in out
     changes = workspace.run("diff", "v1", "v2", "--json").json
     assert changes == json.loads(workspace.release().read("diff.json"))
     for table in ("r_gl", "r_ng", "accident_rates", "death_causes"):
@@ -36,7 +36,9 @@ def test_a_revision_is_traced_to_exactly_the_rows_it_moves(workspace):
         "fire_deaths 2007: missing → 16000" in row["because"][0] for row in changes["rows"] if row["table"] == "r_ng"
     )
     assert all(row["because"] for row in changes["rows"])
-    assert "changed" in workspace.run("diff", "v1", "v2").ok().out
+    told = workspace.run("diff", "v1", "v2").ok().out
+    assert "changed" in told
+    assert "Accidents (oil and gas production), 2008: 10 (vintage 2018" in told
 
 
 def test_changes_of_method(workspace):
