@@ -1,14 +1,32 @@
 """A facility's own risk, by Order 387. The names in `__all__` are public; docs/site.md describes them."""
 
-from risklib.site import harm
-from risklib.site.frequency.event_trees import event_tree, leak_scenarios
-from risklib.site.frequency.fault_trees import fault_tree
-from risklib.site.frequency.leaks import leak_frequencies
-from risklib.site.indicators.assessment import assess
-from risklib.site.worksheets.depot import rapid_assessment
-from risklib.site.worksheets.ranking import integrity_level, risk_level
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from risklib.reports.site.assessment import assess
+    from risklib.reports.site.depot import rapid_assessment
+    from risklib.reports.site.event_trees import event_tree, leak_scenarios
+    from risklib.reports.site.fault_trees import fault_tree
+    from risklib.reports.site.leaks import leak_frequencies
+    from risklib.reports.site.ranking import integrity_level, risk_level
+    from risklib.site import harm
 
 __all__ = [
     "assess", "event_tree", "fault_tree", "harm", "integrity_level", "leak_frequencies", "leak_scenarios",
     "rapid_assessment", "risk_level",
 ]  # fmt: skip
+
+# The public functions return dicts with sentences in them, so they live with the reports.
+_HOMES = {
+    "assess": "assessment", "event_tree": "event_trees", "fault_tree": "fault_trees", "integrity_level": "ranking",
+    "leak_frequencies": "leaks", "leak_scenarios": "event_trees", "rapid_assessment": "depot", "risk_level": "ranking",
+}  # fmt: skip
+
+
+def __getattr__(name: str) -> Any:
+    if name == "harm":
+        return import_module("risklib.site.harm")
+    if name in _HOMES:
+        return getattr(import_module(f"risklib.reports.site.{_HOMES[name]}"), name)
+    raise AttributeError(f"module 'risklib.site' has no attribute '{name}'")

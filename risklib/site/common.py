@@ -10,9 +10,8 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, Field
 
 from risklib.base.errors import quote, refuse, suggest
+from risklib.base.messages import tr
 from risklib.base.quantities import split_number, without_per_year
-
-Result = dict[str, Any]
 
 
 @cache
@@ -23,19 +22,20 @@ def table(name: str) -> dict[str, Any]:
 def as_number(value: Any) -> Any:
     """Reads `1,2·10⁻⁵`, `-40` and `22%`. Raises ValueError."""
     if isinstance(value, bool):
-        raise ValueError(f"{quote(value)} is not a number")
+        raise ValueError(tr("{value} is not a number", value=quote(value)))
     if not isinstance(value, str):
         return value
     text = value.strip()
     number, unit = split_number(text[1:] if text[:1] in ("-", "−") else text)
     if without_per_year(unit) not in ("", "%"):
-        raise ValueError(f"{quote(value)} must be a number with no unit")
+        raise ValueError(tr("{value} must be a number with no unit", value=quote(value)))
     return float(number / (100 if unit == "%" else 1)) * (-1 if text[0] in "-−" else 1)
 
 
 def one_of(name: str, choices: Iterable[str], field: str, file: str = "") -> str:
     if name not in choices:
-        raise refuse("unknown_id", f"{quote(name)} is not known", suggest(name, choices), file=file, field=field)
+        message = tr("{name} is not known", name=quote(name))
+        raise refuse("unknown_id", message, suggest(name, choices), file=file, field=field)
     return name
 
 

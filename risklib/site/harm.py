@@ -9,6 +9,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from risklib.base.errors import refuse
+from risklib.base.messages import tr
 from risklib.base.text import fold
 from risklib.site.common import one_of, table
 
@@ -86,8 +87,10 @@ def substance(name: str) -> dict[str, Any]:
 
 def toxic_probit(name: str, ppm: Any, minutes: Any) -> Any:
     """Death by a toxic gas (5-21, table 5-9)."""
-    if "probit" not in (entry := substance(name)):
-        raise refuse("bad_value", f"table 5-9 has no probit for {name}", "Give its dose instead.", field="substance")
+    entry = substance(name)
+    if "probit" not in entry:
+        message = tr("table 5-9 has no probit for {name}", name=name)
+        raise refuse("bad_value", message, tr("Give its dose instead."), field="substance")
     a, b, n = entry["probit"]
     return a + b * (n * _ln(ppm) + _ln(minutes))
 

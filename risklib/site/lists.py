@@ -6,6 +6,7 @@ from typing import TypeVar
 
 from risklib.base import config
 from risklib.base.errors import Problem, RisklibError, refuse
+from risklib.base.messages import tr
 from risklib.ingest.records import at_row, read_records
 from risklib.ingest.sheet import as_text
 
@@ -39,5 +40,5 @@ def read_list(
     if problems:
         raise RisklibError(*problems)
     if not made:
-        raise refuse("no_data", "the list is empty", file=path.name)
+        raise refuse("no_data", tr("the list is empty"), file=path.name)
     return made

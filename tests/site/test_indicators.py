@@ -9,7 +9,6 @@ from hypothesis import strategies as st
 
 from risklib import RisklibError, site
 from risklib.site.indicators.tolls import exceedance
-from risklib.words import Words
 from tests.support import ROOT, cli
 
 EXAMPLE = ROOT / "examples/site"
@@ -129,7 +128,7 @@ def test_the_report_in_chromium(tmp_path, page):
     cli("site", "assess", path, "--lang", "ru", "--report", tmp_path / "r.html").ok()
     page.goto((tmp_path / "r.html").as_uri())
     assert "<img src=x>" in page.inner_text("body")
-    assert Words("ru")("site.made_up") in page.inner_text("body")
+    assert "вымышленный пример" in page.inner_text("body")
     assert (page.locator("img").count(), page.locator("svg[role=img]").count()) == (0, 6)
 
 

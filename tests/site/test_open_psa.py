@@ -12,7 +12,6 @@ from scipy import linalg, stats
 from risklib import RisklibError, site
 from risklib.site.frequency.branches import evaluate
 from risklib.site.frequency.event_trees import Ignition, Leak, leak_tree, read_tree
-from risklib.words import Words
 
 TIME = "<system-mission-time/>"
 
@@ -96,7 +95,7 @@ def drawn(branch, share=1.0):
 def test_factors_reach_the_scenarios_and_the_drawing(write, initial, sequence, fire):
     path = write(tree("T", collect(initial) + split("F", 0.1, end("Fire"), end("Out")), Fire=collect(sequence), Out=""))
     root, _ = read_tree(path)
-    assert evaluate(root, 1.0)["scenarios"] == close({"Fire": fire, "Out": 0.9 * initial})
+    assert evaluate(root, 1.0).scenarios == close({"Fire": fire, "Out": 0.9 * initial})
     assert list(drawn(root)) == close([fire, 0.9 * initial])
 
 
@@ -123,7 +122,7 @@ def test_a_named_branch_may_hold_a_share_or_a_factor(write):
 
 def test_a_leak_takes_its_own_ignition():
     ignition = Ignition(source="trial", immediate=0.5, delayed=0.2, overpressure=0.1)
-    found = evaluate(leak_tree(Leak(flow=1, phase="gas"), Words("en"), ignition), 1.0)["scenarios"]
+    found = evaluate(leak_tree(Leak(flow=1, phase="gas"), ignition), 1.0).scenarios
     assert list(found.values()) == close([0.5, 0.01, 0.09, 0.4])
 
 

@@ -37,11 +37,8 @@ def test_leak_frequencies(cut, number):
     text = re.split(r"Примечани|Таблица N", cut(f"Таблица N 4-{number}", "Приложение N 5"))[0]
     printed = [float(f"{m.replace(',', '.')}e{p}") for m, p in re.findall(r"([\d,]+) x 1?0 (-\d)", text)]
     # The notes to table 4-5 add two kinds that have no row.
-    kinds = [
-        kind
-        for kind in table("leaks")["types"].values()
-        if "(note 2)" not in kind.get("note", "") and "(note 3)" not in kind.get("note", "")
-    ]
+    added = ("rated_shell", "both_substances")
+    kinds = [kind for kind in table("leaks")["types"].values() if kind.get("note") not in added]
     rows = (
         table("leaks")["pipe"]["by_diameter"]
         if number == 1

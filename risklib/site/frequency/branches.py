@@ -1,13 +1,29 @@
 """An event tree, and the rule that makes it sound: at every fork the whole is divided into its parts."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from enum import StrEnum, auto
 
 from risklib.base.errors import Problem, RisklibError, quote
-from risklib.site.common import Result
+from risklib.base.messages import tr
+from risklib.calculator.facts import SiteCaution
+from risklib.language.formats import local
 
 MAX_DEPTH, MAX_PATHS = 50, 10_000
+
+
+class Step(StrEnum):
+    """The name of a branch that risklib makes itself, and that no user has named."""
+
+    INITIATING_EVENT = auto()
+    LEAK = auto()
+    IMMEDIATE = auto()
+    NOT_IMMEDIATE = auto()
+    DELAYED = auto()
+    NO_IGNITION = auto()
+    OVERPRESSURE = auto()
+    NO_OVERPRESSURE = auto()
 
 
 @dataclass(frozen=True)
@@ -17,8 +33,8 @@ class Basis:
     mission_time: float | None
     means_taken: tuple[str, ...]
 
-    def as_result(self) -> Result:
-        return {"mission_time": self.mission_time, "means_taken": list(self.means_taken)}
+    def cautions(self, file: str) -> list[SiteCaution]:
+        return [SiteCaution("means_taken", {"file": file})] if self.means_taken else []
 
 
 @dataclass(frozen=True)
@@ -36,42 +52,60 @@ class Branch:
     basis: Basis | None = None
 
 
+@dataclass(frozen=True)
+class Chain:
+    """The names of the branches from the root to a scenario."""
+
+    path: tuple[str, ...]
+    scenario: str
+    probability: float
+    frequency: float
+
+
+@dataclass(frozen=True)
+class EventTree:
+    root: Branch
+    frequency: float
+    # Each scenario's frequency, over all the chains that end in it.
+    scenarios: dict[str, float]
+    chains: list[Chain]
+    cautions: Sequence[SiteCaution]
+
+
 def is_whole(branches: Iterable[Branch]) -> bool:
     return math.isclose(math.fsum(branch.probability for branch in branches), 1, abs_tol=1e-9)
 
 
 def _faults(branch: Branch, file: str) -> Iterator[Problem]:
-    name = quote(branch.name)
+    name = quote(tr("Initiating event") if branch.name is Step.INITIATING_EVENT else branch.name)
     if not branch.branches and not branch.scenario:
-        yield Problem(
-            "no_scenario", f"the branch {name} ends in no scenario", "Give it one, even a harmless one.", file
-        )
+        message = tr("the branch {name} ends in no scenario", name=name)
+        yield Problem("no_scenario", message, tr("Give it one, even a harmless one."), file)
     if branch.branches and branch.scenario:
-        yield Problem("merge", f"the branch {name} ends in a scenario and also goes on", "Keep one of the two.", file)
+        message = tr("the branch {name} ends in a scenario and also goes on", name=name)
+        yield Problem("merge", message, tr("Keep one of the two."), file)
     is_fork = not all(child.is_factor for child in branch.branches)
     if is_fork and not is_whole(branch.branches):
         total = math.fsum(child.probability for child in branch.branches)
-        yield Problem("not_whole", f"the branches after {name} add up to {total:.9g}, not to 1", file=file)
+        message = tr("the branches after {name} add up to {total}, not to 1", name=name, total=local(f"{total:.9g}"))
+        yield Problem("not_whole", message, file=file)
     for child in branch.branches:
         yield from _faults(child, file)
 
 
-def _paths(branch: Branch, probability: float, names: tuple[str, ...]) -> Iterator[Result]:
+def _chains(branch: Branch, frequency: float, probability: float, names: tuple[str, ...]) -> Iterator[Chain]:
     if branch.scenario:
-        yield {"path": list(names), "scenario": branch.scenario, "probability": probability}
+        yield Chain(names, branch.scenario, probability, frequency * probability)
     for child in branch.branches:
-        yield from _paths(child, probability * child.probability, (*names, child.name))
+        yield from _chains(child, frequency, probability * child.probability, (*names, child.name))
 
 
-def evaluate(root: Branch, frequency: float, file: str = "") -> Result:
-    """Each path's frequency, and each scenario's over all the paths that end in it."""
+def evaluate(root: Branch, frequency: float, file: str = "", cautions: Sequence[SiteCaution] = ()) -> EventTree:
     if problems := list(_faults(root, file)):
         raise RisklibError(*problems)
-    paths = [path | {"frequency": frequency * path["probability"]} for path in _paths(root, 1.0, ())]
+    chains = list(_chains(root, frequency, 1.0, ()))
     scenarios: dict[str, float] = {}
-    for path in paths:
-        scenarios[path["scenario"]] = scenarios.get(path["scenario"], 0.0) + path["frequency"]
-    result = {"name": root.name, "frequency": frequency, "scenarios": scenarios, "paths": paths}
-    if root.basis:
-        result |= root.basis.as_result()
-    return result
+    for chain in chains:
+        scenarios[chain.scenario] = scenarios.get(chain.scenario, 0.0) + chain.frequency
+    of_model = root.basis.cautions(file) if root.basis else []
+    return EventTree(root, frequency, scenarios, chains, [*cautions, *of_model])

@@ -1,6 +1,5 @@
 """Event trees from a file, and the standard tree of a leak."""
 
-import os
 from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
@@ -10,12 +9,13 @@ from pydantic import BeforeValidator, Field
 
 from risklib.base import config
 from risklib.base.errors import misuse, quote, refuse
-from risklib.base.limits import past_limit
-from risklib.site.common import Amount, Names, Number, Positive, Result, Share, one_of, table
-from risklib.site.frequency.branches import MAX_DEPTH, MAX_PATHS, Branch, evaluate
+from risklib.base.messages import tr
+from risklib.calculator.facts import SiteCaution
+from risklib.language.formats import amount
+from risklib.site.common import Amount, Names, Number, Positive, Share, one_of, table
+from risklib.site.frequency.branches import MAX_DEPTH, MAX_PATHS, Branch, EventTree, Step, evaluate
 from risklib.site.frequency.open_psa.model import MISSION_TIME, Model
 from risklib.site.frequency.open_psa.walk import unfold
-from risklib.words import Words
 
 PHASES = ("gas", "two-phase", "liquid")
 Phase = Annotated[
@@ -34,7 +34,7 @@ class _Listed(config.Strict):
 
 
 class _TreeFile(config.Strict):
-    name: str = "Initiating event"
+    name: str = Step.INITIATING_EVENT
     frequency: Amount = 1
     branches: Annotated[tuple[_Listed, ...], Field(min_length=1, max_length=MAX_PATHS)]
 
@@ -62,7 +62,7 @@ def read_tree(
     if path.suffix.lower() == ".xml":
         return unfold(Model([path, *with_files], mission_time), initiating_event)
     if initiating_event or with_files or mission_time != MISSION_TIME:
-        raise misuse("a tree in TOML takes no initiating event, mission time or further files")
+        raise misuse(tr("a tree in TOML takes no initiating event, mission time or further files"))
     return _toml_tree(path)
 
 
@@ -73,42 +73,35 @@ def _toml_tree(path: Path) -> tuple[Branch, float]:
     for branch in tree.branches:
         id = branch.id or branch.name
         if len(branch.after) > 1 or id in seen:
-            remedy = "Let each chain run to a scenario of its own; give branches that share a name their own `id`."
-            raise refuse("merge", f"two chains merge into the branch {quote(id)}", remedy, file=file)
+            message = tr("two chains merge into the branch {name}", name=quote(id))
+            remedy = tr("Let each chain run to a scenario of its own; give branches that share a name their own `id`.")
+            raise refuse("merge", message, remedy, file=file)
         seen.add(id)
-        following[one_of(branch.after[0], ids, "after", file) if branch.after else None].append(branch)
+        parent = one_of(branch.after[0], ids, "after", file) if branch.after else None
+        following[parent].append(branch)
 
     def grow(id: str | None, depth: int) -> tuple[Branch, ...]:
         if depth > MAX_DEPTH:
-            raise past_limit("the tree's depth", MAX_DEPTH, "forks", file)
+            message = tr("the tree's depth is over the limit of {limit} forks", limit=amount(MAX_DEPTH))
+            raise refuse("limit", message, file=file)
         return tuple(
             Branch(b.name, b.probability, grow(b.id or b.name, depth + 1), b.scenario) for b in following.pop(id, ())
         )
 
     root = Branch(tree.name, 1.0, grow(None, 0))
     if following:
-        message = (
-            f"the branch {quote(next(iter(following)))} is in a cycle, and does not follow from the initiating event"
-        )
+        name = quote(next(iter(following)))
+        message = tr("the branch {name} is in a cycle, and does not follow from the initiating event", name=name)
         raise refuse("merge", message, file=file)
     return root, tree.frequency
 
 
-def event_tree(
-    path: str | os.PathLike[str],
-    frequency: float | str | None = None,
-    *,
-    initiating_event: str = "",
-    mission_time: float = MISSION_TIME,
-    with_files: Sequence[str | os.PathLike[str]] = (),
-) -> Result:
-    """The scenarios of a tree in TOML or Open-PSA XML. `frequency` replaces the file's own.
-
-    An Open-PSA model may go on in `with_files`. Where it has several, `initiating_event` chooses one.
-    """
-    others = [Path(other) for other in with_files]
-    root, own = read_tree(Path(path), initiating_event=initiating_event, mission_time=mission_time, with_files=others)
-    return evaluate(root, own if frequency is None else _checked_frequency(frequency), Path(path).name)
+def tree_from_file(
+    path: Path, frequency: float | str | None, initiating_event: str, mission_time: float, with_files: Sequence[Path]
+) -> EventTree:
+    """`frequency` replaces the file's own."""
+    root, own = read_tree(path, initiating_event=initiating_event, mission_time=mission_time, with_files=with_files)
+    return evaluate(root, own if frequency is None else _checked_frequency(frequency), path.name)
 
 
 def _checked_frequency(frequency: float | str) -> float:
@@ -137,7 +130,7 @@ def _tabled_ignition(leak: Leak) -> Ignition:
     )
 
 
-def leak_tree(leak: Leak, words: Words, ignition: Ignition | None = None) -> Branch:
+def leak_tree(leak: Leak, ignition: Ignition | None = None) -> Branch:
     """Immediate ignition; failing that, delayed ignition, with or without overpressure.
 
     `ignition` replaces the shipped table.
@@ -145,21 +138,28 @@ def leak_tree(leak: Leak, words: Words, ignition: Ignition | None = None) -> Bra
     chances = ignition or _tabled_ignition(leak)
     now, later, blast = chances.immediate, chances.delayed, chances.overpressure
     burning = (
-        Branch(words("site.overpressure"), blast, scenario="explosion"),
-        Branch(words("site.no_overpressure"), 1 - blast, scenario="flash_fire"),
+        Branch(Step.OVERPRESSURE, blast, scenario="explosion"),
+        Branch(Step.NO_OVERPRESSURE, 1 - blast, scenario="flash_fire"),
     )
     cloud = (
-        Branch(words("site.delayed"), later, burning),
-        Branch(words("site.no_ignition"), 1 - later, scenario="none"),
+        Branch(Step.DELAYED, later, burning),
+        Branch(Step.NO_IGNITION, 1 - later, scenario="none"),
     )
     first = (
-        Branch(words("site.immediate"), now, scenario="immediate_fire"),
-        Branch(words("site.not_immediate"), 1 - now, cloud),
+        Branch(Step.IMMEDIATE, now, scenario="immediate_fire"),
+        Branch(Step.NOT_IMMEDIATE, 1 - now, cloud),
     )
-    return Branch(words("site.leak"), 1.0, first)
+    return Branch(Step.LEAK, 1.0, first)
 
 
-def leak_scenarios(frequency: float | str, flow: float | str, phase: str, flash_point: float | None = None) -> Result:
-    """The standard tree for a leak of `flow` kg/s, or "rupture"."""
+def ignition_cautions(phase: str, flash_point: float | None) -> list[SiteCaution]:
+    """For any use of the shipped table."""
+    found = [SiteCaution("order_404")]
+    if phase == "liquid" and flash_point is None:
+        found.append(SiteCaution("no_flash_point"))
+    return found
+
+
+def standard_tree(frequency: float | str, flow: float | str, phase: str, flash_point: float | str | None) -> EventTree:
     leak = config.build(Leak, {"frequency": frequency, "flow": flow, "phase": phase, "flash_point": flash_point})
-    return evaluate(leak_tree(leak, Words("en")), leak.frequency)
+    return evaluate(leak_tree(leak), leak.frequency, cautions=ignition_cautions(leak.phase, leak.flash_point))

@@ -1,21 +1,52 @@
 """Fault trees: the exact top probability, minimal cut and path sets, and importance."""
 
-import os
+from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 from risklib.base.errors import refuse
-from risklib.site.common import Result, one_of
+from risklib.base.messages import tr
+from risklib.calculator.facts import SiteCaution
+from risklib.site.common import one_of
 from risklib.site.frequency import bdd
+from risklib.site.frequency.branches import Basis
 from risklib.site.frequency.open_psa.logic import Logic, too_many_nodes
 from risklib.site.frequency.open_psa.model import MISSION_TIME, Model
 from risklib.site.frequency.open_psa.names import Id
 
 
-def fault_tree(
-    *paths: str | os.PathLike[str], top: str = "", mission_time: float = MISSION_TIME, limit: int = 100
-) -> Result:
-    """Analyse the model that the Open-PSA files make together. The counts are whole; `limit` bounds the lists."""
-    model = Model([Path(path) for path in paths], mission_time)
+@dataclass(frozen=True)
+class EventSet:
+    events: list[str]
+    probability: float
+
+
+@dataclass(frozen=True)
+class Importance:
+    event: str
+    probability: float
+    birnbaum: float
+    fussell_vesely: float | None
+    # Risk achievement worth, and risk reduction worth. The second is None where the event is in every cut set.
+    raw: float | None
+    rrw: float | None
+
+
+@dataclass(frozen=True)
+class FaultTree:
+    top: str
+    probability: float
+    basis: Basis
+    cut_set_count: int
+    cut_sets: list[EventSet]
+    path_set_count: int
+    path_sets: list[EventSet]
+    importance: list[Importance]
+    cautions: list[SiteCaution]
+
+
+def analyse(paths: Sequence[Path], top: str = "", mission_time: float = MISSION_TIME, limit: int = 100) -> FaultTree:
+    model = Model(list(paths), mission_time)
     top = one_of(top, sorted(model.defined.gates), "top") if top else _only_top(model)
     logic = Logic(model, is_monotone=True)
     try:
@@ -27,17 +58,19 @@ def fault_tree(
     events, chances = [event.key for event in logic.events], logic.chances
     probability, slopes = bdd.probability(nodes, root, chances)
     importance = [_importance(*event, probability) for event in zip(events, chances, slopes, strict=True)]
-    importance.sort(key=lambda row: (-(row["fussell_vesely"] or 0), row["event"]))
-    return {
-        "top": top,
-        "probability": probability,
-        **model.basis(logic.events).as_result(),
-        "cut_set_count": bdd.count(*cuts),
-        "cut_sets": _likeliest(cuts, events, chances, limit),
-        "path_set_count": bdd.count(*ways),
-        "path_sets": _likeliest(ways, events, [1 - chance for chance in chances], limit),
-        "importance": importance,
-    }
+    importance.sort(key=lambda row: (-(row.fussell_vesely or 0), row.event))
+    basis = model.basis(logic.events)
+    return FaultTree(
+        top=top,
+        probability=probability,
+        basis=basis,
+        cut_set_count=bdd.count(*cuts),
+        cut_sets=_likeliest(cuts, events, chances, limit),
+        path_set_count=bdd.count(*ways),
+        path_sets=_likeliest(ways, events, [1 - chance for chance in chances], limit),
+        importance=importance,
+        cautions=basis.cautions(paths[0].name),
+    )
 
 
 def _only_top(model: Model) -> str:
@@ -45,29 +78,24 @@ def _only_top(model: Model) -> str:
     used = {event.key for formula in gates.values() for event in model.events_in(formula)}
     tops = sorted(gates.keys() - used)
     if not tops:
-        remedy = "For an event tree, use `risklib site event-tree`."
-        raise refuse("no_data", "the model has no gate", remedy, file=model.files)
+        remedy = tr("For an event tree, use `risklib site event-tree`.")
+        raise refuse("no_data", tr("the model has no gate"), remedy, file=model.files)
     if len(tops) > 1:
-        names = ", ".join(tops[:20])
-        raise refuse("ambiguous", f"the model has several top gates: {names}", "Give --top.", file=model.files)
+        message = tr("the model has several top gates: {names}", names=", ".join(tops[:20]))
+        raise refuse("ambiguous", message, tr("Give --top."), file=model.files)
     return tops[0]
 
 
-def _likeliest(family: tuple[bdd.Nodes, int], events: list[str], chances: list[float], limit: int) -> list[Result]:
+def _likeliest(family: tuple[bdd.Nodes, int], events: list[str], chances: list[float], limit: int) -> list[EventSet]:
     return [
-        {"events": sorted(events[member] for member in members), "probability": chance}
+        EventSet(sorted(events[member] for member in members), chance)
         for chance, members in bdd.likeliest(*family, chances, limit)
     ]
 
 
-def _importance(event: str, chance: float, slope: float, top: float) -> Result:
+def _importance(event: str, chance: float, slope: float, top: float) -> Importance:
     if_failed, if_sound = top + (1 - chance) * slope, top - chance * slope
-    return {
-        "event": event,
-        "probability": chance,
-        "birnbaum": slope,
-        "fussell_vesely": chance * slope / top if top else None,
-        "raw": if_failed / top if top else None,
-        # None where the event is in every cut set, so that removing it removes the risk.
-        "rrw": top / if_sound if if_sound > 1e-12 * top else None,
-    }
+    if not top:
+        return Importance(event, chance, slope, None, None, None)
+    reduction = top / if_sound if if_sound > 1e-12 * top else None
+    return Importance(event, chance, slope, chance * slope / top, if_failed / top, reduction)

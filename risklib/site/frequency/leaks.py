@@ -1,6 +1,6 @@
 """Leak frequencies from a list of equipment: Order 387, tables 4-1 to 4-7."""
 
-import os
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
 
@@ -8,7 +8,8 @@ from pydantic import Field
 
 from risklib.base.config import Strict
 from risklib.base.errors import quote, refuse
-from risklib.site.common import Number, Positive, Result, spelled, table
+from risklib.base.messages import tr
+from risklib.site.common import Number, Positive, spelled, table
 from risklib.site.lists import read_list
 
 _HOURS_IN_A_YEAR = 8784
@@ -44,52 +45,86 @@ class Equipment(Strict):
     y2: Number | None = None
 
 
-def leak_frequencies(path: str | os.PathLike[str]) -> list[Result]:
+@dataclass(frozen=True)
+class LeakFrequency:
+    equipment: str
+    type: str
+    table: str
+    leak: str
+    hole_mm: float | None
+    # The table's figure, and what it is for: a year, a metre and year, or an hour of transfer.
+    rate: float
+    per: str
+    frequency: float
+    length_m: float | None
+    # The id of the table's note on this type, and the user's source of a correction.
+    note: str
+    source: str
+    # x, y, x2 and y2.
+    place: tuple[float | None, float | None, float | None, float | None]
+
+
+def read_leaks(path: Path) -> list[LeakFrequency]:
     """One record for each kind of leak of each item, with its frequency per year."""
     seen: set[str] = set()
 
-    def leaks(item: Equipment) -> list[Result]:
+    def leaks(item: Equipment) -> list[LeakFrequency]:
         item = item.model_copy(update={"id": item.id or item.name})
         if not item.id:
-            raise refuse("bad_value", "an item needs an id or a name", field="id")
+            raise refuse("bad_value", tr("an item needs an id or a name"), field="id")
         if item.id in seen:
-            raise refuse("repeated_id", f"{quote(item.id)} comes twice", field="id")
+            raise refuse("repeated_id", tr("{name} comes twice", name=quote(item.id)), field="id")
         seen.add(item.id)
         return _leaks_of(item)
 
-    return [leak for found in read_list(Path(path), Equipment, _HEADINGS, "type", leaks) for leak in found]
+    return [leak for found in read_list(path, Equipment, _HEADINGS, "type", leaks) for leak in found]
 
 
-def _leaks_of(item: Equipment) -> list[Result]:
+def _leaks_of(item: Equipment) -> list[LeakFrequency]:
     tables = table("leaks")
     types = {"pipe": tables["pipe"], **tables["types"]}
     id = spelled(item.type, {id: kind["names"] for id, kind in types.items()}, "type")
     kind, per = types[id], types[id].get("per", "year")
-    for field, is_needed in (("length", per == "metre"), ("hours", per == "hour")):
-        if (getattr(item, field) is not None) != is_needed:
-            fault = "is needed" if is_needed else "does not apply"
-            raise refuse("bad_value", f"it {fault}: the frequency of {id} is per {per}", field=field)
-    if id == "pipe" and item.diameter is None:
-        raise refuse("bad_value", "a pipe needs its diameter in mm", field="diameter")
-    if item.factor != 1 and (id != "pipe" or not item.source):
-        raise refuse("bad_value", "a correction for flanges is for pipes only, and needs its `source`", field="factor")
+    _check_size(item, id, per)
     bore = item.diameter or 0
     rates = kind.get("leaks") or kind["by_diameter"][(bore >= kind["bounds"][0]) + (bore > kind["bounds"][1])]
     size = item.count * (item.length or item.hours or 1) * item.factor
     sizes = {"bore": item.diameter, "tenth": item.diameter and min(item.diameter / 10, 50)}
+    holes = {leak: sizes.get(hole, hole) for leak, hole in tables["holes"].items()}
     return [
-        {
-            "equipment": item.id,
-            "type": id,
-            "table": kind["table"],
-            "leak": leak,
-            "hole_mm": sizes.get(hole := tables["holes"].get(leak), hole),
-            "rate": rate,
-            "per": per,
-            "frequency": rate * size,
-            "length_m": item.length and item.length * item.count,
-            "note": " ".join(filter(None, [kind.get("note"), item.source])),
-            "place": [item.x, item.y, item.x2, item.y2],
-        }
+        LeakFrequency(
+            equipment=item.id,
+            type=id,
+            table=kind["table"],
+            leak=leak,
+            hole_mm=holes.get(leak),
+            rate=rate,
+            per=per,
+            frequency=rate * size,
+            length_m=item.length and item.length * item.count,
+            note=kind.get("note", ""),
+            source=item.source,
+            place=(item.x, item.y, item.x2, item.y2),
+        )
         for leak, rate in rates.items()
     ]
+
+
+def _check_size(item: Equipment, type: str, per: str) -> None:
+    if per == "metre":
+        reason = tr("the frequency of {type} is per metre", type=type)
+    elif per == "hour":
+        reason = tr("the frequency of {type} is per hour", type=type)
+    else:
+        reason = tr("the frequency of {type} is per year", type=type)
+    for field, is_needed in (("length", per == "metre"), ("hours", per == "hour")):
+        is_given = getattr(item, field) is not None
+        if is_needed and not is_given:
+            raise refuse("bad_value", tr("it is needed: {reason}", reason=reason), field=field)
+        if is_given and not is_needed:
+            raise refuse("bad_value", tr("it does not apply: {reason}", reason=reason), field=field)
+    if type == "pipe" and item.diameter is None:
+        raise refuse("bad_value", tr("a pipe needs its diameter in mm"), field="diameter")
+    if item.factor != 1 and (type != "pipe" or not item.source):
+        message = tr("a correction for flanges is for pipes only, and needs its `source`")
+        raise refuse("bad_value", message, field="factor")

@@ -2,156 +2,158 @@
 
 import itertools
 import math
-import os
-from collections.abc import Callable
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from risklib.base import config
-from risklib.base.limits import past_limit
+from risklib.base.errors import refuse
+from risklib.base.messages import tr
 from risklib.calculator.facts import SiteCaution
-from risklib.reports.site.cautions import texts
-from risklib.site.common import Result
-from risklib.site.frequency.leaks import leak_frequencies
+from risklib.language.formats import amount
+from risklib.site.frequency.leaks import LeakFrequency, read_leaks
 from risklib.site.indicators import cautions, potential
 from risklib.site.indicators.effects import LETHAL, SAFE, Effect
 from risklib.site.indicators.presence import count_states
-from risklib.site.indicators.scenarios import Scenario, beside, build_scenarios
+from risklib.site.indicators.results import (
+    Accidents,
+    Assessment,
+    Criteria,
+    GroupRisk,
+    Indicators,
+    ScenarioRisk,
+    SubgroupRisk,
+    Zones,
+)
+from risklib.site.indicators.scenarios import Scenario, beside, build_scenarios, tree_of
 from risklib.site.indicators.site_file import Site
 from risklib.site.indicators.sources import Sources, sources_of
 from risklib.site.indicators.tolls import Tolls, whole_people
-from risklib.words import Words
 
 MAX_TOLLS = 30_000_000
 # Order 331, clause 9.1, and table 6-3: a major accident kills more than ten, or hurts more than a hundred.
-_MAJOR_DEATHS, _MAJOR_VICTIMS = 11, 101
+MAJOR_DEATHS, MAJOR_VICTIMS = 11, 101
 THIRD_PARTIES = ("none", "occasional", "permanent", "highway", "settlement")
-
-
-def assess(path: str | os.PathLike[str]) -> Result:
-    """A site's indicators. `grid` holds NumPy arrays; the rest is what `--json` prints."""
-    return assess_site(read_site(Path(path)), Path(path), Words("en"))
 
 
 def read_site(path: Path) -> Site:
     return config.load(Site, path, path.name)
 
 
-def assess_site(site: Site, path: Path, words: Words) -> Result:
-    result, sources = indicators(site, path)
+def assess_site(site: Site, path: Path) -> Assessment:
+    found, sources = indicators(site, path)
     groups = potential.in_the_open(site, sources)
     peak = potential.greatest_potential_risk(groups)
-    grid = potential.risk_grid(site, groups, peak)
-    if grid and grid["risk"].max() < peak.found / 2:
-        result["cautions"].append(SiteCaution("off_the_map", {"x": peak.x, "y": peak.y}))
-    return result | {
-        "greatest_potential_risk": peak.bound,
-        "greatest_potential_risk_at": [peak.x, peak.y],
-        "search_error": max(result["search_error"], peak.error / peak.bound if peak.bound else 0.0),
-        "cautions": texts(result["cautions"]),
-        "contours": potential.contours(grid),
-        "grid": grid,
-    }
+    maps = potential.risk_maps(site, groups, peak)
+    if maps and maps[0].risk.max() < peak.found / 2:
+        found = replace(found, cautions=[*found.cautions, SiteCaution("off_the_map", {"x": peak.x, "y": peak.y})])
+    if peak.bound:
+        found = replace(found, search_error=max(found.search_error, peak.error / peak.bound))
+    trees = [(rule, tree_of(rule, path)) for rule in site.leaks if not rule.harmless]
+    return Assessment(found, peak, maps, trees)
 
 
-def indicators(site: Site, path: Path) -> tuple[Result, list[Sources]]:
-    """All but the map, which can cost the most; and the sources from which it is drawn."""
-    leaks = leak_frequencies(beside(path, site.equipment, "equipment")) if site.equipment else []
+def indicators(site: Site, path: Path) -> tuple[Indicators, list[Sources]]:
+    """With the sources from which a map is drawn."""
+    leaks = read_leaks(beside(path, site.equipment, "equipment")) if site.equipment else []
     scenarios = build_scenarios(site, leaks, path)
     if sum(len(s.points) for s in scenarios) * count_states(site.people) * len(site.people) > MAX_TOLLS:
-        raise past_limit("scenarios × their places × states × subgroups", MAX_TOLLS, "tolls", path.name)
+        message = tr(
+            "scenarios × their places × states × subgroups is over the limit of {limit} tolls", limit=amount(MAX_TOLLS)
+        )
+        raise refuse("limit", message, file=path.name)
     sources = sources_of(scenarios)
     tolls = Tolls(site, scenarios, sources)
     # A named group is often just the staff, or the public.
     group = cache(lambda *members: _group(tolls, list(members)))
-    members = {"all": list(range(len(site.people)))} | {
-        side: [k for k, people in enumerate(site.people) if (people.kind == "staff") == (side == "staff")]
-        for side in ("staff", "public")
-    }
-    rows = _scenario_rows(site, scenarios, tolls, members)
+    everyone = list(range(len(site.people)))
+    staff = [k for k in everyone if site.people[k].kind == "staff"]
+    public = [k for k in everyone if site.people[k].kind != "staff"]
     names = [people.group or ("staff" if people.kind == "staff" else "public") for people in site.people]
-    totals = {side: group(*found) for side, found in members.items()}
+    rows = _scenario_rows(site, scenarios, tolls, (everyone, staff, public))
     # Among equals the first name wins, not the first in the file.
-    possible = sorted((row for row in rows if row["frequency"]), key=lambda row: (row["name"], str(row)))
-    worst = max(possible, key=lambda row: (row["deaths"], row["victims"], row["damage"], row["frequency"]))
-    result = {
-        "name": site.name,
-        "made_up": site.made_up,
-        **_accidents(scenarios, leaks),
-        **totals,
-        "groups": {name: group(*(k for k, own in enumerate(names) if own == name)) for name in dict.fromkeys(names)},
-        "people": [
-            {
-                "name": people.name,
-                "group": names[k],
-                "count": people.count,
-                "individual_risk": tolls.exposures[k].individual_risk,
-                "collective_risk": tolls.collective("deaths", [k]),
-            }
-            for k, people in enumerate(site.people)
+    possible = sorted((row for row in rows if row.frequency), key=lambda row: (row.name, str(row)))
+    accidents = _accidents(scenarios, leaks)
+    errors = [own.individual_error / own.individual_risk for own in tolls.exposures if own.individual_risk]
+    found = Indicators(
+        site=site,
+        accidents=accidents,
+        all=group(*everyone),
+        staff=group(*staff),
+        public=group(*public),
+        groups={name: group(*(k for k in everyone if names[k] == name)) for name in dict.fromkeys(names)},
+        people=[
+            SubgroupRisk(
+                own.name, names[k], own.count, tolls.exposures[k].individual_risk, tolls.collective("deaths", [k])
+            )
+            for k, own in enumerate(site.people)
         ],
-        "greatest_victims": max(row["victims"] for row in possible),
-        "most_likely": max([row for row in possible if row["effects"]] or possible, key=lambda row: row["frequency"]),
-        "worst": worst,
-        "f_g": _f_g(scenarios),
-        "zones": {name: _zones(effect) for name, effect in site.effects.items()},
-        "leaks": leaks,
-        "scenarios": rows,
-        "search_error": max(
-            (own.individual_error / own.individual_risk for own in tolls.exposures if own.individual_risk), default=0.0
-        ),
-        "cautions": cautions.of_site(site, scenarios),
-    }
-    return result | {"hazard": _criteria(result)}, sources
+        greatest_victims=max(row.victims for row in possible),
+        most_likely=max([row for row in possible if row.effects] or possible, key=lambda row: row.frequency),
+        worst=max(possible, key=lambda row: (row.deaths, row.victims, row.damage, row.frequency)),
+        f_g=_f_g(scenarios),
+        zones={name: _zones(effect) for name, effect in site.effects.items()},
+        leaks=leaks,
+        scenarios=rows,
+        search_error=max(errors, default=0.0),
+        cautions=cautions.of_site(site, scenarios),
+        hazard=_criteria(possible, group(*public).over_10_dead / accidents.accident_frequency),
+    )
+    return found, sources
 
 
 def _at(curve: list[float], n: int) -> float:
     return curve[n - 1] if len(curve) >= n else 0.0
 
 
-def _group(tolls: Tolls, members: list[int]) -> Result:
+def _group(tolls: Tolls, members: list[int]) -> GroupRisk:
     curve, victims = tolls.f_n("deaths", members), tolls.f_n("hurt", members)
-    return {
-        "individual_risk": max((tolls.exposures[k].individual_risk for k in members), default=None),
-        "collective_risk": tolls.collective("deaths", members),
-        "collective_harm": tolls.collective("hurt", members),
-        **{f"r_{n}": _at(curve, n) for n in (1, 10, 50)},
-        "over_10_dead": _at(curve, _MAJOR_DEATHS),
-        "over_100_victims": _at(victims, _MAJOR_VICTIMS),
-        "f_n": curve,
-    }
+    return GroupRisk(
+        individual_risk=max((tolls.exposures[k].individual_risk for k in members), default=None),
+        collective_risk=tolls.collective("deaths", members),
+        collective_harm=tolls.collective("hurt", members),
+        r_1=_at(curve, 1),
+        r_10=_at(curve, 10),
+        r_50=_at(curve, 50),
+        over_10_dead=_at(curve, MAJOR_DEATHS),
+        over_100_victims=_at(victims, MAJOR_VICTIMS),
+        f_n=curve,
+    )
 
 
-def _scenario_rows(site: Site, scenarios: list[Scenario], tolls: Tolls, members: dict[str, list[int]]) -> list[Result]:
-    mean_deaths = tolls.mean("deaths", members["all"])
-    greatest = {
-        prefix + name: tolls.greatest(kind, members[side])
-        for name, kind in (("deaths", "deaths"), ("victims", "hurt"))
-        for prefix, side in (("", "all"), ("staff_", "staff"), ("public_", "public"))
-    }
+def _scenario_rows(
+    site: Site, scenarios: list[Scenario], tolls: Tolls, sides: tuple[list[int], ...]
+) -> list[ScenarioRisk]:
+    """`sides` are the subgroups of everyone, of the staff and of the public."""
+    everyone, _, public = sides
+    mean_deaths = tolls.mean("deaths", everyone)
+    greatest = [tolls.greatest(kind, members) for kind in ("deaths", "hurt") for members in sides]
     found = []
     for scenario, rows in zip(scenarios, tolls.rows, strict=True):
-        reached = [
-            site.people[k].kind for k in members["public"] if tolls.exposures[k].peak[rows].max(initial=0) > SAFE
-        ]
-        found.append(
-            {
-                "name": ": ".join(scenario.names),
-                "parts": scenario.names,
-                "frequency": scenario.frequency,
-                "effects": scenario.effects,
-                "mean_deaths": float(mean_deaths[rows].mean()) if scenario.effects else 0.0,
-                **{key: whole_people(toll[rows].max(initial=0)) for key, toll in greatest.items()},
-                "third_parties": max(["none", *reached], key=THIRD_PARTIES.index),
-                "escalation": _escalation(site, scenario),
-                "damage": scenario.damage,
-                "mass": scenario.mass,
-                "spill": scenario.spill,
-            }
+        reached = [site.people[k].kind for k in public if tolls.exposures[k].peak[rows].max(initial=0) > SAFE]
+        counts = [whole_people(toll[rows].max(initial=0)) for toll in greatest]
+        deaths, staff_deaths, public_deaths, victims, staff_victims, public_victims = counts
+        row = ScenarioRisk(
+            name=": ".join(scenario.names),
+            parts=scenario.names,
+            frequency=scenario.frequency,
+            effects=scenario.effects,
+            mean_deaths=float(mean_deaths[rows].mean()) if scenario.effects else 0.0,
+            deaths=deaths,
+            staff_deaths=staff_deaths,
+            public_deaths=public_deaths,
+            victims=victims,
+            staff_victims=staff_victims,
+            public_victims=public_victims,
+            third_parties=max(["none", *reached], key=THIRD_PARTIES.index),
+            escalation=_escalation(site, scenario),
+            damage=scenario.damage,
+            mass=scenario.mass,
+            spill=scenario.spill,
         )
+        found.append(row)
     return found
 
 
@@ -167,51 +169,50 @@ def _escalation(site: Site, scenario: Scenario) -> float:
     return float(1 - spared.min(initial=1))
 
 
-def _accidents(scenarios: list[Scenario], leaks: list[Result]) -> Result:
-    """The indicators of table 7-1 that do not count people."""
-    total = math.fsum(scenario.frequency for scenario in scenarios)
-    lost, damage = (math.fsum(s.frequency * getattr(s, key) for s in scenarios) for key in ("mass", "damage"))
-    pipes = {leak["equipment"]: leak["length_m"] for leak in leaks if leak["length_m"]}
+def _accidents(scenarios: list[Scenario], leaks: list[LeakFrequency]) -> Accidents:
+    total = math.fsum(s.frequency for s in scenarios)
+    lost = math.fsum(s.frequency * s.mass for s in scenarios)
+    damage = math.fsum(s.frequency * s.damage for s in scenarios)
+    pipes = {leak.equipment: leak.length_m for leak in leaks if leak.length_m}
     on_pipes = [scenario for scenario in scenarios if len(scenario.names) > 1 and scenario.names[0] in pipes]
     thousand_km = sum(pipes.values()) / 1e6
-    return {
-        "accident_frequency": total,
-        "effect_frequency": math.fsum(scenario.frequency for scenario in scenarios if scenario.effects),
-        "accidents_per_1000_km": sum(s.frequency for s in on_pipes) / thousand_km if pipes else None,
-        "mean_mass": lost / total,
-        "expected_mass": lost,
-        "expected_mass_per_1000_km": sum(s.frequency * s.mass for s in on_pipes) / thousand_km if pipes else None,
-        "mean_damage": damage / total,
-        "expected_damage": damage,
-    }
+    return Accidents(
+        accident_frequency=total,
+        effect_frequency=math.fsum(s.frequency for s in scenarios if s.effects),
+        accidents_per_1000_km=sum(s.frequency for s in on_pipes) / thousand_km if pipes else None,
+        mean_mass=lost / total,
+        expected_mass=lost,
+        expected_mass_per_1000_km=sum(s.frequency * s.mass for s in on_pipes) / thousand_km if pipes else None,
+        mean_damage=damage / total,
+        expected_damage=damage,
+    )
 
 
 def _f_g(scenarios: list[Scenario]) -> list[tuple[float, float]]:
-    """(G, the frequency of a damage of G or more)."""
     curve, running = {}, 0.0
     for scenario in sorted((s for s in scenarios if s.damage and s.frequency), key=lambda s: -s.damage):
-        curve[scenario.damage] = running = running + scenario.frequency
+        running += scenario.frequency
+        curve[scenario.damage] = running
     return sorted(curve.items())
 
 
-def _zones(effect: Effect) -> Result:
-    """How far, in the open, an effect kills nine in ten, kills one in a hundred, and hurts."""
-    tests: dict[str, Callable[[Any], Any]] = {
-        "lethal": lambda distance: effect.death(distance) >= LETHAL,
-        "dangerous": lambda distance: effect.death(distance) > SAFE,
-        "harmful": lambda distance: effect.hurt(distance) >= 1,
-    }
-    return {"kind": effect.kind} | {zone: effect.furthest(holds) for zone, holds in tests.items()}
+def _zones(effect: Effect) -> Zones:
+    return Zones(
+        kind=effect.kind,
+        lethal=effect.furthest(lambda distance: effect.death(distance) >= LETHAL),
+        dangerous=effect.furthest(lambda distance: effect.death(distance) > SAFE),
+        harmful=effect.furthest(lambda distance: effect.hurt(distance) >= 1),
+    )
 
 
-def _criteria(result: Result) -> Result:
-    """The criteria of table 6-3 that a site file can give, as a case's `[hazard]` takes them."""
-    possible = [row for row in result["scenarios"] if row["frequency"]]
+def _criteria(possible: list[ScenarioRisk], mass_death: float) -> Criteria:
     # The scenario that kills most need not be the one that reaches third parties or does most damage.
-    criteria = {key: max(row[key] for row in possible) for key in ("deaths", "escalation", "damage")}
-    criteria["third_parties"] = max((row["third_parties"] for row in possible), key=THIRD_PARTIES.index)
-    criteria["mass_death"] = result["public"]["over_10_dead"] / result["accident_frequency"]
-    for place in ("land", "sea"):
-        if spills := [row["mass"] for row in possible if row["spill"] == place]:
-            criteria[f"spill_{place}"] = max(spills)
-    return criteria
+    return Criteria(
+        deaths=max(row.deaths for row in possible),
+        escalation=max(row.escalation for row in possible),
+        damage=max(row.damage for row in possible),
+        third_parties=max((row.third_parties for row in possible), key=THIRD_PARTIES.index),
+        mass_death=mass_death,
+        spill_land=max((row.mass for row in possible if row.spill == "land"), default=None),
+        spill_sea=max((row.mass for row in possible if row.spill == "sea"), default=None),
+    )

@@ -2,13 +2,16 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from risklib.base.errors import refuse
+from risklib.base.messages import tr
 from risklib.calculator.facts import Change, SiteCaution, SiteFacts
-from risklib.site.common import Result
 from risklib.site.indicators.assessment import THIRD_PARTIES, indicators, read_site
+from risklib.site.indicators.cautions import once
+from risklib.site.indicators.results import Indicators
 from risklib.site.indicators.site_file import Site
 
 # Per year. The far tails of probits give every toll some frequency.
@@ -22,50 +25,55 @@ def _growth(before: float, after: float) -> Change | None:
 def fill_case(case: dict[str, Any], before: Path, after: Path) -> tuple[dict[str, Any], SiteFacts]:
     """The case with R_P and R_OB, and all else that the sites show."""
     for key in sorted({"r_p", "r_ob", "r_p_public", "r_ob_public"} & case.keys()):
-        raise refuse("bad_value", "it comes from the site files, so the case must not give it too", field=key)
+        raise refuse("bad_value", tr("it comes from the site files, so the case must not give it too"), field=key)
     if case.get("indicator") not in ("death", "damage"):
-        raise refuse("bad_value", "site files feed the indicators death and damage", field="indicator")
+        raise refuse("bad_value", tr("site files feed the indicators death and damage"), field="indicator")
     sites = read_site(before), read_site(after)
-    old, new = indicators(sites[0], before)[0], indicators(sites[1], after)[0]
+    old, _ = indicators(sites[0], before)
+    new, _ = indicators(sites[1], after)
     found = _risks(case["indicator"], old, new, before.name)
-    found |= {"name": new["name"], "source": f"risklib site assess: {before.name}, {after.name}"}
-    cautions = [*old["cautions"], *new["cautions"], *_of_pair(*sites)]
-    facts = SiteFacts(
+    found |= {"name": new.site.name, "source": f"risklib site assess: {before.name}, {after.name}"}
+    return found | case, _facts(old, new)
+
+
+def _facts(old: Indicators, new: Indicators) -> SiteFacts:
+    more_deadly = _growth(old.all.over_10_dead, new.all.over_10_dead)
+    more_harmful = _growth(old.all.over_100_victims, new.all.over_100_victims)
+    return SiteFacts(
         criteria=_criteria(old, new),
-        third_parties=max((site["hazard"]["third_parties"] for site in (old, new)), key=THIRD_PARTIES.index),
-        major_accident_grows=any(
-            _growth(old["all"][key], new["all"][key]) for key in ("over_10_dead", "over_100_victims")
-        ),
+        third_parties=max(old.hazard.third_parties, new.hazard.third_parties, key=THIRD_PARTIES.index),
+        major_accident_grows=bool(more_deadly or more_harmful),
         escalation=_growth(_escalations(old), _escalations(new)),
-        expected_damage=_growth(old["expected_damage"], new["expected_damage"]),
-        collective_risk=_growth(old["all"]["collective_risk"], new["all"]["collective_risk"]),
-        cautions=tuple({repr(caution): caution for caution in cautions}.values()),
+        expected_damage=_growth(old.accidents.expected_damage, new.accidents.expected_damage),
+        collective_risk=_growth(old.all.collective_risk, new.all.collective_risk),
+        cautions=tuple(once([*old.cautions, *new.cautions, *_of_pair(old.site, new.site)])),
     )
-    return found | case, facts
 
 
-def _risks(indicator: str, old: Result, new: Result, file: str) -> dict[str, Any]:
-    r_p, r_ob = (
-        site["staff"]["individual_risk"] if indicator == "death" else site["mean_damage"] for site in (old, new)
-    )
+def _risks(indicator: str, old: Indicators, new: Indicators, file: str) -> dict[str, Any]:
+    if indicator == "death":
+        r_p, r_ob = old.staff.individual_risk, new.staff.individual_risk
+        lack = tr("the sites give no death to compare")
+    else:
+        r_p, r_ob = old.accidents.mean_damage, new.accidents.mean_damage
+        lack = tr("the sites give no damage to compare")
     if not r_p or r_ob is None:
-        message = f"the sites give no {indicator} to compare"
-        raise refuse("bad_value", message, "They need staff at risk, or damage.", file=file)
+        raise refuse("bad_value", lack, tr("They need staff at risk, or damage."), file=file)
     risks = {"r_p": r_p, "r_ob": r_ob}
-    if indicator == "death" and new["public"]["individual_risk"] is not None:
-        risks["r_p_public"], risks["r_ob_public"] = (site["public"]["individual_risk"] or 0 for site in (old, new))
+    if indicator == "death" and new.public.individual_risk is not None:
+        risks |= {"r_p_public": old.public.individual_risk or 0, "r_ob_public": new.public.individual_risk or 0}
     return risks
 
 
-def _escalations(site: Result) -> float:
-    return math.fsum(row["frequency"] * row["escalation"] for row in site["scenarios"])
+def _escalations(found: Indicators) -> float:
+    return math.fsum(row.frequency * row.escalation for row in found.scenarios)
 
 
-def _criteria(*sites: Result) -> dict[str, float]:
+def _criteria(*sites: Indicators) -> dict[str, float]:
     criteria: dict[str, float] = {}
-    for site in sites:
-        shown = site["hazard"] | {"individual_risk": site["staff"]["individual_risk"], "third_parties": None}
-        if not site["people"]:
+    for found in sites:
+        shown = asdict(found.hazard) | {"individual_risk": found.staff.individual_risk, "third_parties": None}
+        if not found.people:
             # A file that lists nobody says nothing of deaths.
             shown |= {"deaths": None, "mass_death": None}
         for key, value in shown.items():

@@ -1,8 +1,7 @@
 """What a reader of a site's results must be told, because it bears on safety."""
 
 import math
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
 
 from risklib.calculator.facts import SiteCaution
 from risklib.site import harm
@@ -12,15 +11,8 @@ from risklib.site.indicators.scenarios import Scenario
 from risklib.site.indicators.site_file import Site
 
 
-def of_standard_tree(phase: str | None, flash_point: float | None, is_own: bool = False) -> list[SiteCaution]:
-    if is_own or phase is None:
-        return []
-    lacks_flash_point = phase == "liquid" and flash_point is None
-    return [SiteCaution("order_404"), *([SiteCaution("no_flash_point")] if lacks_flash_point else [])]
-
-
-def of_model(result: dict[str, Any], file: str) -> list[SiteCaution]:
-    return [SiteCaution("means_taken", {"file": file})] if result.get("means_taken") else []
+def once(cautions: Iterable[SiteCaution]) -> list[SiteCaution]:
+    return list({repr(caution): caution for caution in cautions}.values())
 
 
 def of_site(site: Site, scenarios: Sequence[Scenario]) -> list[SiteCaution]:
@@ -28,9 +20,7 @@ def of_site(site: Site, scenarios: Sequence[Scenario]) -> list[SiteCaution]:
     found = [SiteCaution("unused_effect", {"effect": name}) for name in site.effects.keys() - used]
     for name in used:
         found += _of_effect(name, site.effects[name])
-    found += [SiteCaution("means_taken", {"file": file}) for file in {s.means_taken_in for s in scenarios} if file]
-    for rule in site.leaks:
-        found += of_standard_tree(rule.phase, rule.flash_point, rule.ignition is not None)
+    found += [caution for scenario in scenarios for caution in scenario.cautions]
     if any(site.effects[name].kind == "blast" for name in used):
         found += [
             SiteCaution("blast_shelter", {"people": people.name})
@@ -39,8 +29,7 @@ def of_site(site: Site, scenarios: Sequence[Scenario]) -> list[SiteCaution]:
         ]
     if is_unsettled(site.people):
         found.append(SiteCaution("presence_unsettled"))
-    once = {repr(caution): caution for caution in found}
-    return [once[key] for key in sorted(once)]
+    return sorted(once(found), key=repr)
 
 
 def _of_effect(name: str, effect: Effect) -> Iterator[SiteCaution]:

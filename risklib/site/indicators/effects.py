@@ -8,6 +8,8 @@ from pydantic import model_validator
 
 from risklib.base.config import Strict
 from risklib.base.errors import RisklibError
+from risklib.base.messages import tr
+from risklib.language.formats import amount, listed
 from risklib.site import harm
 from risklib.site.common import Amount, Positive
 
@@ -48,22 +50,24 @@ class Effect(Strict):
     def _check(self) -> Self:
         _, needed, allowed = _KINDS[self.kind]
         if missing := [key for key in needed.split() if not getattr(self, key)]:
-            raise ValueError(f"a {self.kind} needs {' and '.join(missing)}")
+            raise ValueError(tr("a {kind} needs {keys}", kind=self.kind, keys=listed(missing)))
         if unused := sorted(self.model_fields_set - {"kind", *needed.split(), *allowed.split()}):
-            raise ValueError(f"a {self.kind} takes no {' or '.join(unused)}")
+            raise ValueError(tr("a {kind} takes no {keys}", kind=self.kind, keys=", ".join(unused)))
         if any(len(getattr(self, key)) not in (0, len(self.distance)) for key in _CURVES):
-            raise ValueError("each list must have a value for every distance")
+            raise ValueError(tr("each list must have a value for every distance"))
         if np.any(np.diff(self.distance) <= 0) or not self.reach:
-            raise ValueError("the distances must grow")
+            raise ValueError(tr("the distances must grow"))
         if self.distance and 0 < self.radius < self.distance[0]:
-            raise ValueError(f"the curve must be given from the flame's edge, {self.radius:g} m, or nearer")
+            edge = amount(self.radius)
+            raise ValueError(tr("the curve must be given from the flame's edge, {edge} m, or nearer", edge=edge))
         if self.criterion == "thrown" and not self.impulse:
-            raise ValueError("the criterion `thrown` needs the impulse")
+            raise ValueError(tr("the criterion `thrown` needs the impulse"))
         if self.kind == "toxic":
             self._check_gas()
         if self.distance and self._is_cut_short():
+            last = amount(self.distance[-1])
             raise ValueError(
-                f"at the last distance, {self.distance[-1]:g} m, people are still in danger; go further out"
+                tr("at the last distance, {last} m, people are still in danger; go further out", last=last)
             )
         return self
 
@@ -73,17 +77,17 @@ class Effect(Strict):
         except RisklibError as error:
             raise ValueError(str(error).rstrip(".")) from None
         if self.concentration and not (self.minutes and "probit" in entry):
-            raise ValueError("a concentration needs `minutes`, and a substance with a probit in table 5-9")
+            raise ValueError(tr("a concentration needs `minutes`, and a substance with a probit in table 5-9"))
         if not self.concentration and not (self.dose and "lethal" in entry):
-            raise ValueError("give the concentration, or the dose of a substance with a lethal dose in table 5-9")
+            raise ValueError(tr("give the concentration, or the dose of a substance with a lethal dose in table 5-9"))
 
     def _is_cut_short(self) -> bool:
         if self.kind in ("pool_fire", "jet_fire"):
             return self.heat[-1] > harm.SAFE_HEAT
-        # Below 5 kPa no building is damaged.
-        return (
-            self.overpressure[-1] > 5 if self.kind == "blast" else bool(self._hurt_as_given(self.distance[-1]) > SAFE)
-        )
+        if self.kind == "blast":
+            # Below 5 kPa no building is damaged.
+            return self.overpressure[-1] > 5
+        return bool(self._hurt_as_given(self.distance[-1]) > SAFE)
 
     @property
     def hazard(self) -> str:

@@ -2,12 +2,12 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import contourpy
 import numpy as np
 
-from risklib.site.common import Result
 from risklib.site.indicators.profiles import Profile
 from risklib.site.indicators.search import Maximum, greatest_risk
 from risklib.site.indicators.site_file import Site
@@ -18,7 +18,24 @@ _RADII = 16_384
 _DEFAULT_POINTS, _MOST_DECADES = 250, 6
 # A zone under this many steps across gets that many lines of its own, for the weightiest few such sources.
 _LINES_A_ZONE, _MOST_SMALL_ZONES = 24, 16
+# A contour that spans less than this share of the map gets a close-up.
+_TINY, _CLOSE_UP_POINTS = 0.025, 121
 Groups = Sequence[tuple[Sources, Profile]]
+
+
+@dataclass(frozen=True)
+class Contour:
+    risk: float
+    lines: list[list[list[float]]]
+
+
+@dataclass(frozen=True)
+class RiskMap:
+    x: Any
+    y: Any
+    # Per year, by [row of y][column of x].
+    risk: Any
+    contours: list[Contour]
 
 
 def in_the_open(site: Site, sources: Sequence[Sources]) -> Groups:
@@ -63,11 +80,24 @@ def _axes(site: Site, groups: Groups, peak: Maximum) -> list[Any]:
     return [np.unique(np.concatenate(own).round(9)) for own in lines]
 
 
-def risk_grid(site: Site, groups: Groups, peak: Maximum) -> Result | None:
-    """The risk per year, as `risk[row of y][column of x]`."""
+def risk_maps(site: Site, groups: Groups, peak: Maximum) -> list[RiskMap]:
+    """The whole site, and then a close-up of the highest contour if that is too small to see."""
     if not groups:
-        return None
-    xs, ys = _axes(site, groups, peak)
+        return []
+    whole = _risk_map(groups, *_axes(site, groups, peak))
+    if not whole.contours:
+        return [whole]
+    rings = [np.array(line) for line in whole.contours[0].lines]
+    ring = min(rings, key=lambda ring: np.linalg.norm(ring - [peak.x, peak.y], axis=1).min())
+    size = np.ptp(ring, axis=0).max()
+    if size > _TINY * max(np.ptp(whole.x), np.ptp(whole.y)):
+        return [whole]
+    x, y = (ring.min(axis=0) + ring.max(axis=0)) / 2
+    across = np.linspace(-2, 2, _CLOSE_UP_POINTS) * max(size, 1)
+    return [whole, _risk_map(groups, x + across, y + across)]
+
+
+def _risk_map(groups: Groups, xs: Any, ys: Any) -> RiskMap:
     risk = np.zeros((len(ys), len(xs)))
     for group, profile in groups:
         radii = np.linspace(0, profile.reach, _RADII + 1)
@@ -77,25 +107,23 @@ def risk_grid(site: Site, groups: Groups, peak: Maximum) -> Result | None:
             across, down = _within(xs, x, profile.reach), _within(ys, y, profile.reach)
             steps = np.add.outer(((ys[down] - y) * scale) ** 2, ((xs[across] - x) * scale) ** 2)
             risk[down, across] += (frequency * table).take(np.sqrt(steps, out=steps).astype(np.intp), mode="clip")
-    return {"x": xs, "y": ys, "risk": risk}
+    return RiskMap(xs, ys, risk, _contours(xs, ys, risk))
 
 
 def _within(axis: Any, centre: float, reach: float) -> slice:
     return slice(*np.searchsorted(axis, [centre - reach, centre + reach * (1 + 1e-9)]))
 
 
-def contours(grid: Result | None) -> list[Result]:
+def _contours(xs: Any, ys: Any, risk: Any) -> list[Contour]:
     """The lines on which the risk is a power of ten, for the six highest."""
-    if grid is None or not grid["risk"].max() > 0:
+    if not risk.max() > 0:
         return []
     # Just under the power, so that a plateau of exactly that risk has a line around it.
     under = 1e-9
-    highest = math.floor(math.log10(grid["risk"].max()) + under)
-    levels = np.log10(np.maximum(grid["risk"], 10.0 ** (highest - 9)))
-    tracer: Any = contourpy.contour_generator(grid["x"], grid["y"], levels)
+    highest = math.floor(math.log10(risk.max()) + under)
+    levels = np.log10(np.maximum(risk, 10.0 ** (highest - 9)))
+    tracer: Any = contourpy.contour_generator(xs, ys, levels)
     found = ((power, tracer.lines(power - under)) for power in range(highest, highest - _MOST_DECADES, -1))
     return [
-        {"risk": float(f"1e{power}"), "lines": [np.round(line, 2).tolist() for line in lines]}
-        for power, lines in found
-        if lines
+        Contour(float(f"1e{power}"), [np.round(line, 2).tolist() for line in lines]) for power, lines in found if lines
     ]

@@ -1,7 +1,8 @@
 """A site's scenarios: from its equipment through leaks and event trees, and those that it lists itself."""
 
+import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -9,13 +10,15 @@ from typing import Any
 import numpy as np
 
 from risklib.base.errors import quote, refuse
-from risklib.base.limits import past_limit
-from risklib.site.common import Result, one_of
-from risklib.site.frequency.branches import Branch, evaluate
-from risklib.site.frequency.event_trees import Leak, leak_tree, read_tree
-from risklib.site.frequency.fault_trees import fault_tree
-from risklib.site.indicators.site_file import LeakRule, Outcome, Site
-from risklib.words import Words
+from risklib.base.messages import tr
+from risklib.calculator.facts import SiteCaution
+from risklib.language.formats import amount, local
+from risklib.site.common import one_of
+from risklib.site.frequency.branches import Branch, EventTree, Step, evaluate
+from risklib.site.frequency.event_trees import Leak, ignition_cautions, leak_tree, read_tree
+from risklib.site.frequency.fault_trees import analyse
+from risklib.site.frequency.leaks import LeakFrequency
+from risklib.site.indicators.site_file import LeakRule, Outcome, OwnScenario, Site
 
 MAX_SCENARIOS = 20_000
 # A pipe leaks anywhere along its route: at a point for each 10 m, or for each twentieth of the shortest effect.
@@ -37,102 +40,122 @@ class Scenario:
     spill: str | None
     # A route's point stands for a stretch of it. Each place is given the worst that any part of that stretch can do.
     slack: float = 0.0
-    # The Open-PSA file, if its frequency rests on one whose deviates were taken at their means.
-    means_taken_in: str = ""
+    # Those of the tree on which its frequency rests.
+    cautions: Sequence[SiteCaution] = ()
 
 
 def beside(site_file: Path, name: str, field: str) -> Path:
-    if not (path := site_file.parent / name).is_file():
-        raise refuse("missing_file", f"there is no file {quote(name)}", file=site_file.name, field=field)
+    path = site_file.parent / name
+    if not path.is_file():
+        raise refuse("missing_file", tr("there is no file {path}", path=quote(name)), file=site_file.name, field=field)
     return path
 
 
-def tree_of(rule: LeakRule, site_file: Path, words: Words) -> Branch:
+def tree_of(rule: LeakRule, site_file: Path) -> EventTree:
+    """For a frequency of 1, so that it gives shares."""
     if rule.tree:
-        return read_tree(beside(site_file, rule.tree, "tree"), initiating_event=rule.initiating_event)[0]
+        root, _ = read_tree(beside(site_file, rule.tree, "tree"), initiating_event=rule.initiating_event)
+        return evaluate(root, 1.0, rule.tree)
     if rule.phase is None:
-        return Branch(words("site.leak"), 1.0, scenario="none")
-    return leak_tree(Leak(flow=rule.flow, phase=rule.phase, flash_point=rule.flash_point), words, rule.ignition)
+        return evaluate(Branch(Step.LEAK, 1.0, scenario="none"), 1.0)
+    leak = Leak(flow=rule.flow, phase=rule.phase, flash_point=rule.flash_point)
+    cautions = [] if rule.ignition else ignition_cautions(rule.phase, rule.flash_point)
+    return evaluate(leak_tree(leak, rule.ignition), 1.0, cautions=cautions)
 
 
-def build_scenarios(site: Site, leaks: list[Result], site_file: Path) -> list[Scenario]:
+def build_scenarios(site: Site, leaks: list[LeakFrequency], site_file: Path) -> list[Scenario]:
     file = site_file.name
     found = list(_from_leaks(site, leaks, site_file, 1))
     points = sum(len(scenario.points) for scenario in found if scenario.slack)
     places = sum(len(people.places) for people in site.people)
     if 0 < points * _FINER * max(places * len(site.people), 30) <= _CHEAP:
         found = list(_from_leaks(site, leaks, site_file, _FINER))
-    for own in site.scenarios:
-        files = [beside(site_file, name, "fault_tree") for name in own.fault_tree]
-        tree = fault_tree(*files, limit=0) if files else {"probability": 1}
-        frequency = own.frequency * tree["probability"]
-        means_in = min(own.fault_tree) if tree.get("means_taken") else ""
-        point, effects = np.array([[own.x, own.y]]), tuple(sorted(own.effects))
-        found.append(Scenario((own.name,), frequency, point, effects, own.damage, own.mass, own.spill, 0.0, means_in))
+    found += [_listed(own, site_file) for own in site.scenarios]
     for name in dict.fromkeys(name for own in site.scenarios for name in own.effects):
         one_of(name, site.effects, "effects", file)
     if not any(scenario.frequency for scenario in found):
-        raise refuse(
-            "no_data", "the site has no scenario", "Give equipment with [[leaks]], or [[scenarios]].", file=file
-        )
+        remedy = tr("Give equipment with [[leaks]], or [[scenarios]].")
+        raise refuse("no_data", tr("the site has no scenario"), remedy, file=file)
     if len(found) > MAX_SCENARIOS:
-        raise past_limit("the site", MAX_SCENARIOS, "scenarios", file)
+        message = tr("the site is over the limit of {limit} scenarios", limit=amount(MAX_SCENARIOS))
+        raise refuse("limit", message, file=file)
     return found
 
 
-def _from_leaks(site: Site, leaks: list[Result], site_file: Path, fineness: int) -> Iterator[Scenario]:
-    file, waiting = site_file.name, {(leak["equipment"], leak["leak"]): leak for leak in leaks}
-    room = MAX_POINTS
+def _listed(own: OwnScenario, site_file: Path) -> Scenario:
+    frequency, cautions = own.frequency, []
+    if own.fault_tree:
+        tree = analyse([beside(site_file, name, "fault_tree") for name in own.fault_tree], limit=0)
+        frequency *= tree.probability
+        cautions = tree.basis.cautions(min(own.fault_tree))
+    point, effects = np.array([[own.x, own.y]]), tuple(sorted(own.effects))
+    return Scenario((own.name,), frequency, point, effects, own.damage, own.mass, own.spill, cautions=cautions)
+
+
+def _check_outcomes(rule: LeakRule, shares: dict[str, float], where: dict[str, str]) -> None:
+    total = math.fsum(shares.values())
+    if not math.isclose(total, 1, abs_tol=1e-9):
+        message = tr(
+            "the scenarios of {tree} add up to {total} of the leak's frequency, not to all of it",
+            tree=quote(rule.tree),
+            total=local(f"{total:.6g}"),
+        )
+        remedy = tr("Take the factor or the frequency out of the tree's initial state and sequences.")
+        raise refuse("not_whole", message, remedy, **where)
+    if wrong := sorted((shares.keys() ^ rule.outcomes.keys()) - {"none"}):
+        message = tr("the tree and `outcomes` disagree on {name}", name=quote(wrong[0]))
+        remedy = tr("Give each of {names}; a harmless one as {{}}.", names=", ".join(shares))
+        raise refuse("bad_value", message, remedy, **where)
+
+
+def _from_leaks(site: Site, leaks: list[LeakFrequency], site_file: Path, fineness: int) -> Iterator[Scenario]:
+    file, room = site_file.name, MAX_POINTS
+    waiting = {(leak.equipment, leak.leak): leak for leak in leaks}
     for number, rule in enumerate(site.leaks, 1):
         where = {"file": file, "field": f"leaks[{number}]"}
-        tree = evaluate(tree_of(rule, site_file, Words("en")), 1.0, rule.tree)
-        shares = tree["scenarios"]
-        if not math.isclose(total := math.fsum(shares.values()), 1, abs_tol=1e-9):
-            message = (
-                f"the scenarios of {quote(rule.tree)} add up to {total:.6g} of the leak's frequency, not to all of it"
-            )
-            remedy = "Take the factor or the frequency out of the tree's initial state and sequences."
-            raise refuse("not_whole", message, remedy, **where)
-        if wrong := sorted((shares.keys() ^ rule.outcomes.keys()) - {"none"}):
-            remedy = f"Give each of {', '.join(shares)}; a harmless one as {{}}."
-            raise refuse("bad_value", f"the tree and `outcomes` disagree on {quote(wrong[0])}", remedy, **where)
-        for key in ((equipment, leak) for equipment in rule.equipment for leak in rule.leak):
-            if (leak := waiting.pop(key, None)) is None:
-                raise refuse(
-                    "bad_value", f"{quote(key[0])} has no leak {quote(key[1])}, or it has a rule already", **where
+        tree = tree_of(rule, site_file)
+        _check_outcomes(rule, tree.scenarios, where)
+        for equipment, kind in itertools.product(rule.equipment, rule.leak):
+            if (equipment, kind) not in waiting:
+                message = tr(
+                    "{item} has no leak {leak}, or it has a rule already", item=quote(equipment), leak=quote(kind)
                 )
-            for name, share in shares.items():
+                raise refuse("bad_value", message, **where)
+            leak = waiting.pop((equipment, kind))
+            for name, share in tree.scenarios.items():
                 outcome = rule.outcomes.get(name, Outcome())
                 reaches = [site.effects[one_of(e, site.effects, "effects", file)].reach for e in outcome.effects]
-                points, slack = (
-                    _points(leak, min(reaches), fineness, room, file) if reaches else (np.empty((0, 2)), 0.0)
-                )
+                points, slack = np.empty((0, 2)), 0.0
+                if reaches:
+                    points, slack = _points(leak, min(reaches), fineness, room, file)
                 room -= len(points)
                 yield Scenario(
-                    (*key, name),
-                    leak["frequency"] * share,
-                    points,
-                    tuple(sorted(outcome.effects)),
-                    outcome.damage,
-                    rule.mass,
-                    rule.spill,
-                    slack,
-                    rule.tree if tree.get("means_taken") else "",
+                    names=(equipment, kind, name),
+                    frequency=leak.frequency * share,
+                    points=points,
+                    effects=tuple(sorted(outcome.effects)),
+                    damage=outcome.damage,
+                    mass=rule.mass,
+                    spill=rule.spill,
+                    slack=slack,
+                    cautions=tree.cautions,
                 )
     if waiting:
-        listed = ", ".join(f"{equipment}: {leak}" for equipment, leak in list(waiting)[:10])
-        remedy = "Give each a rule in [[leaks]]; harmless = true if it does no harm."
-        raise refuse("no_scenario", f"these leaks end in no scenario: {listed}", remedy, file=file)
+        names = ", ".join(f"{equipment}: {kind}" for equipment, kind in list(waiting)[:10])
+        remedy = tr("Give each a rule in [[leaks]]; harmless = true if it does no harm.")
+        raise refuse("no_scenario", tr("these leaks end in no scenario: {names}", names=names), remedy, file=file)
 
 
-def _points(leak: Result, reach: float, fineness: int, room: int, file: str) -> tuple[Any, float]:
-    x, y, x2, y2 = leak["place"]
+def _points(leak: LeakFrequency, reach: float, fineness: int, room: int, file: str) -> tuple[Any, float]:
+    x, y, x2, y2 = leak.place
     if x is None or y is None or (x2 is None) != (y2 is None):
-        raise refuse(
-            "bad_value", f"{quote(leak['equipment'])} needs x and y in the list; a route, x2 and y2 too", file=file
-        )
+        message = tr("{item} needs x and y in the list; a route, x2 and y2 too", item=quote(leak.equipment))
+        raise refuse("bad_value", message, file=file)
     start, end = np.array([x, y]), np.array([x, y] if x2 is None else [x2, y2])
     count = max(math.ceil(math.dist(start, end) / min(_METRES_A_POINT, reach / _POINTS_A_REACH)) * fineness, 1)
     if count > room:
-        raise past_limit("the site", MAX_POINTS, "points at which a scenario may start", file)
+        message = tr(
+            "the site is over the limit of {limit} points at which a scenario may start", limit=amount(MAX_POINTS)
+        )
+        raise refuse("limit", message, file=file)
     return start + np.outer((np.arange(count) + 0.5) / count, end - start), math.dist(start, end) / count / 2

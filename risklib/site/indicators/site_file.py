@@ -6,6 +6,8 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from risklib.base.config import Strict
+from risklib.base.messages import tr
+from risklib.language.formats import amount
 from risklib.site.common import Amount, Names, Number, Positive, Share, table
 from risklib.site.frequency.event_trees import Flow, Ignition, Phase
 from risklib.site.indicators.effects import Effect
@@ -40,9 +42,9 @@ class LeakRule(_Release):
     def _check(self) -> Self:
         is_standard = self.phase is not None and "flow" in self.model_fields_set
         if is_standard + bool(self.tree) + self.harmless != 1:
-            raise ValueError("give one of: flow and phase, a tree, or harmless = true")
+            raise ValueError(tr("give one of: flow and phase, a tree, or harmless = true"))
         if not is_standard and self.ignition:
-            raise ValueError("`ignition` goes with flow and phase")
+            raise ValueError(tr("`ignition` goes with flow and phase"))
         return self
 
 
@@ -67,9 +69,9 @@ class Place(Strict):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.building and self.building not in table("harm")["buildings"]:
-            raise ValueError(f"the building is one of {', '.join(table('harm')['buildings'])}")
+            raise ValueError(tr("the building is one of {names}", names=", ".join(table("harm")["buildings"])))
         if self.occupied is not None and self.occupied < self.presence:
-            raise ValueError("a place cannot be occupied for less of the time than one person is present")
+            raise ValueError(tr("a place cannot be occupied for less of the time than one person is present"))
         return self
 
     @property
@@ -90,7 +92,7 @@ class People(Strict):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.start + sum(place.share for place in self.places) > 1 + 1e-9:
-            raise ValueError("the shares of time at the places, with `start`, add up to more than 1")
+            raise ValueError(tr("the shares of time at the places, with `start`, add up to more than 1"))
         return self
 
     @property
@@ -110,7 +112,7 @@ class Target(Strict):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.category in ("tank", "pressure_vessel") and self.volume is None:
-            raise ValueError("a tank or a pressure vessel needs its volume in m³")
+            raise ValueError(tr("a tank or a pressure vessel needs its volume in m³"))
         return self
 
 
@@ -123,7 +125,12 @@ class Area(Strict):
     def _check(self) -> Self:
         columns, rows = ((high - low) / self.step + 1 for low, high in (self.x, self.y))
         if min(columns, rows) < 2 or columns * rows > MAX_GRID_POINTS:
-            raise ValueError(f"x and y each run from low to high, and the grid has 4 to {MAX_GRID_POINTS} points")
+            raise ValueError(
+                tr(
+                    "x and y each run from low to high, and the grid has 4 to {limit} points",
+                    limit=amount(MAX_GRID_POINTS),
+                )
+            )
         return self
 
 

@@ -1,64 +1,105 @@
-"""Everything that appendix 5 says of one exposure, for `risklib site harm`."""
+"""Everything that appendix 5 says of one exposure. The ids are those of `data/harm.toml`."""
+
+from dataclasses import dataclass
 
 from risklib.site import harm
-from risklib.site.common import Result, table
+from risklib.site.common import table
+
+# The rows of table 5-2 up to this heat name what is safe, not what is harmed.
+_LAST_SAFE_ROW = 4.2
 
 
-def _chance(probit: float) -> Result:
-    return {"probit": float(probit), "probability": float(harm.probability(probit))}
+@dataclass(frozen=True)
+class Chance:
+    probit: float
+    probability: float
 
 
-def to_heat(heat: float, seconds: float) -> Result:
+@dataclass(frozen=True)
+class HeatHarm:
+    death: Chance
+    seconds: float
+    hurt: bool
+    thresholds_reached: list[str]
+    # By class of sensitivity, and by category. Each is empty unless it was asked for.
+    equipment_lost: dict[str, float]
+    escalation: dict[str, float]
+
+
+@dataclass(frozen=True)
+class BlastHarm:
+    lethal: bool
+    hurt: bool
+    chances: dict[str, Chance]
+    body_mass: float
+    building_damage: str
+    inside: dict[str, float]
+    # Each damaged element's worst state.
+    elements: dict[str, str]
+    escalation: dict[str, float]
+    # None without an impulse.
+    zones_reached: list[str] | None
+
+
+@dataclass(frozen=True)
+class GasHarm:
+    death: Chance | None
+    # In mg·min/l.
+    dose: float
+    threshold_dose: float | None
+    lethal_dose: float | None
+
+    def reaches(self, limit: float) -> bool:
+        return self.dose >= limit
+
+
+def _chance(probit: float) -> Chance:
+    return Chance(float(probit), float(harm.probability(probit)))
+
+
+def to_heat(heat: float, seconds: float, has_equipment: bool, volume: float | None) -> HeatHarm:
     data = table("harm")
-    result = _chance(harm.thermal_probit(heat, seconds)) | {"seconds": seconds, "hurt": heat > harm.HURT_BY_HEAT}
-    result["thresholds_reached"] = [name for name, limit in data["heat"].items() if heat >= limit > 4.2]
-    return result
+    classes = data["heat_dose"] if has_equipment else ()
+    categories = data["heat_escalation"] if volume else ()
+    return HeatHarm(
+        death=_chance(harm.thermal_probit(heat, seconds)),
+        seconds=seconds,
+        hurt=heat > harm.HURT_BY_HEAT,
+        thresholds_reached=[id for id, limit in data["heat"].items() if heat >= limit > _LAST_SAFE_ROW],
+        equipment_lost={id: float(harm.heat_damage(id, heat, seconds)) for id in classes},
+        escalation={id: float(harm.heat_escalation(id, heat, seconds, volume)) for id in categories},
+    )
 
 
-def of_equipment(heat: float, seconds: float, volume: float | None) -> Result:
-    data = table("harm")
-    result = {"equipment_lost": {kind: float(harm.heat_damage(kind, heat, seconds)) for kind in data["heat_dose"]}}
-    if volume:
-        result["escalation"] = {
-            kind: float(harm.heat_escalation(kind, heat, seconds, volume)) for kind in data["heat_escalation"]
-        }
-    return result
-
-
-def to_blast(overpressure: float, impulse: float | None, building: str, body_mass: float) -> Result:
+def to_blast(overpressure: float, impulse: float | None, building: str, body_mass: float) -> BlastHarm:
     data = table("harm")
     probits = harm.blast_probits(overpressure, impulse or 0, body_mass)
-    worst = {
-        name: next((state for state, span in states.items() if overpressure >= span[0]), "")
-        for name, states in data["elements"].items()
+    reached = {
+        element: [state for state, span in states.items() if overpressure >= span[0]]
+        for element, states in data["elements"].items()
     }
-    result: Result = {
-        "lethal": overpressure >= harm.LETHAL_BLAST,
-        "hurt": overpressure > harm.HURT_BY_BLAST,
-        **{name: _chance(probit) for name, probit in probits.items() if impulse or name == "eardrums_burst"},
-        "building_damage": harm.DAMAGE[int(harm.building_damage(building, overpressure))],
-        "inside": {name: float(chance) for name, chance in harm.in_building(building, overpressure).items()},
-        "elements": {name: state for name, state in worst.items() if state},
-        "escalation": {kind: float(harm.blast_escalation(kind, overpressure)) for kind in data["blast_escalation"]},
-    }
-    if impulse:
-        result["knocked_down"] |= {"body_mass": body_mass, "second_hand": True}
-        pascals = overpressure * 1000
-        result["zones_reached"] = [
-            name
-            for name, (i, p, k) in data["pressure_impulse"].items()
-            if pascals >= p and (pascals - p) * (impulse - i) >= k
-        ]
-    return result
+    return BlastHarm(
+        lethal=overpressure >= harm.LETHAL_BLAST,
+        hurt=overpressure > harm.HURT_BY_BLAST,
+        chances={id: _chance(probit) for id, probit in probits.items() if impulse or id == "eardrums_burst"},
+        body_mass=body_mass,
+        building_damage=harm.DAMAGE[int(harm.building_damage(building, overpressure))],
+        inside={id: float(chance) for id, chance in harm.in_building(building, overpressure).items()},
+        elements={element: states[0] for element, states in reached.items() if states},
+        escalation={id: float(harm.blast_escalation(id, overpressure)) for id in data["blast_escalation"]},
+        zones_reached=_zones_reached(overpressure * 1000, impulse) if impulse else None,
+    )
 
 
-def to_gas(name: str, ppm: float | None, minutes: float | None, dose: float | None) -> Result:
+def _zones_reached(pascals: float, impulse: float) -> list[str]:
+    zones = table("harm")["pressure_impulse"]
+    return [id for id, (i, p, k) in zones.items() if pascals >= p and (pascals - p) * (impulse - i) >= k]
+
+
+def to_gas(name: str, ppm: float | None, minutes: float | None, dose: float | None) -> GasHarm:
     entry = harm.substance(name)
-    result = _chance(harm.toxic_probit(name, ppm, minutes)) if ppm and minutes else {}
+    death, dose = None, dose or 0
     if ppm and minutes:
-        dose = result["dose"] = max(dose or 0, float(harm.dose(name, ppm, minutes)))
-    for key in ("threshold", "lethal"):
-        result[f"{key}_dose"] = entry.get(key)
-        if dose and key in entry:
-            result[f"{key}_dose_reached"] = dose >= entry[key]
-    return result
+        death = _chance(harm.toxic_probit(name, ppm, minutes))
+        dose = max(dose, float(harm.dose(name, ppm, minutes)))
+    return GasHarm(death, dose, entry.get("threshold"), entry.get("lethal"))

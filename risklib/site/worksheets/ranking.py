@@ -1,10 +1,12 @@
 """The frequency–severity matrix and the integrity level: Order 387, tables 8-2 and 8-4."""
 
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from risklib.base import config
 from risklib.calculator.rules import exceeds
-from risklib.site.common import Amount, Positive, Result, Share, spelled, table
+from risklib.site.common import Amount, Positive, Share, spelled, table
 from risklib.site.lists import read_list
 
 _HEADINGS = {
@@ -27,40 +29,55 @@ class _Loop(config.Strict):
     pfd: Share
 
 
-def risk_level(frequency: float | str, severity: str) -> Result:
-    """The band and the level, A to D. A frequency on a shared boundary takes the more frequent band."""
+@dataclass(frozen=True)
+class RiskLevel:
+    frequency: float
+    band: str
+    severity: str
+    # A to D.
+    level: str
+
+
+@dataclass(frozen=True)
+class Integrity:
+    pfd: float
+    sil: str
+
+
+@dataclass(frozen=True)
+class RankedHazard:
+    hazard: str
+    risk: RiskLevel
+    loop: Integrity | None
+
+
+def _is_in_band(frequency: float, row: dict[str, Any]) -> bool:
+    return exceeds(frequency, row["above"]) if "above" in row else not exceeds(row["from"], frequency)
+
+
+def place_in_matrix(frequency: float | str, severity: str) -> RiskLevel:
     data, given = table("ranking"), config.build(_Hazard, {"frequency": frequency, "severity": severity})
     names = {id: name.split(";") for id, name in zip(data["severities"], data["severities_ru"], strict=True)}
     severity = spelled(severity, names, "severity")
-    row = next(
-        row for row in data["matrix"]
-        if (exceeds(given.frequency, row["above"]) if "above" in row else not exceeds(row["from"], given.frequency))
-    )  # fmt: skip
-    level = row["levels"][data["severities"].index(severity)]
-    return {
-        "frequency": given.frequency,
-        "band": row["band"],
-        "severity": severity,
-        "level": level,
-        "meaning": data["levels"][level],
-    }
+    row = next(row for row in data["matrix"] if _is_in_band(given.frequency, row))
+    return RiskLevel(given.frequency, row["band"], severity, row["levels"][data["severities"].index(severity)])
 
 
-def integrity_level(pfd: float | str) -> Result:
-    """The level of a protection loop that may fail on this share of demands."""
+def integrity_of(pfd: float | str) -> Integrity:
     share = config.build(_Loop, {"pfd": pfd}).pfd
     row = next(row for row in table("ranking")["integrity"] if not exceeds(row["from"], share))
-    return {"pfd": share, "sil": row["level"], "advice": row["advice"]}
+    return Integrity(share, row["level"])
 
 
-def rank_hazards(path: Path) -> list[Result]:
+def _ranked(item: _Hazard) -> RankedHazard:
+    loop = None
+    if item.tolerable and item.frequency:
+        loop = integrity_of(min(item.tolerable / item.frequency, 1))
+    return RankedHazard(item.hazard, place_in_matrix(item.frequency, item.severity), loop)
+
+
+def rank_hazards(path: Path) -> list[RankedHazard]:
     """A list of hazards, the worst first."""
-
-    def rank(item: _Hazard) -> Result:
-        loop = integrity_level(min(item.tolerable / item.frequency, 1)) if item.tolerable and item.frequency else {}
-        return {"hazard": item.hazard} | risk_level(item.frequency, item.severity) | loop
-
-    rows = read_list(path, _Hazard, _HEADINGS, "severity", rank)
-    return sorted(
-        rows, key=lambda row: (row["level"], table("ranking")["severities"].index(row["severity"]), -row["frequency"])
-    )
+    rows = read_list(path, _Hazard, _HEADINGS, "severity", _ranked)
+    severities = table("ranking")["severities"]
+    return sorted(rows, key=lambda row: (row.risk.level, severities.index(row.risk.severity), -row.risk.frequency))

@@ -1,0 +1,217 @@
+"""A site's indicators: as JSON, as a summary, and as the whole report."""
+
+import os
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, replace
+from itertools import zip_longest
+from pathlib import Path
+
+from risklib.base.messages import later, tr
+from risklib.documents.charts import Chart
+from risklib.documents.model import Block, Card, Cards, Caution, Cell, Document, Heading, Items, Table
+from risklib.language.formats import amount, short
+from risklib.reports.site import charts
+from risklib.reports.site.cautions import texts
+from risklib.reports.site.event_trees import MOST_CHAINS_DRAWN, tree_chart
+from risklib.reports.site.leaks import leak_json, leak_table
+from risklib.reports.site.naming import (
+    PER_YEAR,
+    Json,
+    figure,
+    group_name,
+    leak_name,
+    numeric,
+    scenario_name,
+    value_table,
+)
+from risklib.site.frequency.branches import Branch
+from risklib.site.indicators.assessment import assess_site, read_site
+from risklib.site.indicators.results import Assessment, Indicators, ScenarioRisk
+
+_MOST_ROWS, _MOST_TREES = 200, 8
+_MADE_UP = later("a made-up example")
+
+
+def assess(path: str | os.PathLike[str]) -> Json:
+    """A site's indicators. `grid` holds NumPy arrays; the rest is what `--json` prints."""
+    assessment = assess_site(read_site(Path(path)), Path(path))
+    grids = ({"x": one.x, "y": one.y, "risk": one.risk} for one in assessment.maps)
+    return as_json(assessment) | {"grid": next(grids, None)}
+
+
+def as_json(assessment: Assessment) -> Json:
+    found, peak = assessment.indicators, assessment.greatest_potential_risk
+    return {
+        "name": found.site.name,
+        "made_up": found.site.made_up,
+        **vars(found.accidents),
+        "all": asdict(found.all),
+        "staff": asdict(found.staff),
+        "public": asdict(found.public),
+        "groups": {name: asdict(group) for name, group in found.groups.items()},
+        "people": [vars(row) for row in found.people],
+        "greatest_victims": found.greatest_victims,
+        "most_likely": vars(found.most_likely),
+        "worst": vars(found.worst),
+        "f_g": found.f_g,
+        "zones": {name: vars(zones) for name, zones in found.zones.items()},
+        "leaks": [leak_json(leak) for leak in found.leaks],
+        "scenarios": [vars(row) for row in found.scenarios],
+        "search_error": found.search_error,
+        "cautions": texts(found.cautions),
+        "hazard": {key: value for key, value in vars(found.hazard).items() if value is not None},
+        "greatest_potential_risk": peak.bound,
+        "greatest_potential_risk_at": [peak.x, peak.y],
+        "contours": [vars(contour) for whole in assessment.maps[:1] for contour in whole.contours],
+    }
+
+
+def summary(assessment: Assessment) -> Document:
+    found = assessment.indicators
+    blocks = [*map(Caution, texts(found.cautions)), *_main_tables(assessment)]
+    return Document(found.site.name, blocks, tr(_MADE_UP) if found.site.made_up else "")
+
+
+def document(assessment: Assessment) -> Document:
+    found = assessment.indicators
+    details = [table for table in _detail_tables(found) if table.rows]
+    parts: dict[str, Sequence[Block]] = {
+        tr("Main results"): [*_lead(found), *summary(assessment).blocks],
+        tr("Potential risk"): list(charts.maps(assessment)),
+        tr("Social and material risk"): list(charts.curves(found)),
+        tr("Event trees"): _trees(assessment),
+        tr("In detail"): [_shortened(table) for table in details],
+    }
+    blocks = [block for title, own in parts.items() if own for block in (Heading(title), *own)]
+    subtitle = tr("Risk assessment under Order 387")
+    if found.site.made_up:
+        subtitle = f"{subtitle} ({tr(_MADE_UP)})"
+    footer = tr("Made by risklib. Leak frequencies and harm follow Order 387, appendices 4 and 5.")
+    data = [replace(table, sheet=table.title.partition(",")[0]) for table in details if len(table.rows) > _MOST_ROWS]
+    return Document(found.site.name, blocks, subtitle, footer, [*data, *_curve_tables(found)])
+
+
+def _lead(found: Indicators) -> list[Block]:
+    risks = {
+        tr("Greatest individual risk, staff"): found.staff.individual_risk,
+        tr("Greatest individual risk, the public"): found.public.individual_risk,
+    }
+    cards = [Card(label, short(risk), tr("per year")) for label, risk in risks.items() if risk is not None]
+    cards.append(Card(tr("Greatest number of victims"), amount(found.greatest_victims), tone="soft"))
+    worst = tr(
+        "The worst scenario is “{name}”: up to {deaths} dead, at a frequency of {frequency} a year.",
+        name=scenario_name(found.worst.parts),
+        deaths=amount(found.worst.deaths),
+        frequency=short(found.worst.frequency),
+    )
+    inputs = tr(
+        "Heat, pressure and dose by distance are the site file's own input, alike in every direction. Flames and "
+        "dispersion are not modelled."
+    )
+    return [Cards(cards), Items([worst, inputs])]
+
+
+def _main_tables(assessment: Assessment) -> Iterator[Table]:
+    found = assessment.indicators
+    if found.groups:
+        yield _groups(found)
+    yield _other_indicators(assessment)
+    chosen = [
+        (tr("Worst: {name}", name=scenario_name(found.worst.parts)), found.worst),
+        (tr("Most likely: {name}", name=scenario_name(found.most_likely.parts)), found.most_likely),
+    ]
+    yield _scenarios(tr("The worst and the most likely scenario"), chosen)
+
+
+def _groups(found: Indicators) -> Table:
+    groups = list(found.groups.items())
+    if len(groups) > 1:
+        groups.append(("all", found.all))
+    rows: list[list[Cell]] = []
+    for name, group in groups:
+        risks = group.individual_risk, group.collective_risk, group.collective_harm, group.r_1, group.r_10, group.r_50
+        rows.append([group_name(name), *map(figure, risks)])
+    columns = numeric(tr("Individual"), tr("Collective, dead"), tr("Collective, victims"), "F(1)", "F(10)", "F(50)")
+    return Table(tr("Risk by group, per year"), [tr("Group"), *columns], rows)
+
+
+def _other_indicators(assessment: Assessment) -> Table:
+    found, accidents = assessment.indicators, assessment.indicators.accidents
+    values = {
+        tr("Accidents a year"): accidents.accident_frequency,
+        tr("Accidents with a fire, blast or toxic cloud, a year"): accidents.effect_frequency,
+        tr("Accidents a year per 1000 km of pipe"): accidents.accidents_per_1000_km,
+        tr("Greatest potential risk, a year"): assessment.greatest_potential_risk.bound,
+        tr("Greatest number of victims"): found.greatest_victims,
+        tr("Mean loss in an accident, t"): accidents.mean_mass,
+        tr("Expected loss, t a year"): accidents.expected_mass,
+        tr("Expected loss per 1000 km of pipe, t a year"): accidents.expected_mass_per_1000_km,
+        tr("Mean damage of an accident, mln RUB"): accidents.mean_damage,
+        tr("Expected damage, mln RUB a year"): accidents.expected_damage,
+    }
+    note = tr(
+        "The greatest risks are bounds from above. The search for them may overstate by {error}% at most.",
+        error=short(100 * found.search_error, 2),
+    )
+    rows = [(label, figure(value)) for label, value in values.items() if value is not None]
+    return value_table(tr("Other indicators"), rows, [note])
+
+
+def _toll(count: int, staff: int, public: int) -> Cell:
+    return f"{amount(count)} ({amount(staff)} / {amount(public)})".replace(" ", "\u00a0") if count else 0
+
+
+def _scenarios(title: str, named: Sequence[tuple[str, ScenarioRisk]]) -> Table:
+    rows: list[list[Cell]] = []
+    for name, row in named:
+        deaths = _toll(row.deaths, row.staff_deaths, row.public_deaths)
+        victims = _toll(row.victims, row.staff_victims, row.public_victims)
+        rows.append(
+            [name, figure(row.frequency), deaths, victims, *map(figure, (row.escalation, row.damage, row.mass))]
+        )
+    columns = numeric(tr(PER_YEAR), tr("Dead"), tr("Victims"), tr("Escalation"), tr("Damage, mln RUB"), tr("Loss, t"))
+    note = tr("In brackets: the most among staff / among the public.")
+    return Table(title, [tr("Scenario"), *columns], rows, [note])
+
+
+def _detail_tables(found: Indicators) -> Iterator[Table]:
+    yield Table(
+        tr("Risk by subgroup, per year"),
+        [tr("Subgroup"), *numeric(tr("Number of people"), tr("Individual"), tr("Collective, dead"))],
+        [
+            (row.name, figure(row.count), figure(row.individual_risk), figure(row.collective_risk))
+            for row in found.people
+        ],
+    )
+    yield Table(
+        tr("Zones in the open, m"),
+        [tr("Harmful effect"), *numeric(tr("Nine in ten die"), tr("One in a hundred dies"), tr("People are hurt"))],
+        [(name, figure(own.lethal), figure(own.dangerous), figure(own.harmful)) for name, own in found.zones.items()],
+    )
+    ranked = sorted(found.scenarios, key=lambda row: (-row.frequency * row.mean_deaths, -row.frequency))
+    title = tr("Scenarios, by their share of the collective risk")
+    yield _scenarios(title, [(scenario_name(row.parts), row) for row in ranked])
+    yield leak_table(found.leaks, tr("Leak frequencies"))
+
+
+def _shortened(table: Table) -> Table:
+    if len(table.rows) <= _MOST_ROWS:
+        return table
+    note = tr("… and {count} more; the workbook and --json list them all.", count=amount(len(table.rows) - _MOST_ROWS))
+    return replace(table, rows=table.rows[:_MOST_ROWS], notes=[note, *table.notes])
+
+
+def _curve_tables(found: Indicators) -> Iterator[Table]:
+    curves = found.all.f_n, found.staff.f_n, found.public.f_n
+    f_n = [(n, *frequencies) for n, frequencies in enumerate(zip_longest(*curves, fillvalue=0.0), 1)]
+    yield Table("F/N", numeric("N", *map(group_name, ("all", "staff", "public"))), f_n, sheet="F-N")
+    yield Table("F/G", numeric(tr("Damage, mln RUB"), tr(PER_YEAR)), found.f_g, sheet="F-G")
+
+
+def _trees(assessment: Assessment) -> list[Chart]:
+    """Rules that share a tree share its drawing."""
+    names: dict[Branch, list[str]] = {}
+    for rule, tree in assessment.trees:
+        names.setdefault(tree.root, []).append(f"{', '.join(rule.equipment)} ({', '.join(map(leak_name, rule.leak))})")
+    trees = {tree.root: tree for _, tree in assessment.trees if len(tree.chains) <= MOST_CHAINS_DRAWN}
+    return [tree_chart(tree, "; ".join(names[root])) for root, tree in list(trees.items())[:_MOST_TREES]]

@@ -1,0 +1,60 @@
+"""The names of the site's own ids, and the cells that its tables share. A user's ids stay as they are."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from risklib.base.messages import later, tr
+from risklib.documents.model import Cell, Column, Number, Table
+from risklib.language.formats import short
+
+Json = dict[str, Any]
+
+_GROUPS = {"all": later("Everyone"), "staff": later("Staff"), "public": later("The public")}
+_OUTCOMES = {
+    "immediate_fire": later("fire"),
+    "explosion": later("explosion"),
+    "flash_fire": later("flash fire"),
+    "none": later("no ignition"),
+}
+_LEAKS = {
+    "rupture": later("rupture"),
+    "hole": later("hole"),
+    "collapse": later("collapse"),
+    "hole_10mm": later("10 mm hole"),
+    "collapse_to_jacket": later("collapse into the jacket"),
+    "hole_10mm_to_jacket": later("10 mm hole into the jacket"),
+    "ten_tubes": later("ten tubes burst"),
+    "one_tube": later("one tube bursts"),
+    "tube_hole": later("hole in a tube"),
+    "largest_connection": later("largest connection"),
+}
+PER_YEAR = later("Frequency, a year")
+
+
+def group_name(id: str) -> str:
+    return tr(_GROUPS[id]) if id in _GROUPS else id
+
+
+def outcome_name(id: str) -> str:
+    return tr(_OUTCOMES[id]) if id in _OUTCOMES else id
+
+
+def leak_name(id: str) -> str:
+    return tr(_LEAKS[id]) if id in _LEAKS else id
+
+
+def scenario_name(parts: Sequence[str]) -> str:
+    """A scenario that the site lists, a leak of an item, or one outcome of that leak."""
+    return ": ".join([parts[0], *map(leak_name, parts[1:2]), *map(outcome_name, parts[2:])])
+
+
+def figure(value: float | None, digits: int = 3) -> Number:
+    return Number(value, short(value, digits))
+
+
+def numeric(*headings: str) -> list[Column]:
+    return [Column(heading, is_numeric=True) for heading in headings]
+
+
+def value_table(title: str, rows: Iterable[tuple[str, Cell]], notes: Sequence[str] = ()) -> Table:
+    return Table(title, [tr("Indicator"), *numeric(tr("Value"))], list(rows), notes)
