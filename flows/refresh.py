@@ -11,11 +11,13 @@ from prefect.cache_policies import NO_CACHE
 from risklib.base.errors import tell
 from risklib.base.interruption import interruptible
 from risklib.base.periods import vintage_option
+from risklib.documents.terminal import as_markdown
 from risklib.pipeline import refresh as job
 from risklib.pipeline import stages
 from risklib.pipeline.cache import Cache
+from risklib.pipeline.reporting import Reporting
 from risklib.release.reader import Release
-from risklib.reports.refresh import as_markdown
+from risklib.reports.refresh import REPORTING, summary
 from risklib.workspace.folder import Say, find_workspace
 from risklib.workspace.inputs import Inputs
 
@@ -60,11 +62,11 @@ def refresh(workspace: str, as_of: str | None = None) -> dict[str, Any]:
         logger.info(message)
 
     root = find_workspace(Path(workspace).expanduser())
-    outcome = job.refresh(root, vintage_option(as_of or None, "as_of"), run_stages, say)
+    outcome = job.refresh(root, vintage_option(as_of or None, "as_of"), run_stages, REPORTING, say)
     return {"release": outcome.release.id, "path": str(outcome.release.path), "changed": outcome.changed}
 
 
-def run_stages(inputs: Inputs, say: Say) -> Release:
+def run_stages(inputs: Inputs, reporting: Reporting, say: Say) -> Release:
     """Call this inside a flow, with the workspace locked."""
     plan = stages.make_plan(inputs, Cache(inputs.workspace))
     say(stages.progress("ingest"))
@@ -79,8 +81,7 @@ def run_stages(inputs: Inputs, say: Say) -> Release:
     say(stages.progress("publish"))
     release: Release = publish(plan, checked)
     say(stages.progress("report"))
-    report(plan, release)
-    title = f"Release {release.id}"
-    grids = job.summary(inputs.workspace, job.Outcome(release, changed=True))
-    create_markdown_artifact(as_markdown(title, grids), "risklib-refresh", title)
+    report(plan, release, reporting)
+    document = summary(inputs.workspace, release, is_new=True)
+    create_markdown_artifact(as_markdown(document), "risklib-refresh", document.title)
     return release

@@ -20,8 +20,10 @@ from risklib.documents.terminal import as_markdown
 from risklib.language.formats import known_language
 from risklib.pipeline.inbox import take_in
 from risklib.pipeline.refresh import refresh
+from risklib.pipeline.reporting import Reporting
 from risklib.release.reader import Release
 from risklib.reports.intake import inbox_document
+from risklib.reports.refresh import REPORTING
 from risklib.workspace.folder import Say, find_workspace
 from risklib.workspace.inputs import Inputs
 from risklib.workspace.settings import default_language
@@ -29,11 +31,11 @@ from risklib.workspace.settings import default_language
 _take_in = task(name="inbox", cache_policy=NO_CACHE, persist_result=False)(take_in)
 
 
-def _run_stages(inputs: Inputs, say: Say) -> Release:
+def _run_stages(inputs: Inputs, reporting: Reporting, say: Say) -> Release:
     # Most runs have nothing to do, and need not load the checks.
     from risklib.flows.refresh import run_stages
 
-    release: Release = run_stages(inputs, say)
+    release: Release = run_stages(inputs, reporting, say)
     return release
 
 
@@ -61,7 +63,7 @@ def _run(workspace: str, inbox: str) -> State:
     if taken:
         document = inbox_document(taken)
         create_markdown_artifact(as_markdown(document), "risklib-inbox", document.title)
-    outcome = refresh(root, None, _run_stages, say)
+    outcome = refresh(root, None, _run_stages, REPORTING, say)
     if outcome.changed:
         message = tr("Published {release}.", release=outcome.release.id)
     else:

@@ -1,48 +1,74 @@
 """Traces a row of a rate table to its yearly inputs and their sources."""
 
+from dataclasses import dataclass
+
 from risklib.analysis.selection import Selection
-from risklib.base.errors import misuse, place
+from risklib.base.errors import misuse
+from risklib.base.messages import tr
 from risklib.base.periods import Period
-from risklib.catalogue.fields import RATE_TABLES, VALUE_COLUMN
+from risklib.catalogue.fields import RATE_TABLES
 from risklib.release.index import FigureKey, Index, figure_key, period_of
 from risklib.release.reader import Row
-from risklib.views.grid import Grid, amount, figure, level
 
 
-def explain(index: Index, table: str, selection: Selection) -> Row:
-    if table not in RATE_TABLES:
-        remedy = f"Name one of {', '.join(RATE_TABLES)}. Rows of the other tables carry their source themselves."
-        raise misuse(f"'{table}' is not a table of rates", remedy, "table")
-    rates = [rate for rate in index.rates_in(table) if selection.admits(rate)]
-    if len(rates) != 1:
-        option = {"death_causes": "cause", "accident_rates": "rate"}.get(table, "sector")
-        choices = ", ".join(rate["id" if option == "rate" else option] for rate in index.rates_in(table))
-        remedy = "It has no sectors or causes." if table == "r_gl" else f"Give --{option}: {choices}."
-        raise misuse(f"that is not one row of {table}", remedy)
-    rate, territory = rates[0], selection.territory or "RU"
-    default = index.latest(rate["id"], territory) or next(iter(index.printed_for(rate["id"])), None)
+@dataclass(frozen=True)
+class Trace:
+    """Each `Row` is one of the release's own."""
+
+    rate: str
+    territory: str
+    period: Period
+    # None where it cannot be recomputed.
+    row: Row | None
+    # The R_GL against which its level is taken.
+    reference: Row | None
+    printed: list[Row]
+    missing: list[Row]
+    inputs: list[Row]
+    breaks: list[Row]
+    sources: list[Row]
+
+
+def trace(index: Index, table: str, selection: Selection) -> Trace:
+    rate, territory = _one_rate(index, table, selection), selection.territory or "RU"
+    default = index.latest(rate, territory) or next(iter(index.printed_for(rate)), None)
     period = selection.period or (period_of(default) if default else None)
     if period is None:
-        raise misuse(f"{rate['id']} has no complete window", "Give a period to see what it lacks.")
-    row = index.windows(rate["id"], territory).get(period)
-    keys = inputs_of(index, rate["id"], territory, period)
-    inputs = [_input(index, key) for key in keys]
+        raise misuse(tr("{rate} has no complete window", rate=rate), tr("Give a period to see what it lacks."))
+    row = index.windows(rate, territory).get(period)
+    has_level = row is not None and row.get("dbr") is not None
+    inputs = [_input(index, key) for key in inputs_of(index, rate, territory, period)]
     used = {(item.get("file"), item.get("source")) for item in inputs}
-    return {
-        "release": index.release.id,
-        "table": table,
-        "rate": rate["id"],
-        "territory": territory,
-        **period._asdict(),
-        "formula": _formula(rate),
-        "row": row,
-        "reference": index.windows("r_gl", territory).get(period) if row and row.get("dbr") is not None else None,
-        "printed": [p for p in index.printed if p["rate"] == rate["id"] and period_of(p) == period],
-        "missing": index.missing(rate["id"], territory, period),
-        "inputs": inputs,
-        "breaks": index.breaks(rate["id"], territory, period),
-        "sources": [row for row in index.release.rows("sources") if (row["file"], row["source"]) in used],
-    }
+    return Trace(
+        rate,
+        territory,
+        period,
+        row,
+        reference=index.windows("r_gl", territory).get(period) if has_level else None,
+        printed=[figure for figure in index.printed if figure["rate"] == rate and period_of(figure) == period],
+        missing=index.missing(rate, territory, period),
+        inputs=inputs,
+        breaks=index.breaks(rate, territory, period),
+        sources=[source for source in index.release.rows("sources") if (source["file"], source["source"]) in used],
+    )
+
+
+def _one_rate(index: Index, table: str, selection: Selection) -> str:
+    if table not in RATE_TABLES:
+        remedy = tr(
+            "Name one of {tables}. Rows of the other tables carry their source themselves.",
+            tables=", ".join(RATE_TABLES),
+        )
+        raise misuse(tr("'{table}' is not a table of rates", table=table), remedy, "table")
+    rates = [rate for rate in index.rates_in(table) if selection.admits(rate)]
+    if len(rates) == 1:
+        return str(rates[0]["id"])
+    option = {"death_causes": "cause", "accident_rates": "rate"}.get(table, "sector")
+    choices = ", ".join(rate["id" if option == "rate" else option] for rate in index.rates_in(table))
+    remedy = tr("Give --{option}: {choices}.", option=option, choices=choices)
+    if table == "r_gl":
+        remedy = tr("It has no sectors or causes.")
+    raise misuse(tr("that is not one row of {table}", table=table), remedy)
 
 
 def inputs_of(
@@ -80,61 +106,3 @@ def _input(index: Index, key: FigureKey) -> Row:
         "value": None,
         "quality": "missing",
     }
-
-
-def _formula(rate: Row) -> str:
-    def total(role: str) -> str:
-        terms = [term for term in rate["terms"] if term["role"] == role]
-        parts = [f"{t['weight']:g} × {t['indicator']}".removeprefix("1 × ") for t in terms]
-        return f"Σ({' + '.join(parts)})"
-
-    if rate["table"] == "damage":
-        return f"{total('damage')} / {total('events')}"
-    return f"{total('events')} / {total('exposure')} × {amount(rate['per'])}"
-
-
-def explanation_grids(index: Index, told: Row) -> list[Grid]:
-    rate, row = index.rates[told["rate"]], told["row"]
-    head = Grid(f"{told['rate']}, {told['territory']}, {period_of(told)} (release {told['release']})", [])
-    head.notes.append(told["formula"])
-    if row is None:
-        head.notes.append(f"Cannot be recomputed; missing: {index.missing_text(told['missing'])}.")
-    else:
-        head.notes += _arithmetic(rate, row)
-    head.notes += [
-        f"Printed in {index.name('editions', p['edition'])}, {p['printed_in']}: {p['label']}, "
-        f"{amount(p['printed_value'])} {p['printed_unit']}{'' if p['like_for_like'] else ' (not like for like)'}"
-        for p in told["printed"]
-    ]
-    head.notes += [f"Break in {entry['year']}: {entry['reason']}" for entry in told["breaks"]]
-    inputs = Grid("Yearly inputs", ["indicator", "year", "value", "unit", "quality", "vintage", "source", "where"])
-    inputs.numeric = (2,)
-    for item in told["inputs"]:
-        where = place(item.get("file", ""), item.get("sheet", ""), item.get("cell", ""))
-        source = item.get("source") or item.get("method", "")
-        inputs.rows.append(
-            [item["indicator"], str(item["year"]), amount(item["value"]), item.get("unit", ""), item["quality"],
-             item.get("vintage", ""), source, where]
-        )  # fmt: skip
-    remarks = [
-        f"{i['indicator']}: {i.get('reason') or i['note']}" for i in told["inputs"] if i.get("reason") or i.get("note")
-    ]
-    inputs.notes = list(dict.fromkeys(remarks))
-    sources = Grid("Sources", [])
-    sources.notes = [f"{s['source']}: {s['publisher']}; {s['how_obtained']}; {s['found_in']}" for s in told["sources"]]
-    return [head, inputs, sources]
-
-
-def _arithmetic(rate: Row, row: Row) -> list[str]:
-    column = VALUE_COLUMN[rate["table"]]
-    result = f"{figure(row[column])} {rate['unit']}"
-    if rate["table"] == "damage":
-        lines = [f"= {amount(row['nominal_total'])} / {amount(row['accidents'])} = {result}"]
-        lines.append(f"In the roubles of {row['last_year']}: {figure(row['constant_per_accident'])}")
-    else:
-        events, exposure = (row.get("deaths", row.get("accidents")), row.get("person_years", row.get("exposure")))
-        interval = f"{figure(row[f'{column}_lower'])}–{figure(row[f'{column}_upper'])}"
-        lines = [f"= {amount(events)} / {amount(exposure)} × {amount(rate['per'])} = {result} (95%: {interval})"]
-    if row.get("dbr") is not None:
-        lines.append(f"dBR = 10 lg({figure(row['ppm'])} / R_GL {figure(row['reference_ppm'])}) = {level(row['dbr'])}")
-    return lines + [f"Flags: {row['flags'].replace(';', ', ')}"] * bool(row["flags"])

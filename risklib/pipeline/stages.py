@@ -11,16 +11,17 @@ from risklib.analysis.diff import changes_between
 from risklib.analysis.diff_record import record_of
 from risklib.base import shipped
 from risklib.base.errors import Problem, RisklibError, refuse
+from risklib.base.messages import later, tr, tr_in
 from risklib.catalogue.fields import tables
 from risklib.catalogue.load import load_catalogue
 from risklib.catalogue.lookup import Catalogue
 from risklib.compute.database import Database
 from risklib.pipeline.cache import Cache
 from risklib.pipeline.readings import SCHEMA, FileReading, Reader, repeated_ids
+from risklib.pipeline.reporting import Reporting
 from risklib.release.reader import Release
 from risklib.release.versions import already_published, announce, newest_of_kind
 from risklib.release.writer import write_release
-from risklib.reports.bulletin.files import leave_ready
 from risklib.validate.datasets import judge
 from risklib.validate.findings import Judgement
 from risklib.validate.own_suites import OwnSuite, load_suites
@@ -31,12 +32,12 @@ from risklib.workspace.inputs import Inputs
 from risklib.workspace.raw import RawFile
 
 PROGRESS = {
-    "ingest": "Reading raw/",
-    "validate": "Checking the rows (pandera) and the datasets (Great Expectations)",
-    "compute": "Computing the tables in DuckDB",
-    "check": "Checking the tables (pandera)",
-    "publish": "Publishing the release",
-    "report": "Writing the report and the workbook",
+    "ingest": later("Reading raw/"),
+    "validate": later("Checking the rows (pandera) and the datasets (Great Expectations)"),
+    "compute": later("Computing the tables in DuckDB"),
+    "check": later("Checking the tables (pandera)"),
+    "publish": later("Publishing the release"),
+    "report": later("Writing the report and the workbook"),
 }
 
 
@@ -68,7 +69,7 @@ class Tables:
 
 
 def progress(stage: str) -> str:
-    return f"[{list(PROGRESS).index(stage) + 1}/{len(PROGRESS)}] {PROGRESS[stage]}"
+    return f"[{list(PROGRESS).index(stage) + 1}/{len(PROGRESS)}] {tr(PROGRESS[stage])}"
 
 
 def make_plan(inputs: Inputs, cache: Cache, sql: Path | None = None, catalogue: Catalogue | None = None) -> Plan:
@@ -100,9 +101,10 @@ def validate(plan: Plan, readings: list[FileReading]) -> Validated:
         database.measure()
         judgement = judge(database.frame, plan.catalogue, plan.declared.accepted, plan.suites)
     if judgement.is_empty and plan.inputs.as_of:
-        raise refuse("no_data", f"there is no data as of {plan.inputs.as_of}", "Choose a later --as-of.")
+        message = tr("there is no data as of {as_of}", as_of=plan.inputs.as_of)
+        raise refuse("no_data", message, tr("Choose a later --as-of."))
     if judgement.is_empty:
-        raise refuse("no_data", "there is no data in raw/", "Bring in a file with `risklib add FILE`.")
+        raise refuse("no_data", tr("there is no data in raw/"), tr("Bring in a file with `risklib add FILE`."))
     if errors := judgement.unaccepted("error"):
         raise RisklibError(*errors)
     return Validated(figures, judgement)
@@ -111,7 +113,12 @@ def validate(plan: Plan, readings: list[FileReading]) -> Validated:
 def warnings_of(plan: Plan, validated: Validated) -> list[Problem]:
     found = {finding.finding for finding in validated.judgement.findings}
     stale = [
-        Problem("stale", f"{entry.finding} is accepted but not found", "Remove it.", "raw/accepted.toml")
+        Problem(
+            "stale",
+            tr("{finding} is accepted but not found", finding=entry.finding),
+            tr_in("finding", "Remove it."),
+            "raw/accepted.toml",
+        )
         for entry in plan.declared.accepted
         if entry.finding not in found and not plan.inputs.as_of
     ]
@@ -153,8 +160,8 @@ def publish(plan: Plan, checked: Tables) -> Release:
     return release
 
 
-def report(plan: Plan, release: Release) -> list[Path]:
-    return leave_ready(plan.inputs.workspace, release, anew=True)
+def report(plan: Plan, release: Release, reporting: Reporting) -> None:
+    reporting.write_reports(release, reporting.report_paths(plan.inputs.workspace, release))
 
 
 def _sources(inputs: Inputs, observations: Any) -> list[dict[str, Any]]:

@@ -5,12 +5,19 @@ from functools import cached_property
 from typing import Any
 
 from risklib.base.errors import misuse, quote, suggest
+from risklib.base.messages import later, tr
 from risklib.base.periods import Period
 from risklib.base.text import fold, year_runs
 from risklib.release.reader import Release, Row, catalogue_of
 
 IN_FORCE = "order-331"
 FigureKey = tuple[str, str, str, int]
+_UNKNOWN = {
+    "territories": later("{text} is not among the territories"),
+    "sectors": later("{text} is not among the sectors"),
+    "causes": later("{text} is not among the causes"),
+    "rates": later("{text} is not among the rates"),
+}
 
 
 def period_of(row: Row) -> Period:
@@ -64,7 +71,7 @@ class Index:
             ]
             if fold(text) in {fold(name) for name in names if name}:
                 return str(id)
-        raise misuse(f"{quote(text)} is not among the {section}", suggest(text, entries), field)
+        raise misuse(tr(_UNKNOWN[section], text=quote(text)), suggest(text, entries), field)
 
     def rates_in(self, table: str) -> list[Row]:
         return [rate for rate in self.rates.values() if rate["table"] == table]

@@ -1,162 +1,135 @@
-"""The report as an Excel workbook."""
+"""A release's tables in full, with names for their ids: the sheets of the workbook."""
 
-import io
-from typing import Any
+import re
+from collections.abc import Callable
+from functools import cache, partial
 
-import xlsxwriter
+from risklib.base.messages import language, later, tr
+from risklib.catalogue.fields import Field, tables
+from risklib.documents.model import Cell, Column, Table
+from risklib.language.formats import date, pick
+from risklib.release.index import Index
+from risklib.release.reader import Row
+from risklib.reports.naming import FLAGS, flag_names, name, rate_name
 
-from risklib.analysis.compare_view import dash, is_estimated
-from risklib.analysis.naming import rate_name
-from risklib.catalogue.fields import RATE_TABLES, Field, tables
-from risklib.release.index import period_of
-from risklib.release.reader import Row, table_resource
-from risklib.report.sheets import Sheets
-from risklib.reports.bulletin.findings import Report
-from risklib.words import phrases
-
-_TABLES = (*RATE_TABLES, "yearly", "printed", "observations", "estimates", "breaks", "gaps", "findings", "sources")
-_NAMED = {
+_SECTIONS = {
     "territory": "territories",
     "sector": "sectors",
     "cause": "causes",
     "indicator": "indicators",
     "publisher": "publishers",
 }
-# A larger table comes with the report's own territory only.
-_WHOLE_TABLE_BYTES = 2_000_000
-TEXT, RATE, RATIO, LEVEL = "General", "#,##0.00", "0.000", "+0.00;-0.00;0.00"
+_TERMS = FLAGS | {
+    "reported": later("reported"),
+    "missing": later("missing"),
+    "mean_of_neighbours": later("mean of neighbours"),
+    "implied_by_print": later("implied by print"),
+    "rate": later("value"),
+    "dbr": later("level, dBR"),
+    "damage in constant roubles": later("damage in constant roubles"),
+    "warning": later("warning"),
+    "error": later("error"),
+}
+_CHECKS = {
+    "deaths_above_exposure": later("more deaths than people"),
+    "unit_slip": later("unit slip"),
+    "series_unit_slip": later("unit slip in a whole series"),
+    "off_scale": later("far from the printed figure"),
+    "jump": later("jump"),
+    "revision": later("large revision"),
+    "early_vintage": later("early vintage"),
+    "part_above_whole": later("part above its whole"),
+    "parts": later("parts do not add up"),
+    "coverage": later("hole in a series"),
+    "expectation": later("the workspace's own check"),
+}
+# The units that the catalogue has in English only.
+_UNITS = (
+    later("dBR"),
+    later("per 100 000"),
+    later("person-years"),
+    later("live births"),
+    later("km-years"),
+    later("Mt of fuel equivalent"),
+)
 
 
-def render(report: Report) -> bytes:
-    buffer = io.BytesIO()
-    release, words = report.index.release, report.words
-    cut = [name for name in _TABLES if table_resource(release, name)["bytes"] > _WHOLE_TABLE_BYTES]
-    with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
-        sheets, translated = Sheets(book, words), _russian_names(report) if words.language == "ru" else {}
-        lines = [report.subtitle, *report.findings(), words("report.note_interval"), words("report.note_estimated")]
-        lines += [words("report.one_territory", tables=", ".join(cut))] * bool(cut) + [report.footer]
-        _about(book, report, lines)
-        if report.pair and report.comparison:
-            _comparison(sheets, report, report.comparison)
-        for name in _TABLES:
-            if name == "printed" and not report.pair and report.comparison:
-                _comparison(sheets, report, report.comparison)
-            if name == "printed" and report.audit:
-                _audit(sheets, report, report.audit)
-            _table(sheets, report, name, release.rows(name, report.territory if name in cut else None), translated)
-    return buffer.getvalue()
+def term(id: str) -> str:
+    """A figure's quality, an estimate's method, a finding's severity or the like."""
+    return tr(_TERMS[id]) if id in _TERMS else id
 
 
-def _about(book: Any, report: Report, lines: list[str]) -> None:
-    sheet = book.add_worksheet(report.words("report.sheet_about"))
-    sheet.set_column(0, 0, 68, book.add_format({"text_wrap": True, "valign": "top"}))
-    sheet.write_string(0, 0, report.title, book.add_format({"bold": True, "font_size": 14}))
-    for row, line in enumerate(lines, 1):
-        sheet.set_row(row, 15 * (1 + len(line) // 60) + 5)
-        sheet.write_string(row, 0, line)
-    sheet.freeze_panes(1, 0)
-    sheet.set_paper(9)
-    sheet.fit_to_pages(1, 0)
+def blocked_name(index: Index, id: str) -> str:
+    """A gap blocks a rate, or only one way of stating it."""
+    return rate_name(index, id) if id in index.rates else term(id)
 
 
-def _number_format(field: Field) -> str:
-    if field.type != "number":
-        return "0" if field.type == "integer" else TEXT
-    if field.unit in ("dBR", "% a year"):
-        return LEVEL
-    return "#,##0" if field.unit in ("persons", "person-years", "count") else RATE
+def unit_name(index: Index, unit: str) -> str:
+    if unit in _UNITS:
+        return tr(unit)
+    if unit in index.definitions["units"] and language() != "en":
+        return name(index, "units", unit)
+    return next((pick(rate, "unit") for rate in index.rates.values() if rate["unit"] == unit), unit)
 
 
-def _russian_names(report: Report) -> dict[str, dict[str, str]]:
-    """By column, the Russian for the ids that it may hold."""
-    index = report.index
-    ids = {key[3:]: pair[1] for key, pair in phrases("report").items() if key.startswith("id_")}
-    rates = {id: rate_name(index, report.words, id) for id in index.rates}
-    units = {rate["unit"]: rate["unit_ru"] for rate in index.rates.values()}
-    units |= ids | {id: report.name("units", id) for id in index.definitions["units"]}
-    return {
-        **dict.fromkeys(("quality", "method", "quantity", "severity"), ids),
-        **dict.fromkeys(("unit", "exposure_unit"), units),
-        **dict.fromkeys(("rate", "blocks"), rates),
-        "table": {id: table.title_ru for id, table in tables().items()},
-        "edition": {id: report.name("editions", id) for id in index.definitions["editions"]},
-    }
+def how_obtained(text: str) -> str:
+    """A release says this of a file that came with no description. Any other text is the user's own."""
+    added = re.fullmatch(r"file added on (\d{4}-\d\d-\d\d)", text)
+    return tr("file added on {date}", date=date(added[1])) if added else text
 
 
-def _table(sheets: Sheets, report: Report, name: str, rows: list[Row], translated: dict[str, dict[str, str]]) -> None:
-    table, words = tables()[name], report.words
-    is_russian = words.language == "ru"
+def data_table(index: Index, id: str, rows: list[Row]) -> Table:
+    table = tables()[id]
     fields = [field for field in table.fields if not field.name.endswith("_ru")]
-
-    def heading(field: Field) -> str:
-        if is_russian:
-            return field.title_ru.removesuffix(" (англ.)")
-        has_unit = field.type == "number" and field.unit not in field.name and not field.unit.startswith(("see", "as "))
-        return field.name + f" ({field.unit})" * has_unit
-
-    def cell(row: Row, column: str) -> Any:
-        value = row[column]
-        if column in _NAMED and value:
-            return report.name(_NAMED[column], value)
-        if column.endswith("flags"):
-            return words.flags(value)
-        if value and (names := translated.get(column)):
-            return "; ".join(names.get(id, id) for id in value.split(";"))
-        return words.pick(row, column) if f"{column}_ru" in row else value
-
-    marked = [n for n, row in enumerate(rows) if name == "estimates" or "estimated" in row.get("flags", "")]
-    columns = [(heading(field), _number_format(field)) for field in fields]
-    sheets.add(
-        table.title_ru if is_russian else name, columns, [[cell(row, f.name) for f in fields] for row in rows], marked
-    )
+    readers = [_reader(index, field.name, table.columns) for field in fields]
+    cells = [[read(row) for read in readers] for row in rows]
+    marked = {n for n, row in enumerate(rows) if id == "estimates" or "estimated" in row.get("flags", "")}
+    sheet = table.title_ru if language() == "ru" else id
+    return Table("", [_column(field) for field in fields], cells, marked=marked, sheet=sheet, is_dense=True)
 
 
-def _comparison(sheets: Sheets, report: Report, comparison: Row) -> None:
-    words = report.words
-    period, value = words("analysis.col_period"), words("report.col_amount")
-    columns = [
-        (words("analysis.col_name"), TEXT),
-        (words("report.col_basis"), TEXT),
-        (f"{period} A", TEXT),
-        (f"{period} B", TEXT),
-    ]
-    columns += [
-        (f"{value} A", RATE),
-        (f"{value} B", RATE),
-        (words("analysis.col_unit"), TEXT),
-        (words("analysis.col_ratio"), RATIO),
-    ]
-    columns += [(words(f"report.col_{key}"), RATIO) for key in ("tested", "lower", "upper")] + [("p", "0.0000")]
-    columns += [(words(f"analysis.col_{key}"), LEVEL) for key in ("own", "reference", "level")]
-    columns += [(words("analysis.col_verdict"), TEXT), (words("report.caveats"), TEXT)]
-    rows = [
-        [row["name"], words(f"report.basis_{row['basis']}"), dash(row["period_a"]), dash(row["period_b"]),
-         *((row["value_a"], row["value_b"], row["unit"]) if row["value_a"] is not None or row["dbr_a"] is None
-           else (row["dbr_a"], row["dbr_b"], words("analysis.dbr"))),
-         row["ratio"], *((row["test"] or {}).get(key) for key in ("ratio", "lower", "upper", "p_value")),
-         *(row[f"{part}_change_db"] for part in ("own", "reference", "level")), row["summary"],
-         " ".join(comparison["notes"] * (row["basis"] == "recomputed") + row["notes"])]
-        for row in comparison["rows"]
-    ]  # fmt: skip
-    sheets.add(
-        words("report.sheet_compare"),
-        columns,
-        rows,
-        [n for n, row in enumerate(comparison["rows"]) if is_estimated(row)],
-    )
+def _column(field: Field) -> Column:
+    heading = field.name
+    if language() == "ru":
+        heading = field.title_ru.removesuffix(" (англ.)")
+    elif field.type == "number" and field.unit not in field.name and not field.unit.startswith(("see", "as ")):
+        heading = f"{field.name} ({field.unit})"
+    return Column(heading, field.type in ("number", "integer"), _pattern(field))
 
 
-def _audit(sheets: Sheets, report: Report, audit: Row) -> None:
-    words = report.words
-    columns = [(words(f"analysis.col_{key}"), TEXT) for key in ("where", "name", "period", "unit", "printed")]
-    columns += [(words("analysis.col_ours"), RATE), (words("report.col_difference"), LEVEL)]
-    columns += [(words("analysis.col_status"), TEXT), (words("report.col_detail"), TEXT)]
-    rows = [
-        [row["where"], row["label"], str(period_of(row)), row["unit"], row["printed"],
-         row["recomputed"], row["difference"], words(f"analysis.{row['status']}"), row["detail"]]
-        for row in audit["rows"]
-    ]  # fmt: skip
-    rows += [
-        [*[None] * 7, words("analysis.title_inconsistencies"), found["message"]] for found in audit["inconsistencies"]
-    ]
-    sheets.add(words("report.sheet_audit"), columns, rows)
+def _pattern(field: Field) -> str:
+    if field.type != "number":
+        return "0" if field.type == "integer" else ""
+    if field.unit in ("dBR", "% a year"):
+        return "+0.00;-0.00;0.00"
+    return "#,##0" if field.unit in ("persons", "person-years", "count") else "#,##0.00"
+
+
+def _reader(index: Index, column: str, columns: list[str]) -> Callable[[Row], Cell]:
+    if f"{column}_ru" in columns:
+        return lambda row: pick(row, column)
+    if column == "item" and language() != "en":
+        return lambda row: rate_name(index, row["rate"]) if row["like_for_like"] else pick(row, "label")
+    namer = _namers(index).get(column)
+    if namer is None:
+        return lambda row: row[column]
+    named = cache(namer)
+    return lambda row: row[column] and named(row[column])
+
+
+def _namers(index: Index) -> dict[str, Callable[[str], str]]:
+    """By column, what turns its ids into names. The English sheets keep the ids that read as words."""
+    namers: dict[str, Callable[[str], str]] = {key: partial(name, index, section) for key, section in _SECTIONS.items()}
+    namers |= dict.fromkeys(("flags", "ppm_flags"), flag_names)
+    if language() == "en":
+        return namers
+    return {
+        **namers,
+        **dict.fromkeys(("quality", "method", "quantity", "severity"), term),
+        **dict.fromkeys(("unit", "exposure_unit", "printed_unit"), partial(unit_name, index)),
+        **dict.fromkeys(("rate", "blocks"), lambda ids: "; ".join(blocked_name(index, id) for id in ids.split(";"))),
+        "table": lambda id: tables()[id].title_ru,
+        "edition": partial(name, index, "editions"),
+        "check": lambda id: tr(_CHECKS[id]) if id in _CHECKS else id,
+        "how_obtained": how_obtained,
+    }

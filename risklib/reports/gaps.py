@@ -2,27 +2,35 @@
 
 from collections import defaultdict
 
+from risklib.base.messages import tr
 from risklib.base.text import year_runs
-from risklib.release.reader import Release
-from risklib.views.grid import Grid
+from risklib.documents.model import Document, Paragraph, Table
+from risklib.release.index import Index
+from risklib.reports.data_tables import blocked_name
+from risklib.reports.naming import name, series_name
 
 
-def gaps_grid(release: Release) -> Grid:
+def document(index: Index) -> Document:
     years, blocked = defaultdict(list), defaultdict(set)
-    for row in release.rows("gaps"):
+    for row in index.rows("gaps"):
         series = row["indicator"], row["sector"], row["territory"], row["is_estimated"]
         years[series].append(row["year"])
         blocked[series].update(row["blocks"].split(";"))
-    grid = Grid(f"Missing figures (release {release.id})", ["indicator", "sector", "territory", "years", "blocks"])
+    rows = []
     for series, found in years.items():
-        blocks = "nothing: an estimate stands in" if series[3] else _short(blocked[series])
-        grid.rows.append([*series[:3], year_runs(found), blocks])
-    if not grid.rows:
-        grid.notes.append("Nothing is missing.")
-    return grid
+        indicator, sector, territory, is_estimated = series
+        blocks = tr("nothing: an estimate stands in") if is_estimated else _short(index, blocked[series])
+        where = name(index, "territories", territory)
+        ids = f"{indicator} {sector}".strip()
+        rows.append([series_name(index, indicator, sector), where, year_runs(found), blocks, ids])
+    headings = [tr("indicator"), tr("territory"), tr("years"), tr("blocks"), tr("ids")]
+    title = tr("{title} (release {release})", title=tr("Missing figures"), release=index.release.id)
+    return Document(title, [Table("", headings, rows) if rows else Paragraph(tr("Nothing is missing."))])
 
 
-def _short(rates: set[str]) -> str:
+def _short(index: Index, rates: set[str]) -> str:
     """A denominator blocks a dozen causes of death; name the table once."""
     causes = {rate for rate in rates if rate.startswith("death_causes.")}
-    return ", ".join(sorted(rates - causes | ({"death_causes"} if len(causes) > 2 else causes)))
+    if len(causes) > 2:
+        return "; ".join(filter(None, [_short(index, rates - causes), tr("deaths by cause")]))
+    return "; ".join(blocked_name(index, rate) for rate in sorted(rates))

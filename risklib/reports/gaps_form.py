@@ -21,7 +21,8 @@ def gaps_form(index: Index) -> bytes:
     def name(section: str, id: str) -> str:
         """The Russian name, unless another entry shares it."""
         names = [fold(index.name(section, other, "ru")) for other in index.definitions[section]]
-        return id and (index.name(section, id, "ru") if names.count(fold(index.name(section, id, "ru"))) == 1 else id)
+        own = index.name(section, id, "ru")
+        return own if names.count(fold(own)) == 1 else id
 
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:

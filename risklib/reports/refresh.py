@@ -1,32 +1,44 @@
-"""The headline tables that a refresh prints, and keeps as a Prefect artifact."""
+"""What a refresh says: its summary, and the reports that it leaves."""
 
-import re
+from dataclasses import replace
+from pathlib import Path
 
-from risklib.analysis.selection import Selection, headline, show, show_grid
+from risklib.analysis.selection import Selection, headline, show
+from risklib.base.messages import tr
+from risklib.documents.model import Block, Document, Heading, Items
+from risklib.language.formats import date
+from risklib.pipeline.reporting import Reporting
 from risklib.release.index import index_of
 from risklib.release.reader import Release
-from risklib.views.grid import Grid
+from risklib.reports import changes
+from risklib.reports.bulletin.files import ready_paths, write_ready
+from risklib.reports.tables import rates_table, rates_title
+
+REPORTING = Reporting(ready_paths, write_ready)
 
 
-def summary_grids(release: Release) -> list[Grid]:
+def summary(workspace: Path, release: Release, is_new: bool) -> Document:
+    """What a refresh prints, and keeps as its Prefect artifact."""
     index = index_of(release)
-    grids = []
+    blocks: list[Block] = []
     for table in ("r_gl", "r_ng", "accident_rates", "damage"):
-        shown = show(index, table, Selection(territory=index.territory))
-        if shown["rows"] or shown["printed"]:
-            grids.append(show_grid(index, shown | {"rows": headline(index, table, shown["rows"])}))
-    return grids
+        shown = headline(index, show(index, table, Selection(territory=index.territory)))
+        if shown.rows or shown.stand_ins:
+            blocks.append(rates_table(index, replace(shown, left_out=0), rates_title(index, table)))
+    if is_new:
+        blocks += changes.carried(release)
+        state = tr("Published release {release} in {path}", release=release.id, path=release.path)
+    else:
+        state = tr("Nothing changed: release {release} is up to date, in {path}", release=release.id, path=release.path)
+    blocks += [Heading(state), Items(_closing(workspace, release))]
+    return Document(tr("Release {release}", release=release.id), blocks)
 
 
-def as_markdown(title: str, grids: list[Grid]) -> str:
-    def escape(text: str) -> str:
-        return re.sub(r"([\\`*\[\]<>|&])", r"\\\1", " ".join(text.split()))
-
-    lines = [f"# {title}"]
-    for grid in grids:
-        lines += ["", f"## {escape(grid.title)}", ""]
-        if grid.rows:
-            table = [grid.headings, ["---"] * len(grid.headings), *grid.rows]
-            lines += [f"| {' | '.join(map(escape, row))} |" for row in table] + [""]
-        lines += [f"- {escape(note)}" for note in grid.notes]
-    return "\n".join(lines)
+def _closing(workspace: Path, release: Release) -> list[str]:
+    lines = []
+    if release.as_of:
+        fields = {"as_of": date(release.as_of), "release": release.id}
+        lines.append(tr("It is as of {as_of}, so LATEST stays. Read it with --release {release}.", **fields))
+    for path in ready_paths(workspace, release):
+        lines.append(tr("Report: {path}", path=path) if path.suffix == ".html" else tr("Workbook: {path}", path=path))
+    return lines

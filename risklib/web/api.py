@@ -11,6 +11,7 @@ from fastapi import APIRouter, Depends, Query, Request, Response
 
 from risklib.analysis.selection import select, show
 from risklib.base.errors import RisklibError, misuse
+from risklib.base.messages import speaking
 from risklib.base.periods import parse_period
 from risklib.calculator.answer import Calculator
 from risklib.calculator.case import Case
@@ -22,6 +23,7 @@ from risklib.release.versions import listing
 from risklib.reports.audit import audit
 from risklib.reports.bulletin.files import file_name, render
 from risklib.reports.comparison import compare
+from risklib.reports.tables import as_json as table_json
 from risklib.web import schemas
 from risklib.words import Words
 
@@ -115,7 +117,8 @@ def table_rows(
     index = narrowed(found, territory)
     window = parse_period(period, "period") if period else None
     shown = show(index, table, select(index, window, sector=sector, cause=cause, rate=rate, territory=territory))
-    return {"printed": []} | shown | {"total": len(shown["rows"]), "rows": shown["rows"][offset : offset + limit]}
+    page = {"total": len(shown.rows), "rows": shown.rows[offset : offset + limit]}
+    return {"printed": []} | table_json(index, shown) | page
 
 
 @router.get("/releases/{release}/files/{file}", response_class=Response, responses=_FILE)
@@ -149,7 +152,8 @@ def report(
     if bool(a) != bool(b):
         raise misuse("a comparison needs two periods", field="b" if a else "a")
     index, pair = index_of(found, territory), (parse_period(a, "a"), parse_period(b, "b")) if a else None
-    return download(render(index, lang, format, pair), file_name(index, lang, format, *(pair or ())))
+    with speaking(lang):
+        return download(render(index, format, pair), file_name(index, format, *(pair or ())))
 
 
 @router.post("/admissible", response_model=schemas.Answer)

@@ -10,15 +10,17 @@ from fastapi.responses import HTMLResponse
 
 from risklib.analysis import compare_view
 from risklib.base.errors import Problem, RisklibError
+from risklib.base.messages import speaking
 from risklib.base.periods import parse_period
 from risklib.calculator.answer import Calculator, Solution
 from risklib.calculator.batch import case_from_flat
 from risklib.calculator.section import as_word, section
 from risklib.catalogue.fields import tables as known_tables
+from risklib.documents.html import fragment
 from risklib.release.index import Index, index_of
 from risklib.release.reader import list_releases, open_release
 from risklib.report.html import environment
-from risklib.reports.bulletin.findings import Report
+from risklib.reports.bulletin import order_tables
 from risklib.reports.comparison import compare
 from risklib.web import choices
 from risklib.web.api import Workspace, download
@@ -100,7 +102,8 @@ def word_section(request: Request, workspace: Workspace) -> Response:
 def tables(request: Request, workspace: Workspace) -> Response:
     def fill(index: Index, fields: Fields, words: Words) -> dict[str, Any]:
         period = parse_period(fields["period"], "period") if "period" in fields else None
-        return {"report": Report(index, words.language, None, period)}
+        with speaking(words.language):
+            return {"tables": fragment(order_tables.blocks(index, period))}
 
     return _page(request, workspace, "tables", fill)
 

@@ -12,7 +12,9 @@ from pathlib import Path
 from risklib.cli import main
 
 _PROCESSES = multiprocessing.get_context("forkserver")
-_PROCESSES.set_forkserver_preload(["risklib.pipeline.stages", "risklib.report.page", "risklib.reports.data_tables"])
+_PROCESSES.set_forkserver_preload(
+    ["risklib.pipeline.stages", "risklib.reports.bulletin.outline", "risklib.documents.excel"]
+)
 
 
 def _is_write(event, arguments, workspace):

@@ -7,7 +7,9 @@ import openpyxl
 import pdfplumber
 import pytest
 
-from risklib.words import Words, phrases
+from risklib.base.messages import speaking
+from risklib.documents.charts import AMBER, GREY, RED
+from risklib.language.formats import number, short
 from tests.support import Workspace, series
 
 HOSTILE = '=1+1<img src=x onerror=alert(1)>&"{{7*7}}'
@@ -15,6 +17,10 @@ HOSTILE = '=1+1<img src=x onerror=alert(1)>&"{{7*7}}'
 
 def ready(workspace, name):
     return workspace.path / "reports/v1" / name
+
+
+def table_1(path):
+    return next(table for table in docx.Document(path).tables if table.cell(0, 0).text == "Отрасль")
 
 
 def test_a_refresh_says_where_the_report_is_and_remakes_a_lost_one(workspace):
@@ -34,11 +40,13 @@ def test_the_page_in_chromium(bundled, page, language, latest, estimated, tmp_pa
     assert [card.locator("b").inner_text() for card in cards.all()][:2] == ["195", latest]
     assert cards.nth(1).locator(".tag").inner_text() == estimated
     assert cards.last.bounding_box()["y"] < 400
-    chart = page.locator("[data-rate=r_gl]")
-    assert chart.locator(".scroll circle.hollow").count() == 2
-    assert chart.locator(".scroll path.break").count() == 4
+    chart = page.locator("#r_gl svg.wide")
+    years = chart.locator(f"path[stroke='{GREY}']:has(title)")
+    assert years.and_(page.locator("[fill='#fff']")).count() == 2
+    assert chart.locator(f"path[stroke='{AMBER}']").first.get_attribute("d").count("M") == 4
     # The printed line is drawn above the latest year's point.
-    assert chart.locator("path.onward").bounding_box()["y"] < chart.locator(".scroll circle").last.bounding_box()["y"]
+    onward = chart.locator(f"path[stroke='{RED}'][stroke-dasharray='4 4']")
+    assert onward.bounding_box()["y"] < years.filter(has_text="2024:").bounding_box()["y"]
     for link in page.locator("nav a").all():
         assert page.locator(link.get_attribute("href")).count() == 1
     assert page.locator("nav a").count() == 8
@@ -63,10 +71,23 @@ def test_the_workbook_has_real_numbers(bundled):
 
 def test_word_keeps_printed_and_recomputed_in_their_own_columns(bundled, tmp_path):
     bundled.run("report", "2013-2022", "--out", tmp_path / "t.docx").ok()
-    table = [[cell.text for cell in row.cells] for row in docx.Document(tmp_path / "t.docx").tables[0].rows]
+    table = [[cell.text for cell in row.cells] for row in table_1(tmp_path / "t.docx").rows]
     assert table[1][:4] == ["Нефтегазодобыча", "2013–2022", "−4,2", "7,30"]
     assert table[1][5].startswith("оценка")
     assert table[2] == ["Нефтепереработка", "–", "–", "–", "–", "нет\u00a0данных", "5,2 (−5,8 дБR)"]
+    document = docx.Document(tmp_path / "t.docx")
+    assert len(document.inline_shapes) >= 4
+    assert any("чтобы пересчитать" in paragraph.text for paragraph in document.paragraphs)
+
+
+def test_the_russian_workbook_has_names_for_its_ids_and_units(bundled):
+    own_words = {"Источник", "Ведомство", "Примечание", "Файл", "Где найдено", "Как получено", "SHA-256", "Ячейка"}
+    for sheet in openpyxl.load_workbook(ready(bundled, "report_ru.xlsx")).worksheets[1:]:
+        for column in sheet.iter_cols(values_only=True):
+            text = " ".join(map(str, filter(None, column)))
+            assert "апечатан" not in text or column[0] == "Обоснование", (sheet.title, column[0])
+            if column[0] not in own_words and sheet.title != "Замечания":
+                assert not re.findall("[a-z]{3,}", text), (sheet.title, column[0])
 
 
 def test_a_comparison_and_a_complete_workspace_in_every_format(complete, tmp_path):
@@ -91,22 +112,11 @@ def test_users_labels_stay_text(tmp_path, page):
     with zipfile.ZipFile(ready(workspace, "report_ru.xlsx")) as archive:
         assert not any(b"<f>" in archive.read(name) for name in archive.namelist())
     assert openpyxl.load_workbook(ready(workspace, "report_ru.xlsx"))["R_НГ"]["A2"].value == HOSTILE
-    assert docx.Document(ready(workspace, "report_ru.docx")).tables[0].rows[-1].cells[0].text == HOSTILE
+    assert table_1(ready(workspace, "report_ru.docx")).rows[-1].cells[0].text == HOSTILE
 
 
 def test_numbers_in_russian():
-    words = Words("ru")
-    assert [words.number(v) for v in (0.8667, 6.6667e-7, 13622.8, 0, 99.96)] == [
-        "0,867",
-        "6,67·10⁻⁷",
-        "13\u00a0623",
-        "0",
-        "100",
-    ]
-    assert [words.short(v) for v in (100, 7.3, 1.0, 0.25)] == ["100", "7,3", "1", "0,25"]
-
-
-@pytest.mark.parametrize("topic", ["analysis", "report", "calculator", "web", "site"])
-def test_both_languages_fill_in_the_same_values(topic):
-    for key, (english, russian) in phrases(topic).items():
-        assert set(re.findall(r"{\w+}", english)) == set(re.findall(r"{\w+}", russian)), key
+    with speaking("ru"):
+        numbers = [number(value) for value in (0.8667, 6.6667e-7, 13622.8, 0, 99.96)]
+        assert numbers == ["0,867", "6,67·10⁻⁷", "13\u00a0623", "0", "100"]
+        assert [short(value) for value in (100, 7.3, 1.0, 0.25)] == ["100", "7,3", "1", "0,25"]

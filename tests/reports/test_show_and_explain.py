@@ -1,3 +1,6 @@
+import re
+
+import openpyxl
 import pytest
 
 from tests.support import cli, one
@@ -11,7 +14,7 @@ def test_a_printed_figure_is_labelled_and_says_what_is_missing(bundled):
     assert one(refining["missing"], indicator="workers")["years"] == list(range(2013, 2023))
     text = bundled.run("show", "r_ng").ok().out
     assert all("PRINTED in Order 331" in line for line in text.splitlines() if " 52 " in line)
-    assert "refining cannot be recomputed; missing: deaths 2013–2022; workers 2013–2022" in text
+    assert "Oil refining cannot be recomputed; missing: Workers killed 2013–2022; Workers 2013–2022" in text
 
 
 def test_a_printed_figure_keeps_its_own_period(bundled):
@@ -77,6 +80,24 @@ def test_every_table_can_be_shown(bundled):
 )
 def test_bad_usage_is_status_2(bundled, arguments):
     bundled.run(*arguments.split()).fails("Error", status=2)
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    ["show r_ng", "show accident_rates", "show damage", "show death_causes", "show printed", "show gaps",
+     "show estimates", "releases", "verify", "refresh"],
+)  # fmt: skip
+def test_no_english_in_russian(bundled, arguments):
+    out = bundled.run(*arguments.split(), "--lang", "ru").ok().out
+    assert not re.findall(r"(?<![-/\w])[a-z]{3,}", re.sub(r"\S*[/\\]\S*", "", out))
+    assert "апечатан" not in out
+
+
+def test_explain_in_russian_and_as_a_workbook(bundled, tmp_path):
+    out = bundled.run("explain", "r_gl", "2013-2022", "--lang", "ru", "--out", tmp_path / "e.xlsx").ok().out
+    assert "Σ(Погибшие в ДТП + Погибшие при пожарах)" in out
+    assert "= 193,95 на 1 млн чел." in out
+    assert openpyxl.load_workbook(tmp_path / "e.xlsx")["Исходные данные по годам"]["C3"].value == 27_025
 
 
 def test_outside_a_workspace(tmp_path):

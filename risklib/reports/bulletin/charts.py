@@ -1,145 +1,198 @@
-"""The data of each chart, already placed on its axes."""
+"""The report's charts: each rate year by year, and the dBR scale."""
 
 import itertools
-from collections.abc import Iterator
+from typing import Literal, NamedTuple
 
-from risklib.analysis.compare_view import dash, is_estimated
-from risklib.analysis.naming import rate_name, rate_unit
+from risklib.base.messages import tr, tr_plural
 from risklib.base.periods import Period
 from risklib.catalogue.fields import VALUE_COLUMN
-from risklib.release.index import has_flag, own_estimate, period_of
+from risklib.documents.charts import (
+    AMBER,
+    GREY,
+    MAIN,
+    RED,
+    SOFT,
+    Areas,
+    Axis,
+    Chart,
+    Dots,
+    Label,
+    Lines,
+    Mark,
+    round_ticks,
+)
+from risklib.language import formats
+from risklib.release.index import IN_FORCE, has_flag, own_estimate, period_of
 from risklib.release.reader import Row
-from risklib.report.scales import Scale, round_ticks
-from risklib.reports.bulletin.findings import Report
+from risklib.reports.bulletin.subject import Subject
+from risklib.reports.naming import flag_names, name, rate_name, rate_unit
 
-_ROW_HEIGHT, _LABELS_END, _PLOT_END = 22, 400, 790
-_RATIO_TICKS = (0.01, 0.1, 0.25, 0.5, 0.75, 1, 1.5, 2, 4, 10, 100)
+_RUNG_HEIGHT = 24
 
 
-def rate_charts(report: Report) -> Iterator[Row]:
-    for rate, about in report.index.rates.items():
-        years = report.index.yearly.get((rate, report.territory), {})
+class _Point(NamedTuple):
+    """A rate in one year, or in the window that ends with it."""
+
+    year: int
+    value: float
+    lower: float
+    upper: float
+    is_estimated: bool
+    tip: str
+
+
+class _Rung(NamedTuple):
+    name: str
+    printed: float | None
+    window: Row | None
+
+
+def rate_charts(subject: Subject) -> list[Chart]:
+    charts = []
+    for rate, about in subject.index.rates.items():
+        years = subject.index.yearly.get((rate, subject.territory), {})
         if about["table"] in ("r_gl", "r_ng", "accident_rates") and len(years) > 2:
-            yield _rate_chart(report, rate, years)
+            charts.append(_rate_chart(subject, rate, years))
+    return charts
 
 
-def _rate_chart(report: Report, rate: str, years: dict[int, Row]) -> Row:
-    index, words, column = report.index, report.words, VALUE_COLUMN[report.index.rates[rate]["table"]]
-    windows = index.windows(rate, report.territory)
+def _rate_chart(subject: Subject, rate: str, yearly: dict[int, Row]) -> Chart:
+    index = subject.index
+    column = VALUE_COLUMN[index.rates[rate]["table"]]
+    windows = index.windows(rate, subject.territory)
     length = max((len(period.years) for period in windows), default=0)
-    rolling = {period.last_year: row for period, row in windows.items() if len(period.years) == length}
-    printed = [
-        row
-        for row in index.printed
-        if (row["rate"], row["quantity"], row["like_for_like"], report.territory) == (rate, "rate", True, "RU")
-    ]
-    first, last = (
-        min([*years, *(row["first_year"] for row in printed)]),
-        max([*years, *(row["last_year"] for row in printed)]),
+    longest = sorted(period for period in windows if len(period.years) == length)
+    rolling = [_point(period.last_year, str(period), windows[period], column) for period in longest]
+    years = [_point(year, str(year), row, "value") for year, row in yearly.items()]
+    figures = (subject.printed(rate, "rate", edition) for edition in index.definitions["editions"])
+    printed = list(filter(None, figures))
+
+    covered = [*yearly, *(year for row in printed for year in period_of(row))]
+    first, last = min(covered), max(covered)
+    step = 1 + (last - first) // 22
+    x = Axis(
+        first - 0.6, last + 0.6, [(year, str(year)) for year in range(last, first - 1, -step)][::-1], has_grid=False
     )
-    ticks = round_ticks(
-        0, max(row["value_upper"] if "year" in row else row["value"] for row in (*years.values(), *printed))
-    )
-    x, y = Scale(first - 0.6, last + 0.6, 50, 850), Scale(0, ticks[-1], 235, 10)
+    ticks = round_ticks(0, max([*(year.upper for year in years), *(row["value"] for row in printed)]))
+    y = Axis(0, ticks[-1], [(tick, formats.short(tick)) for tick in ticks])
 
-    def point(year: int, row: Row, name: str) -> Row:
-        tip = f"{period_of(row) if 'first_year' in row else year}: {words.rate(row[name])} {words.flags(row['flags'])}"
-        places = {"y": y(row[name]), "low": y(row[f"{name}_lower"]), "high": y(row[f"{name}_upper"])}
-        return {"x": x(year), "estimated": own_estimate(row), "tip": tip, **places}
-
-    # A missing window breaks the line: nothing is drawn across a gap.
-    runs = itertools.groupby(enumerate(sorted(rolling)), lambda pair: pair[1] - pair[0])
-    breaks = index.breaks(rate, report.territory, Period(first, last))
-    notes = [f"{entry['year']}: {words.pick(entry, 'reason')}" for entry in breaks]
-    if (latest := index.latest(rate, report.territory)) and latest["trend_percent"] is not None:
-        trend, dispersion = words.level(latest["trend_percent"]), words.number(latest["dispersion"], 2)
-        notes.insert(0, words("report.chart_trend", period=period_of(latest), trend=trend, dispersion=dispersion))
-    unit = rate_unit(index, words, rate)
-    return {
-        "rate": rate,
-        "title": rate_name(index, words, rate),
-        "subtitle": words("report.chart_window", unit=unit, years=length) if length else unit,
-        "x_ticks": [
-            (x(year), year) for year in range(first, last + 1) if (last - year) % (1 + (last - first) // 22) == 0
-        ],
-        "y_ticks": [(y(tick), words.short(tick)) for tick in ticks],
-        "years": [point(year, row, "value") for year, row in years.items()],
-        "runs": [[point(year, rolling[year], column) for _, year in run] for _, run in runs],
-        "breaks": sorted({x(entry["year"] - 0.5) for entry in breaks}),
-        "printed": [
-            {
-                "start": x(row["first_year"] - 0.4),
-                "end": x(row["last_year"] + 0.4),
-                "y": y(row["value"]),
-                "in_force": row is report.printed(rate),
-                "label": f"{report.name('editions', row['edition'])}: {words.short(row['value'])}",
-            }
-            for row in printed
-        ],
-        "notes": notes,
-    }
-
-
-def _dot_chart(rows: list[Row], ticks: list[tuple[float, str]], zero: float, axis: str) -> Row:
-    for position, row in enumerate(rows):
-        row["y"] = 14 + position * _ROW_HEIGHT
-        row["short"] = row["name"] if len(row["name"]) < 58 else f"{row['name'][:56]}…"
-    return {"rows": rows, "ticks": ticks, "zero": zero, "axis": axis, "bottom": len(rows) * _ROW_HEIGHT + 6}
-
-
-def ladder(report: Report) -> Row | None:
-    index, words = report.index, report.words
-    rungs = []
-    for rate in (*index.rates_in("death_causes"), *index.rates_in("r_ng")):
-        latest, printed = (
-            index.latest(rate["id"], report.territory, True) or {},
-            report.printed(rate["id"], "dbr") or {},
+    breaks = index.breaks(rate, subject.territory, Period(first, last))
+    marks = [*_rolling_marks(rolling), *_year_marks(years)]
+    for row in printed:
+        marks += _printed_marks(subject, row, x.high)
+    if breaks:
+        runs = [[(year - 0.5, y.low), (year - 0.5, y.high)] for year in sorted({row["year"] for row in breaks})]
+        marks.append(Lines(runs, AMBER, 1, is_dashed=True, name=tr("Change of definition")))
+    notes = _trend(subject, rate) + [f"{row['year']}: {formats.pick(row, 'reason')}" for row in breaks]
+    subtitle = rate_unit(index, rate)
+    if length:
+        subtitle = tr_plural(
+            "{unit}; windows of {count} year", "{unit}; windows of {count} years", length, unit=subtitle
         )
-        if levels := [value for value in (printed.get("value"), latest.get("dbr")) if value is not None]:
-            name = rate_name(index, words, rate["id"]) if rate["sector"] else report.name("rates", rate["id"])
-            rungs.append((levels, name, latest if latest.get("dbr") is not None else None, printed))
+    return Chart(rate_name(index, rate), x, y, marks, subtitle, notes, anchor=rate)
+
+
+def _point(year: int, when: str, row: Row, column: str) -> _Point:
+    tip = f"{when}: {formats.rate(row[column])} {flag_names(row['flags'])}"
+    return _Point(year, row[column], row[f"{column}_lower"], row[f"{column}_upper"], own_estimate(row), tip)
+
+
+def _year_marks(years: list[_Point]) -> list[Mark]:
+    key = tr("One year, with its 95% interval")
+    return [Lines(_intervals(years), GREY, 1, name=key), *_dots(years, GREY, "circle", key)]
+
+
+def _rolling_marks(windows: list[_Point]) -> list[Mark]:
+    if not windows:
+        return []
+    # A missing window breaks the line: nothing is drawn across a gap.
+    groups = itertools.groupby(enumerate(windows), lambda pair: pair[1].year - pair[0])
+    runs = [[window for _, window in group] for _, group in groups]
+    bands = [[(one.year, one.upper) for one in run] + [(one.year, one.lower) for one in run[::-1]] for run in runs]
+    lines = [[(one.year, one.value) for one in run] for run in runs if len(run) > 1]
+    lone = [run[0] for run in runs if len(run) == 1]
+    key = tr("Rolling window, at its last year")
+    return [
+        Areas(bands, name=key),
+        Lines([*lines, *_intervals(lone, shift=0.08)], width=2, name=key),
+        *_dots(windows, MAIN, "square", key),
+    ]
+
+
+def _intervals(points: list[_Point], shift: float = 0) -> list[list[tuple[float, float]]]:
+    return [[(one.year + shift, one.lower), (one.year + shift, one.upper)] for one in points]
+
+
+def _dots(points: list[_Point], colour: str, shape: Literal["circle", "square"], key: str) -> list[Mark]:
+    marks: list[Mark] = []
+    for is_hollow, called in ((False, key), (True, tr("Hollow: rests on an estimate"))):
+        chosen = [one for one in points if one.is_estimated == is_hollow]
+        if chosen:
+            places = [(one.year, one.value) for one in chosen]
+            marks.append(Dots(places, colour, shape, is_hollow, called, [one.tip for one in chosen]))
+    return marks
+
+
+def _printed_marks(subject: Subject, row: Row, right_edge: float) -> list[Mark]:
+    start, end = (row["first_year"] - 0.4, row["value"]), (row["last_year"] + 0.4, row["value"])
+    text = f"{name(subject.index, 'editions', row['edition'])}: {formats.short(row['value'])}"
+    marks: list[Mark] = [Lines([[start, end]], RED, 2, name=tr("Printed figure"))]
+    if row["edition"] == IN_FORCE:
+        marks.append(Lines([[end, (right_edge, row["value"])]], RED, 1.2, is_dashed=True))
+    return [*marks, Label(start, text, RED, "start", "below")]
+
+
+def _trend(subject: Subject, rate: str) -> list[str]:
+    latest = subject.index.latest(rate, subject.territory)
+    if latest is None or latest["trend_percent"] is None:
+        return []
+    fields = {
+        "period": period_of(latest),
+        "trend": formats.level(latest["trend_percent"]),
+        "dispersion": formats.number(latest["dispersion"], 2),
+    }
+    return [tr("Trend over {period}: {trend}% a year; dispersion {dispersion}.", **fields)]
+
+
+def ladder(subject: Subject) -> list[Chart]:
+    """Every level, the highest at the top. Nothing, if there are none."""
+    rungs = dict(enumerate(reversed(_rungs(subject))))
     if not rungs:
-        return None
-    every = [level for rung in rungs for level in rung[0]]
-    ticks = round_ticks(min(0, *every), max(0, *every), 8)
-    x = Scale(ticks[0], ticks[-1], _LABELS_END, _PLOT_END - 80)
-    rows = [
-        {
-            "name": name,
-            "printed": printed and x(printed["value"]),
-            "x": row and x(row["dbr"]),
-            "estimated": row and has_flag(row, "estimated"),
-            "text": f"{words.level(row['dbr'])} ({period_of(row)})" if row else "",
-            "printed_text": words.level(printed["value"]) if printed else "",
-        }
-        for _, name, row, printed in sorted(rungs, key=lambda rung: -rung[0][0])
-    ]
-    return _dot_chart(rows, [(x(tick), words.level(tick, 0)) for tick in ticks], x(0), words("analysis.dbr"))
+        return []
+    printed = [(rung.printed, place) for place, rung in rungs.items() if rung.printed is not None]
+    windows = {place: rung.window for place, rung in rungs.items() if rung.window}
+    levels = [0, *(level for level, _ in printed), *(row["dbr"] for row in windows.values())]
+    ticks = round_ticks(min(levels), max(levels), 8)
+    x = Axis(ticks[0], ticks[-1], [(tick, formats.level(tick, 0)) for tick in ticks], tr("dBR"))
+    y = Axis(-0.6, len(rungs) - 0.4, [(place, rung.name) for place, rung in rungs.items()], has_grid=False)
+    marks: list[Mark] = [Lines([[(0, y.low), (0, y.high)]], SOFT, 1)]
+    if printed:
+        tips = [formats.level(level) for level, _ in printed]
+        marks.append(Dots(printed, RED, "bar", name=tr("In Order 331 (in brackets)"), tips=tips))
+    for is_hollow, key in ((False, tr("Recomputed, latest window")), (True, tr("Hollow: rests on an estimate"))):
+        points = [(row["dbr"], place) for place, row in windows.items() if has_flag(row, "estimated") == is_hollow]
+        if points:
+            marks.append(Dots(points, is_hollow=is_hollow, name=key))
+    labels = [(place, _levels(rung)) for place, rung in rungs.items()]
+    return [Chart(tr("Levels of risk"), x, y, marks, height=len(rungs) * _RUNG_HEIGHT, right_labels=labels)]
 
 
-def ratios(report: Report, comparison: Row) -> Row | None:
-    words = report.words
-    tested = [row for row in comparison["rows"] if row["test"] and row["test"]["ratio"]]
-    if not tested:
-        return None
-    low = max((t for t in _RATIO_TICKS if t <= min(0.75, *(row["test"]["lower"] for row in tested))), default=0.01)
-    high = min((t for t in _RATIO_TICKS if t >= max(1.5, *(row["test"]["upper"] for row in tested))), default=100)
-    x = Scale(low, high, _LABELS_END, _PLOT_END, is_log=True)
-    rows = [
-        {
-            "name": row["name"],
-            "x": x(row["test"]["ratio"]),
-            "low": x(row["test"]["lower"]),
-            "high": x(row["test"]["upper"]),
-            "estimated": is_estimated(row),
-            "text": words.number(row["test"]["ratio"], 2),
-        }
-        for row in tested
-    ]
-    ticks = [
-        (x(tick), words.short(tick))
-        for tick in _RATIO_TICKS
-        if low <= tick <= high and (high / low < 50 or tick not in (0.75, 1.5))
-    ]
-    axis = words("report.axis_ratio", a=dash(comparison["period_a"]), b=dash(comparison["period_b"]))
-    return _dot_chart(rows, ticks, x(1), axis)
+def _rungs(subject: Subject) -> list[_Rung]:
+    index, found = subject.index, []
+    for rate in (*index.rates_in("death_causes"), *index.rates_in("r_ng")):
+        called = rate_name(index, rate["id"]) if rate["sector"] else name(index, "rates", rate["id"])
+        printed = subject.printed(rate["id"], "dbr")
+        window = index.latest(rate["id"], subject.territory, with_level=True)
+        if window and window["dbr"] is None:
+            window = None
+        if printed:
+            found.append((printed["value"], _Rung(called, printed["value"], window)))
+        elif window:
+            found.append((window["dbr"], _Rung(called, None, window)))
+    return [rung for _, rung in sorted(found, key=lambda pair: -pair[0])]
+
+
+def _levels(rung: _Rung) -> str:
+    recomputed = f"{formats.level(rung.window['dbr'])}, {period_of(rung.window)}" if rung.window else ""
+    printed = "" if rung.printed is None else f"({formats.level(rung.printed)})"
+    return f"{recomputed} {printed}".strip()

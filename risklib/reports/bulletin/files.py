@@ -1,41 +1,57 @@
-"""The report's formats and file names. The renderers are imported only when one is wanted."""
+"""The report's files. What words it is imported only when one is wanted."""
 
-from importlib import import_module
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from risklib.base.files import write_atomically
+from risklib.base.messages import language, speaking
 from risklib.base.periods import Period
+from risklib.documents import formats
 from risklib.release.index import Index, index_of
 from risklib.release.reader import Release
 
-FORMATS = {"html": "report.page", "xlsx": "reports.data_tables", "docx": "report.document"}
-_READY = (("ru", "html"), ("en", "html"), ("ru", "xlsx"))
+# What each refresh leaves ready: the file's name → its language and format.
+_READY = {"report_ru.html": ("ru", "html"), "report_en.html": ("en", "html"), "report_ru.xlsx": ("ru", "xlsx")}
 Pair = tuple[Period, Period]
 
 
-def render(index: Index, language: str, format: str, pair: Pair | None = None, period: Period | None = None) -> bytes:
-    from risklib.reports.bulletin.findings import Report
-
-    data: bytes = import_module(f"risklib.{FORMATS[format]}").render(Report(index, language, pair, period))
-    return data
+def render(index: Index, format: str, pair: Pair | None = None, period: Period | None = None) -> bytes:
+    return next(render_each(index, [(language(), format)], pair, period))
 
 
-def file_name(index: Index | None, language: str, format: str, *periods: Period) -> str:
-    territory = index.territory if index and index.territory != "RU" else None
-    parts = ["report", territory, *(f"{period.first_year}-{period.last_year}" for period in periods), language]
+def render_each(
+    index: Index, kinds: Iterable[tuple[str, str]], pair: Pair | None = None, period: Period | None = None
+) -> Iterator[bytes]:
+    """A file for each language and format. The report is computed once."""
+    from risklib.reports.bulletin.outline import bulletin, workbook
+    from risklib.reports.bulletin.subject import Subject
+
+    subject = Subject(index, pair, period)
+    # Compared first, so that a refusal is in the running language and not in a file's.
+    _ = subject.comparison
+    for wanted, format in kinds:
+        with speaking(wanted):
+            document = workbook(subject) if format == "xlsx" else bulletin(subject)
+            data = formats.render(document, format)
+        yield data
+
+
+def file_name(index: Index, format: str, *periods: Period) -> str:
+    territory = None if index.territory == "RU" else index.territory
+    parts = ["report", territory, *(f"{period.first_year}-{period.last_year}" for period in periods), language()]
     return f"{'_'.join(filter(None, parts))}.{format}"
 
 
 def ready_paths(workspace: Path, release: Release) -> list[Path]:
-    """What each refresh leaves ready. It is kept outside the release, which never changes."""
-    return [workspace / "reports" / release.id / file_name(None, *kind) for kind in _READY]
+    """They are kept outside the release, which never changes."""
+    return [workspace / "reports" / release.id / name for name in _READY]
 
 
-def leave_ready(workspace: Path, release: Release, anew: bool) -> list[Path]:
-    """The caller holds the lock. Unless `anew`, a file that is there is left alone: it may be open in Excel."""
-    index, paths = index_of(release), ready_paths(workspace, release)
-    for path, kind in zip(paths, _READY, strict=True):
-        if anew or not path.exists():
-            path.parent.mkdir(parents=True, exist_ok=True)
-            write_atomically(path, render(index, *kind), is_locked=True)
-    return paths
+def write_ready(release: Release, paths: list[Path]) -> None:
+    """Writes some of the `ready_paths`. The caller holds the lock."""
+    if not paths:
+        return
+    files = render_each(index_of(release), [_READY[path.name] for path in paths])
+    for path, data in zip(paths, files, strict=True):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        write_atomically(path, data, is_locked=True)

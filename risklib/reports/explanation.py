@@ -1,0 +1,113 @@
+"""A row traced to its inputs, as `explain` gives it."""
+
+from collections.abc import Callable
+
+from risklib.analysis.trace import Trace
+from risklib.base.errors import place
+from risklib.base.messages import tr
+from risklib.catalogue.fields import VALUE_COLUMN
+from risklib.documents.model import Column, Document, Heading, Items, Number, Table
+from risklib.language.formats import amount, level, local, pick
+from risklib.release.index import Index
+from risklib.release.reader import Row
+from risklib.reports.data_tables import how_obtained, term, unit_name
+from risklib.reports.naming import flag_names, missing_text, name, rate_name, rate_unit
+from risklib.reports.tables import figure
+
+
+def as_json(index: Index, trace: Trace) -> Row:
+    rate = index.rates[trace.rate]
+    per = f"{rate['per']:,}".removesuffix(".0").replace(",", " ")
+    return {
+        "release": index.release.id,
+        "table": rate["table"],
+        "rate": trace.rate,
+        "territory": trace.territory,
+        **trace.period._asdict(),
+        "formula": _formula(rate, str, per),
+        "row": trace.row,
+        "reference": trace.reference,
+        "printed": trace.printed,
+        "missing": trace.missing,
+        "inputs": trace.inputs,
+        "breaks": trace.breaks,
+        "sources": trace.sources,
+    }
+
+
+def document(index: Index, trace: Trace) -> Document:
+    rate = index.rates[trace.rate]
+    subject = f"{rate_name(index, trace.rate)}, {name(index, 'territories', trace.territory)}, {trace.period}"
+    lines = [local(_formula(rate, lambda id: name(index, "indicators", id), amount(rate["per"])))]
+    if trace.row is None:
+        lines.append(tr("Cannot be recomputed; missing: {missing}.", missing=missing_text(index, trace.missing)))
+    else:
+        lines += _arithmetic(index, rate, trace.row)
+    lines += [_printed(index, row) for row in trace.printed]
+    lines += [tr("Break in {year}: {reason}", year=row["year"], reason=pick(row, "reason")) for row in trace.breaks]
+    sources = [
+        f"{row['source']}: {name(index, 'publishers', row['publisher'])}; "
+        f"{how_obtained(row['how_obtained'])}; {row['found_in']}"
+        for row in trace.sources
+    ]
+    blocks = (Items(lines), _inputs(index, trace.inputs), Heading(tr("Sources")), Items(sources, is_small=True))
+    return Document(tr("{title} (release {release})", title=subject, release=index.release.id), blocks)
+
+
+def _formula(rate: Row, called: Callable[[str], str], per: str) -> str:
+    def total(role: str) -> str:
+        terms = [one for one in rate["terms"] if one["role"] == role]
+        parts = [f"{one['weight']:g} × {called(one['indicator'])}".removeprefix("1 × ") for one in terms]
+        return f"Σ({' + '.join(parts)})"
+
+    if rate["table"] == "damage":
+        return f"{total('damage')} / {total('events')}"
+    return f"{total('events')} / {total('exposure')} × {per}"
+
+
+def _arithmetic(index: Index, rate: Row, row: Row) -> list[str]:
+    column = VALUE_COLUMN[rate["table"]]
+    result = f"{figure(row[column])} {rate_unit(index, rate['id'])}"
+    if rate["table"] == "damage":
+        constant = figure(row["constant_per_accident"])
+        lines = [
+            f"= {amount(row['nominal_total'])} / {amount(row['accidents'])} = {result}",
+            tr("In the roubles of {year}: {value}", year=row["last_year"], value=constant),
+        ]
+    else:
+        events = row.get("deaths", row.get("accidents"))
+        exposure = row.get("person_years", row.get("exposure"))
+        interval = f"{figure(row[f'{column}_lower'])}–{figure(row[f'{column}_upper'])}"
+        lines = [f"= {amount(events)} / {amount(exposure)} × {amount(rate['per'])} = {result} (95%: {interval})"]
+    if row.get("dbr") is not None:
+        ratio = f"{figure(row['ppm'])} / {tr('R_GL')} {figure(row['reference_ppm'])}"
+        lines.append(f"{tr('dBR')} = 10 lg({ratio}) = {level(row['dbr'], 2)}")
+    if row["flags"]:
+        lines.append(tr("Flags: {flags}", flags=flag_names(row["flags"])))
+    return lines
+
+
+def _printed(index: Index, row: Row) -> str:
+    value = f"{pick(row, 'label')}, {amount(row['printed_value'])} {unit_name(index, row['printed_unit'])}"
+    fields = {"edition": name(index, "editions", row["edition"]), "where": pick(row, "printed_in"), "figure": value}
+    if row["like_for_like"]:
+        return tr("Printed in {edition}, {where}: {figure}", **fields)
+    return tr("Printed in {edition}, {where}: {figure} (not like for like)", **fields)
+
+
+def _inputs(index: Index, inputs: list[Row]) -> Table:
+    columns: list[Column | str] = [tr("indicator"), tr("year"), Column(tr("value"), is_numeric=True), tr("unit")]
+    columns += [tr("quality"), tr("vintage"), tr("source"), tr("where")]
+    rows, notes = [], []
+    for item in inputs:
+        series = name(index, "indicators", item["indicator"])
+        value = Number(item["value"], amount(item["value"]))
+        unit = unit_name(index, item.get("unit", ""))
+        source = item.get("source") or term(item.get("method", ""))
+        where = place(item.get("file", ""), item.get("sheet", ""), item.get("cell", ""))
+        rows.append([series, item["year"], value, unit, term(item["quality"]), item.get("vintage"), source, where])
+        remark = pick(item, "reason") if "reason" in item else item.get("note")
+        if remark:
+            notes.append(f"{series}: {remark}")
+    marked = [position for position, item in enumerate(inputs) if item["quality"] == "estimated"]
+    return Table(tr("Yearly inputs"), columns, rows, list(dict.fromkeys(notes)), marked, is_dense=True)

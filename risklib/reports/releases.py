@@ -1,0 +1,37 @@
+"""The list of releases, and what verifying one has found."""
+
+from risklib.base.messages import language, tr, tr_plural
+from risklib.documents.model import Document, Table
+from risklib.language.formats import date
+from risklib.release.reader import Row
+
+
+def listing(releases: list[Row]) -> Document:
+    if not releases:
+        return Document(tr("No releases yet. Run `risklib refresh`."), [])
+    rows = []
+    for row in releases:
+        created, remark = row["created"] or "", row["problem"] or ""
+        if created and language() != "en":
+            created = f"{date(created)} {created[11:16]} UTC"
+        if row["latest"] and not remark:
+            remark = tr("LATEST")
+        rows.append([row["release"], created, date(row["as_of"] or ""), remark])
+    return Document(tr("Releases"), [Table("", [tr("release"), tr("created"), tr("as of"), ""], rows)])
+
+
+def verified(release: str, files: int, inputs: int, rebuilt: int) -> Document:
+    counts = {"files": tr_plural("{count} file", "{count} files", files), "release": release}
+    if inputs:
+        counts["inputs"] = tr_plural("{count} input", "{count} inputs", inputs)
+        title = tr("Release {release} is intact: {files} and {inputs} match their hashes.", **counts)
+    else:
+        title = tr(
+            "Release {release} is intact: {files} (raw/ is not here, so no inputs) match their hashes.", **counts
+        )
+    agreed = tr_plural(
+        "Recomputed from its recorded inputs and method, its {count} table agrees.",
+        "Recomputed from its recorded inputs and method, all {count} tables agree.",
+        rebuilt,
+    )
+    return Document(title, [], agreed if rebuilt else "")

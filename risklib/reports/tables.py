@@ -1,0 +1,169 @@
+"""A table of a release, as `show` and the refresh give it."""
+
+import math
+
+from risklib.analysis.selection import Shown, StandIn
+from risklib.base.messages import language, later, tr, tr_plural
+from risklib.catalogue.fields import RATE_TABLES, VALUE_COLUMN
+from risklib.documents.model import Cell, Column, Document, Number, Table
+from risklib.language import formats
+from risklib.release.index import Index, has_flag, period_of, rate_of
+from risklib.release.reader import Row
+from risklib.reports.data_tables import data_table
+from risklib.reports.naming import flag_names, missing_text, name, rate_unit
+
+_TITLES = {
+    "r_gl": later("R_GL: road and fire deaths per million inhabitants a year"),
+    "r_ng": later("R_NG: deaths per million workers a year"),
+    "accident_rates": later("Accident rates"),
+    "damage": later("Damage per accident, mln RUB"),
+    "death_causes": later("Causes of death, per million at risk a year"),
+}
+# A row of a table of rates, by the keys of `_columns`.
+Line = dict[str, Cell]
+
+
+def as_json(index: Index, shown: Shown) -> Row:
+    """`rows` are recomputed. `printed` are an edition's figures for what could not be, with what is `missing`."""
+    result = {"release": index.release.id, "table": shown.table, "rows": shown.rows}
+    if shown.table not in RATE_TABLES:
+        return result
+    return result | {"printed": [_stand_in_json(index.rates[one.rate], one) for one in shown.stand_ins]}
+
+
+def _stand_in_json(rate: Row, stand_in: StandIn) -> Row:
+    return {
+        "basis": "printed" if stand_in.edition else "none",
+        "rate": rate["id"],
+        "sector": rate["sector"],
+        "cause": rate["cause"],
+        "edition": stand_in.edition,
+        "printed_in": stand_in.printed_in,
+        **stand_in.period._asdict(),
+        "value": stand_in.value,
+        "unit": rate["unit"],
+        "dbr": stand_in.dbr,
+        "missing": stand_in.missing,
+    }
+
+
+def document(index: Index, shown: Shown) -> Document:
+    if shown.table in RATE_TABLES:
+        return Document(rates_title(index, shown.table), [rates_table(index, shown)])
+    if language() == "en":
+        headings = list(shown.rows[0]) if shown.rows else []
+        table = Table("", headings, [list(row.values()) for row in shown.rows], sheet=shown.table, is_dense=True)
+    else:
+        table = data_table(index, shown.table, shown.rows)
+    title = tr_plural(
+        "{table}, release {release}: {count} row",
+        "{table}, release {release}: {count} rows",
+        len(shown.rows),
+        table=table.sheet,
+        release=index.release.id,
+    )
+    return Document(title, [table])
+
+
+def rates_title(index: Index, table: str) -> str:
+    return tr("{title} (release {release})", title=tr(_TITLES[table]), release=index.release.id)
+
+
+def rates_table(index: Index, shown: Shown, title: str = "") -> Table:
+    lines = [_recomputed_line(index, shown.table, row) for row in shown.rows]
+    lines += [_printed_line(index, stand_in) for stand_in in shown.stand_ins]
+    order: dict[Cell, int] = {rate: position for position, rate in enumerate(index.rates)}
+    lines.sort(key=lambda line: order[line["rate"]])
+    columns = {key: column for key, column in _columns().items() if any(line.get(key) for line in lines)}
+    if shown.table == "r_gl":
+        columns.pop("name", None)
+    rows = [[line.get(key) for key in columns] for line in lines]
+    marked = [position for position, line in enumerate(lines) if line.get("is_estimated")]
+    notes = _notes(index, shown) if lines else [tr("No rows.")]
+    return Table(title, list(columns.values()), rows, notes, marked)
+
+
+def _columns() -> dict[str, Column]:
+    return {
+        "name": Column(""),
+        "territory": Column(tr("territory")),
+        "period": Column(tr("period")),
+        "value": Column(tr("value"), is_numeric=True),
+        "interval": Column(tr("95% interval"), is_numeric=True),
+        "constant": Column(tr("constant RUB"), is_numeric=True),
+        "dbr": Column(tr("dBR"), is_numeric=True),
+        "trend": Column(tr("trend, %/y"), is_numeric=True),
+        "dispersion": Column(tr("dispersion"), is_numeric=True),
+        "basis": Column(tr("basis and flags")),
+    }
+
+
+def _notes(index: Index, shown: Shown) -> list[str]:
+    notes = [
+        tr(
+            "{name} cannot be recomputed; missing: {missing}.",
+            name=name(index, "rates", stand_in.rate),
+            missing=missing_text(index, stand_in.missing),
+        )
+        for stand_in in shown.stand_ins
+    ]
+    if shown.table == "accident_rates":
+        present = {row["rate"] for row in shown.rows} | {stand_in.rate for stand_in in shown.stand_ins}
+        notes += [f"{name(index, 'rates', id)}: {rate_unit(index, id)}." for id in index.rates if id in present]
+    if shown.rows and shown.table != "damage":
+        notes.append(
+            tr("The 95% interval covers counting noise only. Dispersion well above 1: the years differ by more.")
+        )
+    if shown.left_out:
+        note = tr_plural(
+            "These are the printed periods and the latest window. --all lists {count} row.",
+            "These are the printed periods and the latest window. --all lists all {count} rows.",
+            len(shown.rows) + shown.left_out,
+        )
+        notes.append(note)
+    return notes
+
+
+def figure(value: float | None, decimals: int = 2) -> str:
+    """A rate, with more decimals where it is too small to show three digits otherwise."""
+    if value and abs(value) < 1:
+        decimals = max(decimals, 2 - math.floor(math.log10(abs(value))))
+    return formats.fixed(value, decimals)
+
+
+def _recomputed_line(index: Index, table: str, row: Row) -> Line:
+    rate, column = rate_of(table, row), VALUE_COLUMN[table]
+    line: Line = {
+        "rate": rate,
+        "is_estimated": has_flag(row, "estimated"),
+        "name": name(index, "rates", rate),
+        "period": str(period_of(row)),
+        "value": Number(row[column], figure(row[column])),
+        "basis": flag_names(row["flags"]) or tr("recomputed"),
+    }
+    if row["territory"] != "RU":
+        line["territory"] = name(index, "territories", row["territory"])
+    if table == "damage":
+        line["constant"] = Number(row["constant_per_accident"], figure(row["constant_per_accident"]))
+        return line
+    line["interval"] = f"{figure(row[f'{column}_lower'], 1)}–{figure(row[f'{column}_upper'], 1)}"
+    line["trend"] = Number(row["trend_percent"], formats.level(row["trend_percent"]))
+    line["dispersion"] = Number(row["dispersion"], formats.fixed(row["dispersion"], 1))
+    if "dbr" in row:
+        line["dbr"] = Number(row["dbr"], formats.level(row["dbr"], 2))
+    return line
+
+
+def _printed_line(index: Index, stand_in: StandIn) -> Line:
+    line: Line = {
+        "rate": stand_in.rate,
+        "name": name(index, "rates", stand_in.rate),
+        "period": str(stand_in.period),
+        "value": Number(stand_in.value, formats.amount(stand_in.value)),
+        "basis": tr("missing"),
+    }
+    if stand_in.edition:
+        line["basis"] = tr("PRINTED in {edition}", edition=name(index, "editions", stand_in.edition))
+    if stand_in.dbr is not None:
+        line["dbr"] = Number(stand_in.dbr, formats.level(stand_in.dbr))
+    return line
