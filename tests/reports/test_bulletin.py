@@ -85,7 +85,7 @@ def test_the_russian_workbook_has_names_for_its_ids_and_units(bundled):
     for sheet in openpyxl.load_workbook(ready(bundled, "report_ru.xlsx")).worksheets[1:]:
         for column in sheet.iter_cols(values_only=True):
             text = " ".join(map(str, filter(None, column)))
-            assert "апечатан" not in text or column[0] == "Обоснование", (sheet.title, column[0])
+            assert "апечатан" not in text, (sheet.title, column[0])
             if column[0] not in own_words and sheet.title != "Замечания":
                 assert not re.findall("[a-z]{3,}", text), (sheet.title, column[0])
 
