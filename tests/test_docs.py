@@ -25,7 +25,7 @@ def test_a_page_s_commands(page, workspace, monkeypatch):
         if language == "python":
             exec(text, {})
             continue
-        for line in (line for line in text.splitlines() if not ELSEWHERE.match(line)):
+        for line in (line for line in map(str.strip, text.splitlines()) if line and not ELSEWHERE.match(line)):
             program, *arguments = shlex.split(line, comments=True)
             if program == "risklib":
                 cli(*arguments, *["--direct"] * (arguments[0] == "refresh")).ok()
