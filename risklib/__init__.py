@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from risklib.base.errors import Problem, RisklibError, UsageError
     from risklib.base.quantities import from_dbr, from_ppm, per_year, to_dbr, to_ppm
-    from risklib.calculator.answer import admissible
-    from risklib.calculator.sections import rank_sections
+    from risklib.calculator.route import rank_sections
+    from risklib.calculator.solution import admissible
     from risklib.release.reader import Release, list_releases, open_release
     from risklib.reports.audit import audit
     from risklib.reports.changes import diff
@@ -24,8 +24,8 @@ _HOMES = {
     "reports.audit": ("audit",),
     "reports.comparison": ("compare",),
     "reports.changes": ("diff",),
-    "calculator.answer": ("admissible",),
-    "calculator.sections": ("rank_sections",),
+    "calculator.solution": ("admissible",),
+    "calculator.route": ("rank_sections",),
     "base.errors": ("Problem", "RisklibError", "UsageError"),
     "base.quantities": ("from_dbr", "from_ppm", "per_year", "to_dbr", "to_ppm"),
     "release.reader": ("Release", "list_releases", "open_release"),

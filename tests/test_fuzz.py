@@ -13,8 +13,8 @@ from hypothesis import strategies as st
 
 import risklib
 from risklib.base import config
-from risklib.calculator.answer import Calculator
 from risklib.calculator.case import Case, Hazard
+from risklib.calculator.solution import Calculator
 from risklib.catalogue.load import load_catalogue
 from risklib.ingest.cells import CellError, Habits, Sign, parse_number, parse_year, year_of_date
 from risklib.ingest.layouts import model

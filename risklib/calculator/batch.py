@@ -9,8 +9,8 @@ from typing import Any
 from risklib.base import config
 from risklib.base.errors import Problem, RisklibError
 from risklib.base.text import defuse, plain
-from risklib.calculator.answer import Calculator, Solution
 from risklib.calculator.case import Case, Hazard
+from risklib.calculator.solution import Calculator, Solution
 from risklib.ingest.records import at_row, read_records
 from risklib.words import Words
 

@@ -14,7 +14,7 @@ from risklib.views.grid import Grid
 from risklib.words import Words
 
 if TYPE_CHECKING:
-    from risklib.calculator.answer import Calculator
+    from risklib.calculator.solution import Calculator
 
 app = typer.Typer()
 
@@ -35,9 +35,9 @@ def admissible(
 ) -> None:
     """Work out a facility's admissible risk, with the reasoning."""
     from risklib.base import config
-    from risklib.calculator.answer import Calculator
     from risklib.calculator.case import Case
-    from risklib.calculator.section import as_word, section
+    from risklib.calculator.solution import Calculator
+    from risklib.reports.admissible.justification import as_word, section
 
     words, calculator = Words(lang), Calculator(folder(context, workspace), release)
     is_one_case = existing(file).suffix.lower() in (".toml", ".txt")
@@ -101,7 +101,7 @@ def sections(
     as_json: Json = False,
 ) -> None:
     """Rank a pipeline's sections by tables 6-1 and 6-2 of Order 387."""
-    from risklib.calculator.sections import rank_sections, read_risk, read_sections
+    from risklib.calculator.route import rank_sections, read_risk, read_sections
 
     try:
         average = read_risk(background) if background else None

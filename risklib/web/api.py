@@ -13,13 +13,13 @@ from risklib.analysis.selection import select, show
 from risklib.base.errors import RisklibError, misuse
 from risklib.base.messages import speaking
 from risklib.base.periods import parse_period
-from risklib.calculator.answer import Calculator
 from risklib.calculator.case import Case
-from risklib.calculator.section import as_word
+from risklib.calculator.solution import Calculator
 from risklib.release.index import index_of, narrowed
 from risklib.release.manifest import MANIFEST
 from risklib.release.reader import Release, Row, open_release, table_resource
 from risklib.release.versions import listing
+from risklib.reports.admissible.justification import as_word
 from risklib.reports.audit import audit
 from risklib.reports.bulletin.files import file_name, render
 from risklib.reports.comparison import compare

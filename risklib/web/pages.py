@@ -12,15 +12,15 @@ from risklib.analysis import compare_view
 from risklib.base.errors import Problem, RisklibError
 from risklib.base.messages import speaking
 from risklib.base.periods import parse_period
-from risklib.calculator.answer import Calculator, Solution
 from risklib.calculator.batch import case_from_flat
-from risklib.calculator.section import as_word, section
+from risklib.calculator.solution import Calculator, Solution
 from risklib.catalogue.fields import tables as known_tables
 from risklib.documents.html import fragment
 from risklib.release.index import Index, index_of
 from risklib.release.reader import list_releases, open_release
 from risklib.report.html import environment
-from risklib.reports.bulletin import order_tables
+from risklib.reports.admissible.justification import as_word, section
+from risklib.reports.bulletin.findings import Report
 from risklib.reports.comparison import compare
 from risklib.web import choices
 from risklib.web.api import Workspace, download

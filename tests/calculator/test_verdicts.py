@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 
 import risklib
 from risklib.base import config
-from risklib.calculator.answer import Calculator
 from risklib.calculator.case import Case
 from risklib.calculator.rules import DEGREES
+from risklib.calculator.solution import Calculator
 from risklib.catalogue import factors
 from tests.support import ROOT
 

@@ -14,10 +14,10 @@ from risklib.calculator.figures import RECOMPUTED, Figure, Figures
 from risklib.calculator.given import Given, read_case
 from risklib.calculator.scrutiny import scrutinised, work
 from risklib.calculator.stages import Basis
-from risklib.calculator.wording import Wording
 from risklib.calculator.working import CAUTION, NOTE, Said, Working
 from risklib.release.index import IN_FORCE
 from risklib.release.reader import Release, Row, open_release
+from risklib.reports.admissible.wording import Wording
 from risklib.words import Words
 
 

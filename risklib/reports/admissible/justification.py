@@ -1,7 +1,7 @@
 """An answer as a section of a safety justification: given, solution, answer, sources."""
 
-from risklib.calculator.answer import Solution
 from risklib.calculator.given import RISKS
+from risklib.calculator.solution import Solution
 from risklib.views.grid import Grid
 from risklib.words import Words
 
