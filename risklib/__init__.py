@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from risklib.base.errors import Problem, RisklibError, UsageError
     from risklib.base.quantities import from_dbr, from_ppm, per_year, to_dbr, to_ppm
-    from risklib.calculator.route import rank_sections
-    from risklib.calculator.solution import admissible
     from risklib.release.reader import Release, list_releases, open_release
+    from risklib.reports.admissible.answer import admissible
+    from risklib.reports.admissible.route_ranking import rank_sections
     from risklib.reports.audit import audit
     from risklib.reports.changes import diff
     from risklib.reports.comparison import compare
@@ -24,8 +24,8 @@ _HOMES = {
     "reports.audit": ("audit",),
     "reports.comparison": ("compare",),
     "reports.changes": ("diff",),
-    "calculator.solution": ("admissible",),
-    "calculator.route": ("rank_sections",),
+    "reports.admissible.answer": ("admissible",),
+    "reports.admissible.route_ranking": ("rank_sections",),
     "base.errors": ("Problem", "RisklibError", "UsageError"),
     "base.quantities": ("from_dbr", "from_ppm", "per_year", "to_dbr", "to_ppm"),
     "release.reader": ("Release", "list_releases", "open_release"),

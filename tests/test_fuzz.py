@@ -13,13 +13,14 @@ from hypothesis import strategies as st
 
 import risklib
 from risklib.base import config
+from risklib.base.messages import speaking
 from risklib.calculator.case import Case, Hazard
 from risklib.calculator.solution import Calculator
 from risklib.catalogue.load import load_catalogue
 from risklib.ingest.cells import CellError, Habits, Sign, parse_number, parse_year, year_of_date
 from risklib.ingest.layouts import model
 from risklib.ingest.read import read_file
-from risklib.words import Words
+from risklib.reports.admissible.answer import as_json
 from risklib.workspace.raw import Reading
 from tests.support import ROOT
 
@@ -128,8 +129,8 @@ CASES = [tomllib.loads(path.read_text("utf-8")) for path in sorted((ROOT / "exam
 def test_cases(calculator, case, keys, hazard):
     if hazard:
         case = {key: value for key, value in case.items() if key != "hazard_degree"} | {"hazard": hazard}
-    with contextlib.suppress(risklib.RisklibError):
-        answer = calculator.solve(config.build(Case, case | keys)).in_words(Words("ru"))
+    with contextlib.suppress(risklib.RisklibError), speaking("ru"):
+        answer = as_json(calculator.solve(config.build(Case, case | keys)))
         assert json.dumps(answer, allow_nan=False) and (
             answer["verdict"] == "not_applicable" or answer["admissible"] > 0
         )

@@ -6,6 +6,7 @@ from pydantic import BeforeValidator, Field, StrictFloat, StrictStr, WithJsonSch
 
 from risklib.base.config import Strict
 from risklib.base.errors import quote
+from risklib.base.messages import tr
 
 
 def _spelled(**meanings: str) -> BeforeValidator:
@@ -26,9 +27,9 @@ def _yes_or_no(value: Any) -> Any:
 
 def _number_or_text(value: Any) -> Any:
     if isinstance(value, bool) or not isinstance(value, int | float | str):
-        raise ValueError(f"{quote(value)} is not a number")
+        raise ValueError(tr("{text} is not a number", text=quote(value)))
     if not isinstance(value, str) and not abs(value) < 1e300:
-        raise ValueError(f"{quote(value)} is not a finite number")
+        raise ValueError(tr("{text} is not a finite number", text=quote(value)))
     return value if isinstance(value, str) else float(value)
 
 

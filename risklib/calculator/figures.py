@@ -7,12 +7,14 @@ from functools import cache, cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 from risklib.base.errors import RisklibError, quote, refuse, suggest
+from risklib.base.messages import language, tr
 from risklib.base.periods import Period
 from risklib.base.quantities import from_ppm, split_denominator, split_number, without_per_year
 from risklib.base.text import fold
 from risklib.calculator.rules import editions
 from risklib.catalogue.factors import factors_hash
 from risklib.catalogue.fields import VALUE_COLUMN
+from risklib.language.formats import pick
 from risklib.release.index import Index, own_estimate, period_of
 from risklib.release.reader import Release, Row
 
@@ -34,9 +36,9 @@ class Figure(NamedTuple):
     value: float
     period: Period
     rate: str
-    # For a printed figure: its edition, and its table in English and Russian.
+    # For a printed figure: its edition, its row in the release, and the row's item if it is not like for like.
     edition: str = ""
-    printed_in: tuple[str, str] = ("", "")
+    printed: Row | None = None
     item: str = ""
     flags: str = ""
     is_estimated: bool = False
@@ -44,9 +46,8 @@ class Figure(NamedTuple):
 
 def _printed(row: Row) -> Figure:
     value = from_ppm(row["value"]) if row["table"] in ("r_gl", "r_ng") else float(row["value"])
-    where = row["printed_in"], row["printed_in_ru"]
     item = "" if row["like_for_like"] else row["item"]
-    return Figure(value, period_of(row), row["rate"], row["edition"], where, item)
+    return Figure(value, period_of(row), row["rate"], row["edition"], row, item)
 
 
 class Figures:
@@ -85,6 +86,10 @@ class Figures:
         rates = self.index.rates_in(_TABLE_OF.get(indicator, ""))
         return [r["id"] for r in rates if r["sector"] == sector] or [r["id"] for r in rates if r["sector"] == whole]
 
+    def called(self, section: str, id: str) -> str:
+        """For an error. Ids are English words, so any other language needs the name."""
+        return id if language() == "en" else f"«{self.index.name(section, id, language())}»"
+
     def table_of(self, indicator: str) -> str:
         return _TABLE_OF[indicator]
 
@@ -114,7 +119,10 @@ class Figures:
             items = [row["item"] for row in self.index.printed_for(rate, basis)]
             choices = ", ".join(dict.fromkeys(id.removeprefix("r_ng.") for id in items))
             raise refuse(
-                "bad_value", f"{basis} divides this sector in another way", f"Use one of: {choices}.", field="sector"
+                "bad_value",
+                tr("{edition} divides this sector in another way", edition=self.called("editions", basis)),
+                tr("Use one of: {choices}.", choices=choices),
+                field="sector",
             )
         return _printed(rows[0]) if rows else None
 
@@ -129,7 +137,7 @@ class Figures:
         """The one rate that the case is about; "" if the sector has none. A value's unit may tell which."""
         rates = self.rates(indicator, sector) if sector else []
         if wanted and wanted not in rates:
-            message = f"{quote(wanted)} is not a rate of this indicator and sector"
+            message = tr("{text} is not a rate of this indicator and sector", text=quote(wanted))
             raise refuse("bad_value", message, suggest(wanted, rates), field="rate")
         if wanted or len(rates) < 2:
             return wanted or next(iter(rates), "")
@@ -169,16 +177,26 @@ class Figures:
     def accidents(self, text: str, rate: str) -> float:
         """An accident rate as written, in its rate's unit. Raises ValueError."""
         number, unit = split_number(text)
-        factor = Decimal(1) if not unit else self._per(unit, rate) if rate else None
+        if not unit:
+            return float(number)
+        factor = self._per(unit, rate) if rate else None
         if factor is None:
-            expected = self.index.rates[rate]["unit"] if rate else "no unit, unless a sector is given"
-            raise ValueError(f"the unit of {quote(text)} does not fit: this accident rate takes {expected}")
+            raise ValueError(self._misfit(quote(text), rate))
         return float(number * factor)
+
+    def _misfit(self, text: str, rate: str) -> str:
+        if not rate:
+            return tr(
+                "the unit of {text} does not fit: this accident rate takes no unit, unless a sector is given", text=text
+            )
+        unit = pick(self.index.rates[rate], "unit")
+        return tr("the unit of {text} does not fit: this accident rate takes {unit}", text=text, unit=unit)
 
     def amount(self, text: str, indicator: str) -> float:
         """Money in mln RUB, or a mass in Mt, as written. Raises ValueError."""
         number, unit = split_number(text)
         unit = re.sub(r" ?(?:/ ?ав\w*\.?|на (?:одну )?аварию|per accident)$", "", unit)
-        if (factor := self.convert(unit, indicator) if unit else Decimal(1)) is None:
-            raise ValueError(f"the unit of {quote(text)} does not fit here")
+        factor = self.convert(unit, indicator) if unit else Decimal(1)
+        if factor is None:
+            raise ValueError(tr("the unit of {text} does not fit here", text=quote(text)))
         return float(number * factor)

@@ -2,16 +2,17 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
 from typing import NamedTuple
 
 from risklib.base.errors import Problem, RisklibError, quote, refuse
+from risklib.base.messages import tr
 from risklib.base.quantities import per_year, split_number, without_per_year
 from risklib.calculator.rules import band, rules
 from risklib.ingest.records import read_records
 from risklib.ingest.sheet import as_text
-from risklib.release.reader import Row
 
 _HEADINGS = dict.fromkeys(("section", "name", "участок"), "section") | dict.fromkeys(("risk", "value", "риск"), "risk")
 # The unit of table 7-1, 1/(1000 км·год), and its multiples.
@@ -21,22 +22,28 @@ _PER_LENGTH = re.compile(
 )
 
 
-def rank_sections(risks: Mapping[str, float], background: float | None = None) -> list[Row]:
-    """The worst first. `by_range` is None where all are equal; `by_background`, where none is given."""
+@dataclass(frozen=True)
+class RankedSection:
+    section: str
+    risk: float
+    # Hazard degrees. The first is None where all risks are equal; the second, where there is no background.
+    by_range: str | None
+    by_background: str | None
+
+
+def rank(risks: Mapping[str, float], background: float | None = None) -> list[RankedSection]:
+    """The worst first."""
     if not risks or not all(0 <= risk < 1e300 for risk in risks.values()):
-        raise refuse("bad_value", "there must be sections, each with a risk of zero or more", field="risk")
+        raise refuse("bad_value", tr("there must be sections, each with a risk of zero or more"), field="risk")
     if background is not None and not background > 0:
-        raise refuse("bad_value", "it must be above zero", field="background")
+        raise refuse("bad_value", tr("it must be above zero"), field="background")
     low, high, bounds = min(risks.values()), max(risks.values()), rules("hazard")
-    return [
-        {
-            "section": name,
-            "risk": risk,
-            "by_range": band((risk - low) / (high - low), bounds["by_range"]) if high > low else None,
-            "by_background": band(risk / background, bounds["by_background"]) if background else None,
-        }
-        for name, risk in sorted(risks.items(), key=lambda pair: -pair[1])
-    ]
+    ranked = []
+    for name, risk in sorted(risks.items(), key=lambda pair: -pair[1]):
+        by_range = band((risk - low) / (high - low), bounds["by_range"]) if high > low else None
+        by_background = band(risk / background, bounds["by_background"]) if background else None
+        ranked.append(RankedSection(name, risk, by_range, by_background))
+    return ranked
 
 
 class Risk(NamedTuple):
@@ -66,13 +73,13 @@ def read_sections(path: Path, background: Risk | None = None) -> dict[str, float
                 raise ValueError(record.message)
             name = as_text(record.get("section", f"row {row}"))
             if name in risks:
-                raise ValueError(f"the section {quote(name)} comes twice")
+                raise ValueError(tr("the section {name} comes twice", name=quote(name)))
             risks[name] = read_risk(record.get("risk", ""))
         except ValueError as error:
             problems.append(Problem("bad_value", str(error), file=path.name, cell=f"row {row}"))
     if problems:
         raise RisklibError(*problems)
     if len({risk.unit for risk in (*risks.values(), background) if risk and risk.unit}) > 1:
-        message = "some risks are per length of route and some are not, so they cannot be compared"
-        raise refuse("bad_value", message, "Give the sections and the background in one unit.", file=path.name)
+        message = tr("some risks are per length of route and some are not, so they cannot be compared")
+        raise refuse("bad_value", message, tr("Give the sections and the background in one unit."), file=path.name)
     return {name: risk.value for name, risk in risks.items()}

@@ -4,14 +4,15 @@ import dataclasses
 from contextlib import suppress
 
 from risklib.base.errors import RisklibError, refuse
+from risklib.base.messages import tr
+from risklib.calculator.applicability import stopped_unless_insufficient
 from risklib.calculator.figures import RECOMPUTED, Figures
 from risklib.calculator.given import Given
 from risklib.calculator.hazard import BY_CLASS
+from risklib.calculator.remarks import CAUTION, NOTE, Kind
 from risklib.calculator.rules import DEGREES, exceeds
 from risklib.calculator.stages import Basis, Stages
-from risklib.calculator.working import CAUTION, NOTE, Working
-
-_FROM_SITES = ("doubt_escalation", "doubt_damage", "caution_site")
+from risklib.calculator.working import Working
 
 
 def work(given: Given, figures: Figures, basis: Basis, background: str | None, degree: str | None = None) -> Working:
@@ -24,10 +25,10 @@ def work(given: Given, figures: Figures, basis: Basis, background: str | None, d
     ]
     workings = [working for working in workings if not working.lacks_r_ng]
     if not workings:
-        own.say(CAUTION, "caution_no_cap")
+        own.say(CAUTION, Kind.NO_CAP)
         return own
     strictest = min(workings, key=_limit)
-    strictest.say(CAUTION, "caution_sector_assumed", sector=strictest.given.sector)
+    strictest.say(CAUTION, Kind.SECTOR_ASSUMED, sector=strictest.given.sector)
     return strictest
 
 
@@ -39,14 +40,14 @@ def scrutinised(given: Given, figures: Figures) -> Working:
         and not given.own_rate
         and given.values.keys() & {"r_p", "r_own"}
     ):
-        message = "without a sector an accident rate has no unit, and cannot be set against the sector's"
-        raise refuse("bad_value", message, "Give the sector.", field="sector")
+        message = tr("without a sector an accident rate has no unit, and cannot be set against the sector's")
+        raise refuse("bad_value", message, tr("Give the sector."), field="sector")
     basis = Basis(case.basis, given.period, case.allow_estimates)
     working = work(given, figures, basis, case.background)
     if working.admissible:
         _weigh_degree(working, given, figures, basis)
         _weigh_background(working, given, figures, basis)
-    return _stopped_unless_insufficient(working)
+    return stopped_unless_insufficient(working)
 
 
 def _limit(working: Working) -> float:
@@ -83,13 +84,16 @@ def _weigh_degree(working: Working, given: Given, figures: Figures, basis: Basis
     case, hazard = given.case, working.hazard
     if not case.hazard_degree or hazard is None:
         return
-    for key, degree in (("criteria", hazard.of_criteria), ("class", case.hazard_class and BY_CLASS[case.hazard_class])):
+    of_class = BY_CLASS[case.hazard_class] if case.hazard_class else None
+    for kind, degree in ((Kind.BELOW_CRITERIA, hazard.of_criteria), (Kind.BELOW_CLASS, of_class)):
         if not degree or DEGREES.index(degree) <= DEGREES.index(case.hazard_degree):
             continue
         stricter = work(given, figures, basis, case.background, degree)
         # The class only stands in for criteria, so it matters less.
-        if key == "criteria" or stricter.verdict != working.verdict:
-            _offer(working, stricter, f"caution_degree_by_{key}", degree=degree)
+        if kind is Kind.BELOW_CRITERIA or stricter.verdict != working.verdict:
+            working.say(
+                CAUTION, kind, degree=degree, risk=_limit(stricter), changed_verdict=_changed(working, stricter)
+            )
 
 
 def _weigh_background(working: Working, given: Given, figures: Figures, basis: Basis) -> None:
@@ -104,12 +108,13 @@ def _weigh_background(working: Working, given: Given, figures: Figures, basis: B
         others += filter(None, (_by_r_ng(case, figures, bases) for case in cases))
     stricter = min(others, key=_limit, default=None)
     if stricter and exceeds(_limit(working), _limit(stricter)):
+        risk, changed = _limit(stricter), _changed(working, stricter)
         if given.sector or stricter.kind != "r_ng":
-            _offer(working, stricter, "caution_background", kind=stricter.kind)
+            working.say(CAUTION, Kind.STRICTER_BACKGROUND, kind=stricter.kind, risk=risk, changed_verdict=changed)
         else:
-            _offer(working, stricter, "caution_background_of_sector", sector=stricter.given.sector)
+            working.say(CAUTION, Kind.STRICTER_SECTOR, sector=stricter.given.sector, risk=risk, changed_verdict=changed)
     elif given.case.background and others and others[0].kind != working.kind:
-        working.say(NOTE, "note_skipped", kind=others[0].kind)
+        working.say(NOTE, Kind.RUNG_SKIPPED, kind=others[0].kind)
 
 
 def _by_r_ng(given: Given, figures: Figures, bases: tuple[Basis, ...]) -> Working | None:
@@ -119,19 +124,5 @@ def _by_r_ng(given: Given, figures: Figures, bases: tuple[Basis, ...]) -> Workin
     return None
 
 
-def _offer(working: Working, stricter: Working, key: str, **values: object) -> None:
-    changed = stricter.verdict if stricter.verdict != working.verdict else None
-    working.say(CAUTION, key, risk=stricter.admissible, changed_verdict=changed, **values)
-
-
-def _stopped_unless_insufficient(working: Working) -> Working:
-    """Clauses 9.1 and 9.3 can take away a pass, but never excuse a risk that is over its limit."""
-    doubt = next((said for said in working.said if said.key.startswith("doubt_")), None)
-    if doubt is None or working.verdict == "insufficient" or working.stop:
-        return working
-    key = doubt.key.replace("doubt_", "stop_")
-    stopped = Working(working.given, [said for said in working.said if said.stage == 1], stop=key)
-    stopped.say(2, key, **doubt.values)
-    # A risk that does not move is the whole story; what the sites show is said in any case.
-    stopped.said += [said for said in working.said if said.key.startswith(_FROM_SITES)]
-    return stopped
+def _changed(working: Working, stricter: Working) -> str | None:
+    return stricter.verdict if stricter.verdict != working.verdict else None

@@ -1,33 +1,25 @@
-"""A case worked through the eight stages. Each step is kept as a key and its values, and worded later."""
+"""A case worked through the eight stages."""
 
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Unpack
 
 from risklib.calculator.figures import Figure
 from risklib.calculator.given import Given
 from risklib.calculator.hazard import Hazard
-
-# In place of a stage's number. A caution is a note that bears on the verdict.
-NOTE, CAUTION = 0, -1
-
-
-class Said(NamedTuple):
-    stage: int
-    key: str
-    values: dict[str, Any]
+from risklib.calculator.remarks import CAUTION, NOTE, Kind, Remark, Values
 
 
 @dataclass(slots=True)
 class Working:
     given: Given
-    said: list[Said] = field(default_factory=list)
+    remarks: list[Remark] = field(default_factory=list)
     # The figures of the release that the answer rests on, as "r_ng", "r_gl", "own" and "average".
     used: dict[str, Figure] = field(default_factory=dict)
     # Why the method does not apply, if it does not.
-    stop: str = ""
+    stop: Kind | None = None
     hazard: Hazard | None = None
     degree: str | None = None
-    kind: str | None = None
+    kind: str = ""
     background: float | None = None
     is_capped: bool = False
     # Whether clause 12, or a criterion, needed a sector's R_NG and there was none.
@@ -39,8 +31,24 @@ class Working:
     verdict_staff: str | None = None
     verdict_public: str | None = None
 
-    def say(self, stage: int, key: str, /, **values: Any) -> None:
-        self.said.append(Said(stage, key, values))
+    def say(self, stage: int, kind: Kind, /, **values: Unpack[Values]) -> None:
+        self.remarks.append(Remark(stage, kind, values))
+
+    @property
+    def steps(self) -> list[Remark]:
+        return [remark for remark in self.remarks if remark.stage not in (NOTE, CAUTION)]
+
+    @property
+    def notes(self) -> list[Remark]:
+        return [remark for remark in self.remarks if remark.stage == NOTE]
+
+    @property
+    def cautions(self) -> list[Remark]:
+        return [remark for remark in self.remarks if remark.stage == CAUTION]
+
+    @property
+    def main_figure(self) -> Figure | None:
+        return self.used.get("r_gl") or self.used.get("r_ng") or self.used.get("average")
 
     @property
     def scope(self) -> str:

@@ -8,46 +8,45 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from risklib.base.errors import Problem, RisklibError, misuse, refuse
-from risklib.cli.options import Json, Language, ReleaseId, Workspace, existing, folder
-from risklib.cli.output import print_grids, print_json, save, say
-from risklib.views.grid import Grid
-from risklib.words import Words
+from risklib.base.messages import language, later, speaking, tr
+from risklib.cli.options import Json, Out, ReleaseId, Workspace, existing, folder
+from risklib.cli.output import answer, save, say, write
+from risklib.documents.formats import FORMATS
 
 if TYPE_CHECKING:
     from risklib.calculator.solution import Calculator
+    from risklib.release.reader import Row
 
 app = typer.Typer()
 
 
-@app.command()
+@app.command(help=later("Work out a facility's admissible risk, with the reasoning."))
 def admissible(
     context: typer.Context,
-    file: Annotated[Path, typer.Argument(help="A case in .toml, or a table of cases in CSV or xlsx.")],
+    file: Annotated[Path, typer.Argument(help=later("A case in .toml, or a table of cases in CSV or xlsx."))],
     out: Annotated[
-        Path | None, typer.Option(help="Also write a case as .docx, or a table's answers as .xlsx or .csv.")
+        Path | None,
+        typer.Option(help=later("Also save the result as .html, .docx or .xlsx; a table's answers also as .csv.")),
     ] = None,
-    before: Annotated[Path | None, typer.Option(help="A site file as the rules have it: gives R_P.")] = None,
-    after: Annotated[Path | None, typer.Option(help="The site with the deviation: gives R_OB.")] = None,
-    lang: Language = "en",
+    before: Annotated[Path | None, typer.Option(help=later("A site file as the rules have it: gives R_P."))] = None,
+    after: Annotated[Path | None, typer.Option(help=later("The site with the deviation: gives R_OB."))] = None,
     release: ReleaseId = None,
     workspace: Workspace = None,
     as_json: Json = False,
 ) -> None:
-    """Work out a facility's admissible risk, with the reasoning."""
     from risklib.base import config
     from risklib.calculator.case import Case
     from risklib.calculator.solution import Calculator
-    from risklib.reports.admissible.justification import as_word, section
+    from risklib.reports.admissible import answer as json_answer
+    from risklib.reports.admissible import justification
 
-    words, calculator = Words(lang), Calculator(folder(context, workspace), release)
+    calculator = Calculator(folder(context, workspace), release)
     is_one_case = existing(file).suffix.lower() in (".toml", ".txt")
-    allowed = (".docx",) if is_one_case else (".xlsx", ".csv")
-    if out and (out.suffix.lower() not in allowed or out.resolve() == file.resolve()):
-        raise misuse(f"it must be another file than the input, and end in {' or '.join(allowed)}", field="--out")
+    _check_out(out, file, [*FORMATS] if is_one_case else [*FORMATS, "csv"])
     if bool(before) != bool(after) or (before and not is_one_case):
-        raise misuse("--before and --after go together, with one case")
+        raise misuse(tr("--before and --after go together, with one case"))
     if not is_one_case:
-        _batch(file, calculator, words, out, as_json)
+        _batch(file, calculator, out, as_json)
         return
     case = config.read_toml(file)
     facts = None
@@ -56,75 +55,90 @@ def admissible(
 
         case, facts = fill_case(case, existing(before), existing(after))
     solution = calculator.solve(config.build(Case, case, file.name), facts)
-    if out:
-        save(out, as_word(solution, words))
-        say(f"Wrote {out}")
-    if as_json:
-        print_json(solution.in_words(words))
-    else:
-        print_grids(section(solution, words))
+    answer(as_json, out, lambda: json_answer.as_json(solution), lambda: justification.document(solution))
 
 
-def _batch(file: Path, calculator: "Calculator", words: Words, out: Path | None, as_json: bool) -> None:
-    from risklib.calculator import batch
+def _check_out(out: Path | None, file: Path, formats: list[str]) -> None:
+    if out and (out.suffix[1:].lower() not in formats or out.resolve() == file.resolve()):
+        endings = ", ".join(f".{format}" for format in formats)
+        message = tr("it must be another file than the input, and end in one of {endings}", endings=endings)
+        raise misuse(message, field="--out")
 
-    rows, answers, errors = [], [], list[Problem]()
-    for row, name, outcome in batch.solve_all(file, calculator):
-        if isinstance(outcome, RisklibError):
-            errors += outcome.problems
-        if out or not as_json:
-            rows.append(batch.result_row(row, name, outcome, words))
+
+def _batch(file: Path, calculator: "Calculator", out: Path | None, as_json: bool) -> None:
+    from risklib.calculator.batch import solve_all
+    from risklib.reports.admissible import batch_table
+
+    format = out.suffix[1:].lower() if out else ""
+    wants_csv = format == "csv" or not as_json
+    english: list[Row] = []
+    summaries: list[Row] = []
+    answers: list[str] = []
+    errors: list[Problem] = []
+    for outcome in solve_all(file, calculator):
+        if isinstance(outcome.result, RisklibError):
+            errors += outcome.result.problems
+        if wants_csv:
+            with speaking("en"):
+                english.append(batch_table.summary(outcome))
+        if format in FORMATS:
+            summaries.append(batch_table.summary(outcome))
         if as_json:
-            answer = (
-                {"name": name, "error": str(outcome)} if isinstance(outcome, RisklibError) else outcome.in_words(words)
-            )
-            answers.append(json.dumps({"row": row} | answer, ensure_ascii=False))
-    if not rows and not answers:
-        raise refuse("no_data", "the table has no cases", file=file.name)
-    if out:
-        save(
-            out,
-            batch.as_workbook(rows, words) if out.suffix.lower() == ".xlsx" else batch.as_csv(rows).encode("utf-8-sig"),
-        )
-        say(f"Wrote {out}")
-    sys.stdout.write('{"rows": [\n' + ",\n".join(answers) + "\n]}\n" if as_json else batch.as_csv(rows))
+            answers.append(json.dumps(batch_table.as_json(outcome), ensure_ascii=False))
+    if not english and not answers:
+        raise refuse("no_data", tr("the table has no cases"), file=file.name)
+    if errors and wants_csv and language() != "en":
+        english = _with_english_errors(english, file, calculator)
+    text = batch_table.as_csv(english)
+    if out and format == "csv":
+        save(out, text.encode("utf-8-sig"))
+        say(tr("Wrote {path}", path=out))
+    elif out:
+        write(batch_table.document(summaries, is_workbook=format == "xlsx"), out)
+    sys.stdout.write('{"rows": [\n' + ",\n".join(answers) + "\n]}\n" if as_json else text)
     if errors:
         raise RisklibError(*errors)
 
 
-@app.command()
+def _with_english_errors(rows: list["Row"], file: Path, calculator: "Calculator") -> list["Row"]:
+    """An error is worded as it is raised, so the bad rows are read again."""
+    from risklib.calculator.batch import solve_all
+    from risklib.reports.admissible.batch_table import summary
+
+    bad = {row["row"] for row in rows if "error" in row}
+    with speaking("en"):
+        again = {outcome.row: summary(outcome) for outcome in solve_all(file, calculator, bad)}
+    return [again.get(row["row"], row) for row in rows]
+
+
+@app.command(help=later("Rank a pipeline's sections by tables 6-1 and 6-2 of Order 387."))
 def sections(
-    file: Annotated[Path, typer.Argument(help="A table with the columns section and risk.")],
+    file: Annotated[Path, typer.Argument(help=later("A table with the columns section and risk."))],
     background: Annotated[
-        str | None, typer.Option(help="The sector's risk over the last five years, in the same unit.")
+        str | None, typer.Option(help=later("The sector's risk over the last five years, in the same unit."))
     ] = None,
+    out: Out = None,
     as_json: Json = False,
 ) -> None:
-    """Rank a pipeline's sections by tables 6-1 and 6-2 of Order 387."""
-    from risklib.calculator.route import rank_sections, read_risk, read_sections
+    from risklib.calculator.route import rank, read_risk, read_sections
+    from risklib.reports.admissible import route_ranking
 
+    _check_out(out, file, [*FORMATS])
     try:
         average = read_risk(background) if background else None
     except ValueError as error:
         raise misuse(str(error), field="--background") from None
-    rows = rank_sections(read_sections(existing(file), average), average.value if average else None)
-    if as_json:
-        print_json({"rows": rows})
-        return
-    cells = [[row["section"], f"{row['risk']:g}", row["by_range"] or "–", row["by_background"] or "–"] for row in rows]
-    print_grids(
-        [Grid("Hazard degree of each section", ["section", "risk", "table 6-1", "table 6-2"], cells, numeric=(1,))]
-    )
+    ranked = rank(read_sections(existing(file), average), average.value if average else None)
+    answer(as_json, out, lambda: route_ranking.as_json(ranked), lambda: route_ranking.document(ranked))
 
 
-@app.command()
+@app.command(help=later("Serve the read-only HTTP API and its page."))
 def serve(
     context: typer.Context,
-    host: Annotated[str, typer.Option(help="The address to listen on. There is no log-in.")] = "127.0.0.1",
-    port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")] = 8000,
+    host: Annotated[str, typer.Option(help=later("The address to listen on. There is no log-in."))] = "127.0.0.1",
+    port: Annotated[int, typer.Option(min=0, max=65535, help=later("0 takes any free port."))] = 8000,
     workspace: Workspace = None,
 ) -> None:
-    """Serve the read-only HTTP API and its page."""
     from risklib.web.server import run_server
 
     run_server(folder(context, workspace), host, port, say)

@@ -6,10 +6,11 @@ from hypothesis import strategies as st
 
 import risklib
 from risklib.base import config
+from risklib.base.messages import speaking
 from risklib.calculator.case import Case
 from risklib.calculator.rules import DEGREES
 from risklib.calculator.solution import Calculator
-from risklib.words import Words
+from risklib.reports.admissible.answer import as_json
 from tests.support import series
 
 BASE = {"indicator": "death", "sector": "refining", "hazard_degree": "medium"}
@@ -21,8 +22,9 @@ def solve(bundled):
 
     def run(**keys):
         solution = calculator.solve(config.build(Case, {k: v for k, v in (BASE | keys).items() if v is not None}))
-        assert solution.in_words(Words("ru"))["steps"]
-        return solution.in_words(Words("en"))
+        with speaking("ru"):
+            assert as_json(solution)["steps"]
+        return as_json(solution)
 
     return run
 

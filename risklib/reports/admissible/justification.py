@@ -1,77 +1,119 @@
-"""An answer as a section of a safety justification: given, solution, answer, sources."""
+"""A solution as a section of a safety justification: given, solution, answer, notes and sources."""
 
+from collections.abc import Iterator
+
+from risklib.base.messages import later, tr, tr_in
 from risklib.calculator.given import RISKS
 from risklib.calculator.solution import Solution
-from risklib.views.grid import Grid
-from risklib.words import Words
+from risklib.documents.model import Block, Card, Cards, Caution, Document, Heading, Paragraph, Tone
+from risklib.language.formats import short
+from risklib.reports import naming
+from risklib.reports.admissible import terms
+from risklib.reports.admissible.wording import FROM_ORDER_387, Wording
+
+_EDITIONS = {
+    "order-331": later(
+        "Rostekhnadzor Order 331 of 12 September 2023: the safety guide on setting admissible risk in the oil and gas"
+        " industry."
+    ),
+    "draft-2015": later(
+        "The 2015 draft of the safety guide on setting admissible risk in the oil and gas industry. It is not in force."
+    ),
+}
 
 
-def _given(solution: Solution, words: Words) -> list[str]:
-    given, case, wording = solution.given, solution.given.case, solution.wording(words)
-    lines = [case.name, case.deviation and words("calculator.given_deviation", text=case.deviation.rstrip("."))]
-    lines.append(words("calculator.given_indicator", text=words(f"calculator.indicator_{case.indicator}")))
-    if given.sector:
-        lines.append(
-            words("calculator.given_sector", text=solution.figures.index.name("sectors", given.sector, words.language))
+def document(solution: Solution) -> Document:
+    blocks = [*reasoning(solution), Heading(tr("Answer")), *conclusion(solution), *remarks(solution)]
+    return Document(tr("Admissible risk of an accident"), blocks)
+
+
+def reasoning(solution: Solution) -> list[Block]:
+    wording = Wording(solution)
+    steps = [
+        tr(
+            "Stage {stage}. {text} [{reference}]",
+            stage=step.stage,
+            text=wording.text(step),
+            reference=wording.reference(step),
         )
-    if case.hazard_class:
-        lines.append(words("calculator.given_class", text=case.hazard_class))
-    if case.hazard_degree:
-        lines.append(words("calculator.given_degree", text=words(f"calculator.degree_{case.hazard_degree}")))
-    if case.hazard and case.hazard.third_parties:
-        lines.append(words("calculator.given_parties", text=words(f"calculator.who_{case.hazard.third_parties}")))
-    lines += [f"{words(f'calculator.criterion_{key}')}: {words.short(value)}." for key, value in given.criteria.items()]
-    lines += [words(f"calculator.given_{key}") for key in ("new_facility", "new_requirements") if getattr(case, key)]
-    lines += [
-        f"{words(f'calculator.symbol_{key}')} = {wording.risk(given.values[key])}"
-        for key in RISKS
-        if key in given.values
+        for step in solution.working.steps
     ]
-    lines.append(case.source and words("calculator.given_source", text=case.source.rstrip(".")))
-    return [line for line in lines if line]
+    return [*_part(tr("Given"), list(_given(solution))), *_part(tr("Solution"), steps)]
 
 
-def conclusion(solution: Solution, words: Words) -> list[str]:
-    working, wording = solution.working, solution.wording(words)
+def conclusion(solution: Solution) -> list[Block]:
+    """The limits and the verdict, with the cautions right after it."""
+    working, wording = solution.working, Wording(solution)
+    blocks: list[Block] = []
     if working.admissible is None:
-        return [wording.text(next(said for said in working.said if said.stage == 2))]
-    lines = [
-        words(
-            "calculator.answer_staff" if working.admissible_public else "calculator.answer",
-            risk=wording.risk(working.admissible, True),
+        blocks.append(Paragraph(wording.text(working.steps[-1])))
+    elif working.admissible_public is None:
+        blocks.append(Cards([_limit(solution, tr("Admissible risk"), working.admissible, "admissible")]))
+    else:
+        staff = _limit(solution, tr("Admissible risk of death for staff"), working.admissible, "admissible")
+        public = _limit(
+            solution, tr("Admissible risk of death for the public"), working.admissible_public, "admissible_public"
         )
-    ]
-    if working.admissible_public:
-        lines.append(words("calculator.answer_public", risk=wording.risk(working.admissible_public, True)))
+        blocks.append(Cards([staff, public]))
     if working.verdict:
-        lines.append(words("calculator.answer_verdict", verdict=solution.verdict_text(words)))
-    return [line.replace("..", ".") for line in lines]
+        tone = verdict_tone(working.verdict, bool(working.cautions))
+        blocks.append(Cards([Card(tr_in("calculator", "Verdict"), wording.verdict(), tone=tone, anchor="verdict")]))
+    return [*blocks, *map(Caution, wording.cautions())]
 
 
-def section(solution: Solution, words: Words) -> list[Grid]:
-    """Five parts of plain lines; the notes only if there are any."""
-    answer = solution.in_words(words)
-    steps = [words("calculator.step", **step) for step in answer["steps"]]
-    release = words("calculator.source_release", release=answer["release"], fingerprint=answer["fingerprint"])
-    cited = [words(f"calculator.source_{solution.given.edition}")]
-    cited += [words("calculator.source_order_387")] * any("387" in step["reference"] for step in answer["steps"])
-    parts = {
-        "given": _given(solution, words),
-        "solution": steps,
-        "answer": conclusion(solution, words),
-        "cautions": answer["cautions"],
-        "notes": answer["notes"][len(answer["cautions"]) :],
-        "sources": [*cited, *(f"{source}." for source in answer["sources"]), release],
-    }
-    return [Grid(words(f"calculator.title_{name}"), [], notes=lines) for name, lines in parts.items() if lines]
+def verdict_tone(verdict: str, has_cautions: bool) -> Tone:
+    if verdict != "sufficient":
+        return "bad"
+    return "careful" if has_cautions else "good"
 
 
-def as_word(solution: Solution, words: Words) -> bytes:
-    from risklib.report.word import WordDocument
+def remarks(solution: Solution) -> list[Block]:
+    return [*_part(tr("Notes"), Wording(solution).notes()), *_part(tr("Sources"), list(_sources(solution)))]
 
-    document = WordDocument(words("calculator.title"), words.language)
-    for part in section(solution, words):
-        document.heading(part.title)
-        for line in part.notes:
-            document.paragraph(line)
-    return document.save()
+
+def _part(title: str, lines: list[str]) -> list[Block]:
+    return [Heading(title), *map(Paragraph, lines)] if lines else []
+
+
+def _limit(solution: Solution, label: str, risk: float, anchor: str) -> Card:
+    tag = naming.flag_names("estimated") if solution.is_estimated else ""
+    return Card(label, short(risk), Wording(solution).after_risk(risk, is_result=True), tag=tag, anchor=anchor)
+
+
+def _given(solution: Solution) -> Iterator[str]:
+    given, case, wording = solution.given, solution.given.case, Wording(solution)
+    if case.name:
+        yield case.name
+    if case.deviation:
+        yield tr("Deviation: {text}.", text=case.deviation.rstrip("."))
+    yield tr("Indicator: {text}.", text=tr(terms.INDICATORS[case.indicator]))
+    if given.sector:
+        yield tr("Sector: {text}.", text=naming.name(solution.figures.index, "sectors", given.sector))
+    if case.hazard_class:
+        yield tr("Hazard class: {text}.", text=case.hazard_class)
+    if case.hazard_degree:
+        yield tr("Hazard degree: {text}.", text=terms.degrees()[case.hazard_degree])
+    if case.hazard and case.hazard.third_parties:
+        yield tr("Third parties in the lethal zones: {text}.", text=terms.third_parties()[case.hazard.third_parties])
+    for key, value in given.criteria.items():
+        yield f"{tr(terms.CRITERIA[key])}: {short(value)}."
+    if case.new_facility:
+        yield tr("The facility is new.")
+    if case.new_requirements:
+        yield tr("New safety requirements are being set.")
+    for key in RISKS:
+        if key in given.values:
+            yield f"{tr(terms.RISKS[key])} = {wording.risk(given.values[key])}"
+    if case.source:
+        yield tr("These figures come from: {text}.", text=case.source.rstrip("."))
+
+
+def _sources(solution: Solution) -> Iterator[str]:
+    yield tr(_EDITIONS[solution.given.edition])
+    if any(step.kind in FROM_ORDER_387 for step in solution.working.steps):
+        yield tr("Rostekhnadzor Order 387 of 3 November 2022: the safety guide on hazard analysis and risk assessment.")
+    for source in Wording(solution).sources():
+        yield f"{source}."
+    release = solution.figures.release
+    fingerprint = release.manifest["risklib"]["fingerprint"][:12]
+    yield tr("risklib release {release}, fingerprint {fingerprint}.", release=release.id, fingerprint=fingerprint)

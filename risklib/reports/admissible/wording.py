@@ -1,123 +1,181 @@
-"""Words a working's steps and notes, in a language."""
+"""Words a solution's steps, notes, cautions and verdict, in the running language."""
 
 from typing import Any
 
-from risklib.base.messages import speaking
-from risklib.base.quantities import to_dbr, to_ppm
-from risklib.calculator.figures import Figure, Figures
-from risklib.calculator.given import Given
+from risklib.base.messages import tr, tr_in, tr_plural
+from risklib.base.quantities import to_ppm
+from risklib.calculator.figures import Figure
+from risklib.calculator.remarks import Kind, Remark, Values
 from risklib.calculator.rules import factor_table, rules
-from risklib.calculator.working import Said
-from risklib.reports.site import cautions
-from risklib.words import LANGUAGES, Words
+from risklib.calculator.solution import Solution
+from risklib.language.formats import level, number, pick, short
+from risklib.release.index import IN_FORCE
+from risklib.reports import naming
+from risklib.reports.admissible import terms
+from risklib.reports.admissible.sentences import SENTENCES
+from risklib.reports.site import cautions as site_cautions
 
-_NAMED = ("indicator", "degree", "who", "criterion", "kind", "whom", "verdict", "origin")
-# Steps that rest on a table of Order 387, or on a part of a clause of Order 331.
-_FROM_ORDER_387 = ("criterion", "criterion_parties", "ratio", "degree_worst")
+FROM_ORDER_387 = (Kind.CRITERION, Kind.CRITERION_PARTIES, Kind.RATIO, Kind.DEGREE_WORST)
+# Steps that rest on a part of a clause of Order 331.
 _SUBCLAUSES = {
-    "stop_major": "9.1", "stop_escalation": "9.1", "stop_damage": "9.3", "stop_still": "9.3",
-    "degree_by_class": "10.2.2", "degree_unknown": "10.2.3",
-    "from_own": "11.1", "no_own": "11.1", "from_r_p": "11.2", "no_r_p": "11.2", "from_r_ng": "11.3", "no_r_ng": "11.3",
-    "from_r_gl": "11.4",
+    Kind.STOP_MAJOR: "9.1", Kind.STOP_ESCALATION: "9.1", Kind.STOP_DAMAGE: "9.3", Kind.STOP_DILUTED: "9.3",
+    Kind.STOP_STILL: "9.3", Kind.DEGREE_BY_CLASS: "10.2.2", Kind.DEGREE_UNKNOWN: "10.2.3",
+    Kind.FROM_OWN: "11.1", Kind.NO_OWN: "11.1", Kind.FROM_R_P: "11.2", Kind.NO_R_P: "11.2",
+    Kind.FROM_R_NG: "11.3", Kind.NO_R_NG: "11.3", Kind.FROM_R_GL: "11.4",
+}  # fmt: skip
+_NAMED = {
+    "criterion": terms.CRITERIA, "kind": terms.BACKGROUNDS, "whom": terms.JUDGED, "origin": terms.ORIGINS,
+    "verdict": terms.VERDICTS, "changed_verdict": terms.VERDICTS,
 }  # fmt: skip
 
 
 class Wording:
-    def __init__(self, given: Given, figures: Figures, words: Words, zero: Figure | None) -> None:
-        self.given, self.index, self.words, self.zero = given, figures.index, words, zero
-        self.side = LANGUAGES.index(words.language)
+    def __init__(self, solution: Solution) -> None:
+        self.solution, self.given, self.index = solution, solution.given, solution.figures.index
 
     @property
     def unit(self) -> str:
         indicator, rate = self.given.case.indicator, self.given.rate
-        if indicator == "accident" and rate:
-            return self.words.pick(self.index.rates[rate], "unit")
-        return self.words(f"calculator.unit_{indicator}")
+        if indicator == "death":
+            return tr_in("unit of risk", "per year")
+        if indicator == "damage":
+            return tr("mln RUB per accident")
+        return naming.rate_unit(self.index, rate) if indicator == "accident" and rate else ""
 
     def risk(self, value: float, is_result: bool = False, digits: int = 3) -> str:
-        """With its unit; a risk of death also in ppm, and a result also as a level."""
-        text = f"{self.words.short(value, digits)} {self.unit}".strip()
+        return f"{short(value, digits)} {self.after_risk(value, is_result, digits)}".strip()
+
+    def after_risk(self, value: float, is_result: bool = False, digits: int = 3) -> str:
+        """The unit; for a risk of death also the risk in ppm, and for a result its level."""
         if self.given.case.indicator != "death":
-            return text
-        others = [self.words("calculator.ppm", number=self.words.short(to_ppm(value), digits))]
-        if is_result and self.zero:
-            others.append(f"{self.words.level(to_dbr(value, to_ppm(self.zero.value)))} {self.words('analysis.dbr')}")
-        return f"{text} ({'; '.join(others)})"
+            return self.unit
+        others = [tr("{number} ppm", number=short(to_ppm(value), digits))]
+        if is_result and self.solution.zero:
+            others.append(tr("{level} dBR", level=level(self.solution.level(value))))
+        return f"{self.unit} ({'; '.join(others)})"
 
     def source(self, figure: Figure) -> str:
-        words, name = self.words, self.index.name("rates", figure.rate, self.words.language)
-        if figure.item:
-            name = words.pick(next(row for row in self.index.printed if row["item"] == figure.item), "label")
-        if figure.edition:
-            edition = self.index.name("editions", figure.edition, words.language)
-            return words(
-                "calculator.printed",
+        name, period, row = naming.name(self.index, "rates", figure.rate), figure.period, figure.printed
+        if row is None:
+            text = tr(
+                "{name}, {period}, recomputed in release {release}",
                 name=name,
-                period=figure.period,
-                edition=edition,
-                table=figure.printed_in[self.side],
+                period=period,
+                release=self.index.release.id,
             )
-        flags = f" ({words.flags(figure.flags)})" if figure.flags else ""
-        return words(
-            "calculator.recomputed", name=name, period=figure.period, release=self.index.release.id, flags=flags
+            return f"{text} ({naming.flag_names(figure.flags)})" if figure.flags else text
+        return tr(
+            "{name}, {period}, as printed in {edition}, {table}",
+            name=pick(row, "label") if figure.item else name,
+            period=period,
+            edition=naming.name(self.index, "editions", figure.edition),
+            table=pick(row, "printed_in"),
         )
 
-    def reference(self, said: Said) -> str:
+    def sources(self) -> list[str]:
+        figures = [*self.solution.working.used.values(), self.solution.zero]
+        return list(dict.fromkeys(self.source(figure) for figure in figures if figure))
+
+    def reference(self, step: Remark) -> str:
         """The clause or table that a step rests on."""
-        edition, words = self.given.edition, self.words
-        if said.key in _FROM_ORDER_387:
-            return words("calculator.order_387")
-        clause = rules(edition)["clauses"][said.stage - 1]
-        clause = (
-            _SUBCLAUSES.get(said.key, clause)
-            if clause.startswith(_SUBCLAUSES.get(said.key, "-")[:2].rstrip("."))
-            else clause
-        )
-        text = words("calculator.clause", edition=self.index.name("editions", edition, words.language), clause=clause)
-        return (
-            f"{text}, {factor_table(edition, self.given.case.indicator)['table'][self.side]}"
-            if said.key == "factor"
-            else text
-        )
+        if step.kind in FROM_ORDER_387:
+            return tr("Order 387, table 6-3")
+        edition = self.given.edition
+        clause = rules(edition)["clauses"][step.stage - 1]
+        if edition == IN_FORCE:
+            clause = _SUBCLAUSES.get(step.kind, clause)
+        place = {"edition": naming.name(self.index, "editions", edition), "clause": clause}
+        if step.kind is not Kind.FACTOR:
+            return tr("{edition}, clause {clause}", **place)
+        table = factor_table(edition, self.given.case.indicator)["table"]
+        if "appendix" in table:
+            return tr("{edition}, clause {clause}, appendix {appendix}", **place, **table)
+        return tr("{edition}, clause {clause}, table {number}", **place, **table)
 
-    def text(self, said: Said) -> str:
-        words, filled = self.words, {name: self._value(name, value) for name, value in said.values.items()}
-        if "figure" in said.values and said.values["figure"] is None:
-            period = said.values.get("period")
-            filled["figure"] = ", ".join(str(part) for part in (words("calculator.from_case"), period) if part)
-            filled["figure"] += f" ({source})" if (source := self.given.case.source) else ""
-        if "limit" in said.values:
-            risk, limit = said.values["risk"], said.values["limit"]
-            if not risk:
-                return words("calculator.sufficient_zero", **filled).replace("..", ".")
-            # Enough digits to show the difference on which the verdict rests.
-            margin = max(risk / limit, limit / risk)
-            digits = next((n for n in range(3, 13) if round(margin, n - 1) > 1 + 10 ** (1 - n)), 3)
-            filled |= {key: self.risk(said.values[key], digits=digits) for key in ("risk", "limit")}
-            filled["margin"] = words.number(margin, digits)
-        return words(f"calculator.{said.key}", **filled).replace("..", ".")
+    def verdict(self) -> str:
+        working = self.solution.working
+        if not working.verdict:
+            return ""
+        remarks = [tr(terms.SCOPES[working.scope])] if working.scope else []
+        if working.cautions:
+            remarks.append(tr("see the cautions"))
+        text = tr(terms.VERDICTS[working.verdict])
+        return f"{text} ({'; '.join(remarks)})" if remarks else text
 
-    def _value(self, name: str, value: Any) -> Any:
-        if name == "changed_verdict":
-            return self.words("calculator.and_verdict", verdict=self._value("verdict", value)) if value else ""
-        if name == "ruling":
-            return self.words("calculator.ruling", text=value.rstrip(".")) if value else ""
-        if name == "text":
-            with speaking(self.words.language):
-                return cautions.text(value)
-        if value is None or name in ("deviation", "hazard_class", "period"):
-            return value
-        if name == "sector":
-            return self.index.name("sectors", value, self.words.language)
-        if name == "rate":
-            return self.words.pick(self.index.rates[value], "unit")
+    def cautions(self) -> list[str]:
+        return [self.text(caution) for caution in self.solution.working.cautions]
+
+    def notes(self) -> list[str]:
+        notes = [self.text(note) for note in self.solution.working.notes]
+        return [*notes, self.given.case.note] if self.given.case.note else notes
+
+    def text(self, remark: Remark) -> str:
+        values = remark.values
+        if remark.kind is Kind.FROM_SITE:
+            return site_cautions.text(values["site"])
+        fields = {name: self._field(name, value) for name, value in values.items() if value is not None}
+        if "figure" in values and values["figure"] is None:
+            fields["figure"] = self._from_case(values)
+        sentences = [self._sentence(remark, fields)]
+        if values.get("ruling"):
+            sentences.append(tr("The case rules: {text}.", text=values["ruling"].rstrip(".")))
+        if values.get("changed_verdict"):
+            sentences.append(tr("The verdict would then be: {verdict}.", verdict=fields["changed_verdict"]))
+        # A value may end in a full stop of its own, as «млн руб.» does.
+        return " ".join(sentences).replace("..", ".")
+
+    def _sentence(self, remark: Remark, fields: dict[str, str]) -> str:
+        kind, values, case = remark.kind, remark.values, self.given.case
+        if kind is Kind.LIMIT_PUBLIC:
+            return tr_plural(
+                "For the public it is {count} time less: {result}.",
+                "For the public it is {count} times less: {result}.",
+                values["number"],
+                result=fields["result"],
+            )
+        if kind is Kind.SUFFICIENT and not values["risk"]:
+            return tr("{whom} is zero, and does not exceed {limit}.", **fields)
+        if kind in (Kind.SUFFICIENT, Kind.INSUFFICIENT):
+            fields |= self._comparison(values["risk"], values["limit"])
+        elif kind is Kind.LIMIT:
+            safety, reducing = fields["safety_factor"], fields["reducing_factor"]
+            fields["factors"] = safety if values["reducing_factor"] == 1 else f"({safety} × {reducing})"
+        elif kind is Kind.GOES_ON:
+            fields["indicator"] = tr(terms.INDICATORS[case.indicator])
+        return tr(SENTENCES[kind], deviation=case.deviation, hazard_class=case.hazard_class, **fields)
+
+    def _comparison(self, risk: float, limit: float) -> dict[str, str]:
+        """With enough digits to show the difference on which the verdict rests."""
+        margin = max(risk / limit, limit / risk)
+        digits = next((n for n in range(3, 13) if round(margin, n - 1) > 1 + 10 ** (1 - n)), 3)
+        return {
+            "risk": self.risk(risk, digits=digits),
+            "limit": self.risk(limit, digits=digits),
+            "margin": number(margin, digits),
+        }
+
+    def _from_case(self, values: Values) -> str:
+        text = tr("given in the case")
+        if values.get("period"):
+            text += f", {values['period']}"
+        return f"{text} ({self.given.case.source})" if self.given.case.source else text
+
+    def _field(self, name: str, value: Any) -> str:
         if name in _NAMED:
-            return self.words(f"calculator.{name}_{value}")
-        if name == "figure":
-            return self.source(value)
-        if name == "factors":
-            factors = [self.words.short(factor) for factor in value[: 1 if value[1] == 1 else 2]]
-            return f"({' × '.join(factors)})" if len(factors) > 1 else factors[0]
-        if name in ("risk", "result", "limit"):
-            return self.risk(value, name == "result")
-        return self.words.short(value)
+            return tr(_NAMED[name][value])
+        match name:
+            case "risk" | "limit" | "result":
+                return self.risk(value, is_result=name == "result")
+            case "degree":
+                return terms.degrees()[value]
+            case "who":
+                return terms.third_parties()[value]
+            case "sector":
+                return naming.name(self.index, "sectors", value)
+            case "rate":
+                return naming.rate_unit(self.index, value)
+            case "figure":
+                return self.source(value)
+            case "period" | "ruling":
+                return str(value)
+        return short(value)

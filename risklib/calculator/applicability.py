@@ -1,0 +1,64 @@
+"""Stage 2: what bars the method, or the verdict "sufficient" (clauses 9.1 and 9.3)."""
+
+from risklib.calculator.given import Given
+from risklib.calculator.remarks import CAUTION, Kind
+from risklib.calculator.working import Working
+
+_STOPS = {
+    Kind.DOUBT_ESCALATION: Kind.STOP_ESCALATION,
+    Kind.DOUBT_DAMAGE: Kind.STOP_DAMAGE,
+    Kind.DOUBT_DILUTED: Kind.STOP_DILUTED,
+    Kind.DOUBT_STILL: Kind.STOP_STILL,
+}
+
+
+def heed_sites(working: Working) -> None:
+    case, facts = working.given.case, working.given.facts
+    if facts.major_accident_grows and "major_accident_grows" in case.model_fields_set and not case.major_accident_grows:
+        working.say(CAUTION, Kind.SITE_CONTRADICTS)
+    if change := facts.escalation:
+        is_excused = case.escalation_ruling or case.hazard_class in ("III", "IV")
+        kind = Kind.SITE_ESCALATION if is_excused else Kind.DOUBT_ESCALATION
+        working.say(CAUTION, kind, before=change.before, after=change.after, ruling=case.escalation_ruling)
+    if case.indicator == "damage":
+        if change := facts.expected_damage:
+            kind = Kind.SITE_DAMAGE if case.damage_ruling else Kind.DOUBT_DAMAGE
+            working.say(CAUTION, kind, before=change.before, after=change.after, ruling=case.damage_ruling)
+        elif facts.is_damage_diluted:
+            kind = Kind.SITE_DILUTED if case.damage_ruling else Kind.DOUBT_DILUTED
+            working.say(CAUTION, kind, ruling=case.damage_ruling)
+    if facts.collective_risk and case.indicator == "death":
+        before, after = facts.collective_risk
+        working.say(CAUTION, Kind.SITE_COLLECTIVE, before=before, after=after)
+    for caution in facts.cautions:
+        working.say(CAUTION, Kind.FROM_SITE, site=caution)
+
+
+def is_still(given: Given) -> bool:
+    """Whether no risk moves with the deviation, as far as the case shows."""
+    if not given.case.indicator_moves:
+        return True
+    staff, public = _moves(given, "r_p", "r_ob"), _moves(given, "r_p_public", "r_ob_public")
+    if "r_ob" in given.values:
+        return staff is False and not public
+    return public is False
+
+
+def _moves(given: Given, before: str, after: str) -> bool | None:
+    values = given.values
+    if before not in values or after not in values:
+        return None
+    reach = values.get("uncertainty", 0) + 1e-12
+    return abs(values[after] - values[before]) > reach * values[before]
+
+
+def stopped_unless_insufficient(working: Working) -> Working:
+    """A doubt can take away a pass, but never excuses a risk that is over its limit."""
+    stops = [_STOPS[caution.kind] for caution in working.cautions if caution.kind in _STOPS]
+    if not stops or working.verdict == "insufficient" or working.stop:
+        return working
+    stopped = Working(working.given, working.steps[:1], stop=stops[0])
+    stopped.say(2, stops[0])
+    # A risk that does not move is the whole story; what the sites show is said in any case.
+    heed_sites(stopped)
+    return stopped

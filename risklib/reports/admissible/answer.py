@@ -1,0 +1,89 @@
+"""A solution as the JSON that programs read."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from risklib.base import config
+from risklib.base.messages import speaking
+from risklib.calculator.case import Case
+from risklib.calculator.solution import Calculator, Solution
+from risklib.calculator.working import Working
+from risklib.language.formats import known_language
+from risklib.release.reader import Row
+from risklib.reports.admissible.wording import Wording
+
+
+def admissible(
+    case: Mapping[str, Any] | str | os.PathLike[str],
+    workspace: str | os.PathLike[str] = ".",
+    release: str | None = None,
+    *,
+    lang: str = "en",
+) -> Row:
+    """The answer for a case, given as a dict or as the path of a TOML file. It is what `--json` prints."""
+    with speaking(known_language(lang)):
+        parsed = config.build(Case, dict(case)) if isinstance(case, Mapping) else config.load(Case, Path(case))
+        return as_json(Calculator(Path(workspace), release).solve(parsed))
+
+
+def as_json(solution: Solution) -> Row:
+    wording, working = Wording(solution), solution.working
+    steps = [
+        {"stage": step.stage, "reference": wording.reference(step), "text": wording.text(step)}
+        for step in working.steps
+    ]
+    cautions = wording.cautions()
+    return numbers(solution) | {
+        "unit": wording.unit,
+        "reason": steps[-1]["text"] if working.stop else None,
+        "verdict_text": wording.verdict(),
+        "steps": steps,
+        "cautions": cautions,
+        # Programs that know only `notes` still find the cautions there.
+        "notes": cautions + wording.notes(),
+        "sources": wording.sources(),
+    }
+
+
+def numbers(solution: Solution) -> Row:
+    """The answer without its words."""
+    case, working, release = solution.given.case, solution.working, solution.figures.release
+    return {
+        "name": case.name,
+        "indicator": case.indicator,
+        "basis": case.basis,
+        "admissible": working.admissible,
+        "admissible_public": working.admissible_public,
+        "dbr": solution.level(working.admissible),
+        "dbr_public": solution.level(working.admissible_public),
+        "background": working.kind or None,
+        "background_value": working.background,
+        "capped": working.is_capped,
+        "safety_factor": working.safety_factor,
+        "reducing_factor": working.reducing_factor,
+        "hazard_degree": working.degree,
+        "verdict": working.verdict,
+        "verdict_staff": working.verdict_staff,
+        "verdict_public": working.verdict_public,
+        "margin": solution.margin(working.admissible, "r_ob"),
+        "margin_public": solution.margin(working.admissible_public, "r_ob_public"),
+        "estimated": solution.is_estimated,
+        "recomputed": _recomputed(solution.latest),
+        "release": release.id,
+        "fingerprint": release.manifest["risklib"]["fingerprint"][:12],
+    }
+
+
+def _recomputed(latest: Working | None) -> Row | None:
+    if latest is None or latest.main_figure is None:
+        return None
+    figure = latest.main_figure
+    return {
+        "period": f"{figure.period.first_year}-{figure.period.last_year}",
+        "value": figure.value,
+        "flags": figure.flags,
+        "admissible": latest.admissible,
+        "verdict": latest.verdict,
+    }
