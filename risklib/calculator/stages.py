@@ -250,7 +250,7 @@ class Stages:
             return background
         self.out.is_capped = True
         self.say(
-            5, "capped", risk=average, figure=self.out.used.get("r_ng"), number=self.table["cap"], background=capped
+            5, Kind.CAPPED, risk=average, figure=self.out.used.get("r_ng"), number=self.table["cap"], background=capped
         )
         self.say(NOTE, Kind.UNCAPPED, risk=background / divisor)
         return capped

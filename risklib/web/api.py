@@ -11,21 +11,22 @@ from fastapi import APIRouter, Depends, Query, Request, Response
 
 from risklib.analysis.selection import select, show
 from risklib.base.errors import RisklibError, misuse
-from risklib.base.messages import speaking
+from risklib.base.messages import language, speaking, tr
 from risklib.base.periods import parse_period
 from risklib.calculator.case import Case
-from risklib.calculator.solution import Calculator
+from risklib.calculator.solution import Calculator, Solution
+from risklib.documents.formats import render
 from risklib.release.index import index_of, narrowed
 from risklib.release.manifest import MANIFEST
 from risklib.release.reader import Release, Row, open_release, table_resource
 from risklib.release.versions import listing
-from risklib.reports.admissible.justification import as_word
+from risklib.reports import tables
+from risklib.reports.admissible import answer, justification
 from risklib.reports.audit import audit
-from risklib.reports.bulletin.files import file_name, render
+from risklib.reports.bulletin import files as bulletin
 from risklib.reports.comparison import compare
 from risklib.reports.tables import as_json as table_json
 from risklib.web import schemas
-from risklib.words import Words
 
 Lang = Literal["en", "ru"]
 Word = Annotated[str, Query(max_length=200)]
@@ -69,6 +70,10 @@ def download(data: bytes, name: str) -> Response:
     media_type = _MEDIA_TYPES.get(kind) or mimetypes.guess_type(name)[0] or "application/octet-stream"
     disposition = "inline" if kind == "html" else "attachment"
     return Response(data, headers={"Content-Disposition": f'{disposition}; filename="{name}"'}, media_type=media_type)
+
+
+def word_section_of(solution: Solution) -> Response:
+    return download(render(justification.document(solution), "docx"), f"admissible_{language()}.docx")
 
 
 @contextmanager
@@ -116,9 +121,9 @@ def table_rows(
         table_resource(found, table)
     index = narrowed(found, territory)
     window = parse_period(period, "period") if period else None
-    shown = show(index, table, select(index, window, sector=sector, cause=cause, rate=rate, territory=territory))
-    page = {"total": len(shown.rows), "rows": shown.rows[offset : offset + limit]}
-    return {"printed": []} | table_json(index, shown) | page
+    selection = select(index, window, sector=sector, cause=cause, rate=rate, territory=territory)
+    shown = tables.as_json(index, show(index, table, selection))
+    return {"printed": []} | shown | {"total": len(shown["rows"]), "rows": shown["rows"][offset : offset + limit]}
 
 
 @router.get("/releases/{release}/files/{file}", response_class=Response, responses=_FILE)
@@ -150,19 +155,23 @@ def report(
 ) -> Response:
     """The release's report or, with `a` and `b`, a comparison's."""
     if bool(a) != bool(b):
-        raise misuse("a comparison needs two periods", field="b" if a else "a")
-    index, pair = index_of(found, territory), (parse_period(a, "a"), parse_period(b, "b")) if a else None
+        raise misuse(tr("a comparison needs two periods"), field="b" if a else "a")
+    index = index_of(found, territory)
+    pair = (parse_period(a, "a"), parse_period(b, "b")) if a else None
     with speaking(lang):
-        return download(render(index, format, pair), file_name(index, format, *(pair or ())))
+        return download(bulletin.render(index, format, pair), bulletin.file_name(index, format, *(pair or ())))
 
 
 @router.post("/admissible", response_model=schemas.Answer)
 def admissible(workspace: Workspace, case: Case, lang: Lang = "en") -> Row:
     """A case's admissible risk. Nothing is stored."""
-    return Calculator(workspace).solve(case).in_words(Words(lang))
+    with speaking(lang):
+        return answer.as_json(Calculator(workspace).solve(case))
 
 
 @router.post("/admissible.docx", response_class=Response, responses=_FILE)
 def admissible_section(workspace: Workspace, case: Case, lang: Lang = "ru") -> Response:
     """The same as a Word section of a safety justification."""
-    return download(as_word(Calculator(workspace).solve(case), Words(lang)), f"admissible_{lang}.docx")
+    solution = Calculator(workspace).solve(case)
+    with speaking(lang):
+        return word_section_of(solution)

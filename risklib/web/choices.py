@@ -1,35 +1,46 @@
 """The options of the forms' lists, as (value, title) pairs."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
+from risklib.base.messages import tr, tr_in
 from risklib.calculator.case import Hazard
-from risklib.release.index import Index
-from risklib.words import Words
+from risklib.calculator.figures import RECOMPUTED
+from risklib.language.formats import pick
+from risklib.release.index import IN_FORCE, Index
+from risklib.reports.admissible import terms
+from risklib.reports.naming import name
 
 Options = list[tuple[str, str]]
 
 
-def sectors(index: Index, words: Words) -> Options:
-    own = [(id, index.name("sectors", id, words.language)) for id in index.definitions["sectors"]]
+def sectors(index: Index) -> Options:
+    own = [(id, name(index, "sectors", id)) for id in index.definitions["sectors"]]
     only_printed = {
-        row["item"]: f"{words.pick(row, 'label')} ({index.name('editions', row['edition'], words.language)})"
+        row["item"]: f"{pick(row, 'label')} ({name(index, 'editions', row['edition'])})"
         for row in index.printed
         if row["sector"] and not row["like_for_like"]
     }
     return [*own, *only_printed.items()]
 
 
-def rates(index: Index, words: Words) -> Options:
-    return [(rate["id"], words.pick(rate, "unit")) for rate in index.rates_in("accident_rates")]
+def rates(index: Index) -> Options:
+    return [(rate["id"], pick(rate, "unit")) for rate in index.rates_in("accident_rates")]
 
 
-def named(ids: Iterable[str], words: Words, prefix: str) -> Options:
-    return [(id, words(prefix + id)) for id in ids]
+def bases(index: Index) -> Options:
+    others = [(id, name(index, "editions", id)) for id in index.definitions["editions"] if id != IN_FORCE]
+    return [("", name(index, "editions", IN_FORCE)), *others, (RECOMPUTED, tr_in("page", "Recomputed"))]
 
 
-FILTERS = {"named": named, "pair": lambda value: (value, value)}
+def named(titles: Mapping[str, str]) -> Options:
+    return [(id, tr(title)) for id, title in titles.items()]
+
+
+def plain(values: Iterable[str]) -> Options:
+    return [(value, value) for value in values]
+
+
 HELPERS = {
-    "sectors": sectors,
-    "rates": rates,
+    "sectors": sectors, "rates": rates, "bases": bases, "named": named, "plain": plain, "terms": terms,
     "hazard_keys": ["hazard_class", *(f"hazard.{key}" for key in Hazard.model_fields)],
-}
+}  # fmt: skip

@@ -21,7 +21,7 @@ class Turnstile:
 
     async def __call__(self) -> AsyncIterator[None]:
         if self.at_work >= MAX_REQUESTS_AT_WORK:
-            raise HTTPException(503, "the server is busy", {"Retry-After": "5"})
+            raise HTTPException(503, headers={"Retry-After": "5"})
         self.at_work += 1
         try:
             yield

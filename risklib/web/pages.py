@@ -8,65 +8,52 @@ from urllib.parse import urlencode
 from fastapi import APIRouter, Request, Response
 from fastapi.responses import HTMLResponse
 
-from risklib.analysis import compare_view
+from risklib.analysis.compare import compare_periods
 from risklib.base.errors import Problem, RisklibError
-from risklib.base.messages import speaking
+from risklib.base.messages import language
 from risklib.base.periods import parse_period
 from risklib.calculator.batch import case_from_flat
 from risklib.calculator.solution import Calculator, Solution
 from risklib.catalogue.fields import tables as known_tables
-from risklib.documents.html import fragment
+from risklib.documents.html import environment
 from risklib.release.index import Index, index_of
 from risklib.release.reader import list_releases, open_release
-from risklib.report.html import environment
-from risklib.reports.admissible.justification import as_word, section
-from risklib.reports.bulletin.findings import Report
-from risklib.reports.comparison import compare
+from risklib.reports import comparison as compared
+from risklib.reports.admissible import justification
+from risklib.reports.bulletin import order_tables
 from risklib.web import choices
-from risklib.web.api import Workspace, download
+from risklib.web.api import Workspace, word_section_of
 from risklib.web.refusals import status_of
-from risklib.words import Words
 
 _TEMPLATES = environment(Path(__file__).parent / "templates")
-_TEMPLATES.filters.update(choices.FILTERS)
 _TEMPLATES.globals.update(choices.HELPERS)
 router = APIRouter(include_in_schema=False)
 Fields = dict[str, str]
-
-
-def _words(request: Request) -> Words:
-    asked = request.query_params.get("lang") or request.headers.get("accept-language", "ru")
-    return Words("en" if asked.lower().startswith("en") else "ru")
 
 
 def _fields(request: Request) -> Fields:
     return {key: value.strip() for key, value in request.query_params.items() if value.strip() and key != "lang"}
 
 
-def _page(
-    request: Request, workspace: Path, name: str, fill: Callable[[Index, Fields, Words], dict[str, Any]]
-) -> Response:
+def _page(request: Request, workspace: Path, name: str, fill: Callable[[Index, Fields], dict[str, Any]]) -> Response:
     """A page keeps what was typed, and shows a refusal beside it."""
-    words, fields = _words(request), _fields(request)
+    fields = _fields(request)
     values: dict[str, Any] = {}
     problems: tuple[Problem, ...] = ()
     try:
         values["index"] = index_of(open_release(workspace, fields.get("release")), fields.get("territory", ""))
-        values |= fill(values["index"], fields, words)
+        values |= fill(values["index"], fields)
     except RisklibError as error:
         problems = error.problems
 
     def link(path: str, **changes: str) -> str:
-        kept = (
-            fields
-            if path in (request.url.path, "/section.docx")
-            else {k: v for k, v in fields.items() if k == "release"}
-        )
-        return f"{path}?{urlencode(kept | {'lang': words.language} | changes)}"
+        is_same_form = path in (request.url.path, "/section.docx")
+        kept = {key: value for key, value in fields.items() if is_same_form or key == "release"}
+        return f"{path}?{urlencode(kept | {'lang': language()} | changes)}"
 
     page = _TEMPLATES.get_template(f"{name}.html")
     html = page.render(
-        w=words, fields=fields, problems=problems, link=link, path=request.url.path, releases=list_releases(workspace),
+        fields=fields, problems=problems, link=link, path=request.url.path, releases=list_releases(workspace),
         wrong={problem.field for problem in problems}, **values,
     )  # fmt: skip
     return HTMLResponse(html, status_of(problems) if problems else 200)
@@ -78,46 +65,36 @@ def _solve(workspace: Path, fields: Fields) -> Solution:
 
 @router.get("/")
 def calculator(request: Request, workspace: Workspace) -> Response:
-    def fill(index: Index, fields: Fields, words: Words) -> dict[str, Any]:
+    def fill(index: Index, fields: Fields) -> dict[str, Any]:
         if not fields.keys() - {"release"}:
             return {}
         solution = _solve(workspace, fields)
-        answer = solution.numbers() | {
-            "unit": solution.wording(words).unit,
-            "verdict_text": solution.verdict_text(words),
-            "cautions": solution.caution_texts(words),
-        }
-        return {"answer": answer, "section": section(solution, words)}
+        blocks = [*justification.reasoning(solution), *justification.remarks(solution)]
+        return {"conclusion": justification.conclusion(solution), "blocks": blocks}
 
     return _page(request, workspace, "calculator", fill)
 
 
 @router.get("/section.docx")
 def word_section(request: Request, workspace: Workspace) -> Response:
-    words = _words(request)
-    return download(as_word(_solve(workspace, _fields(request)), words), f"admissible_{words.language}.docx")
+    return word_section_of(_solve(workspace, _fields(request)))
 
 
 @router.get("/tables")
 def tables(request: Request, workspace: Workspace) -> Response:
-    def fill(index: Index, fields: Fields, words: Words) -> dict[str, Any]:
+    def fill(index: Index, fields: Fields) -> dict[str, Any]:
         period = parse_period(fields["period"], "period") if "period" in fields else None
-        with speaking(words.language):
-            return {"tables": fragment(order_tables.blocks(index, period))}
+        return {"blocks": order_tables.blocks(index, period)}
 
     return _page(request, workspace, "tables", fill)
 
 
 @router.get("/compare")
 def comparison(request: Request, workspace: Workspace) -> Response:
-    def fill(index: Index, fields: Fields, words: Words) -> dict[str, Any]:
-        a, b = (
-            parse_period(fields.setdefault(key, text), key) for key, text in (("a", "2009-2013"), ("b", "2013-2022"))
-        )
-        return {
-            "result": compare(index.release, str(a), str(b), territory=index.territory or "", lang=words.language),
-            "compared": compare_view,
-        }
+    def fill(index: Index, fields: Fields) -> dict[str, Any]:
+        a = parse_period(fields.setdefault("a", "2009-2013"), "a")
+        b = parse_period(fields.setdefault("b", "2013-2022"), "b")
+        return {"blocks": compared.blocks(index, compare_periods(index, a, b))}
 
     return _page(request, workspace, "compare", fill)
 

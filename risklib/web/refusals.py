@@ -10,10 +10,16 @@ from starlette.exceptions import HTTPException
 
 from risklib.base import config
 from risklib.base.errors import Problem, RisklibError
+from risklib.base.messages import later, tr
 from risklib.calculator.case import Case
 
 MAX_REQUEST_BYTES = 64_000
 _STATUS = {"no_release": 404, "not_found": 404, "damaged_release": 503, "newer_format": 503}
+# The framework's own refusals.
+_HTTP = {
+    400: later("There was an error parsing the body"), 404: later("Not Found"), 405: later("Method Not Allowed"),
+    413: later("Content Too Large"), 503: later("the server is busy"),
+}  # fmt: skip
 _HEADERS = {"X-Content-Type-Options": "nosniff", "X-Frame-Options": "DENY", "Cache-Control": "no-cache"}
 
 
@@ -32,12 +38,12 @@ def refused(request: Request, error: Exception) -> JSONResponse:
     if isinstance(error, RequestValidationError):
         faults = [fault | {"loc": tuple(fault["loc"][1:]) or ("body",)} for fault in error.errors()]
         if faults[0]["type"] == "json_invalid":
-            return _refusal([Problem("syntax", "it is not valid JSON", field="body")], 400)
+            return _refusal([Problem("syntax", tr("it is not valid JSON"), field="body")], 400)
         return _refusal([config.as_problem(Case, fault) for fault in faults], 422)
     assert isinstance(error, HTTPException)
-    response = _refusal(
-        [Problem("http", str(error.detail), field="body" if error.status_code in (400, 413) else "")], error.status_code
-    )
+    status = error.status_code
+    message = tr(_HTTP[status]) if status in _HTTP else str(error.detail)
+    response = _refusal([Problem("http", message, field="body" if status in (400, 413) else "")], status)
     response.headers.update(error.headers or {})
     return response
 
@@ -45,9 +51,11 @@ def refused(request: Request, error: Exception) -> JSONResponse:
 async def guard(request: Request, answer: Callable[[Request], Awaitable[Response]]) -> Response:
     """Refuses a request that declares itself too large, and sets the headers that every answer has."""
     if int(request.headers.get("content-length", 0)) > MAX_REQUEST_BYTES:
-        return _refusal([Problem("limit", f"it may have {MAX_REQUEST_BYTES // 1000} kB at most", field="body")], 413)
+        return _refusal(
+            [Problem("limit", tr("it may have {size} kB at most", size=MAX_REQUEST_BYTES // 1000), field="body")], 413
+        )
     if len(request.scope["path"]) + len(request.scope["query_string"]) > MAX_REQUEST_BYTES:
-        return _refusal([Problem("limit", "the address is too long", field="address")], 413)
+        return _refusal([Problem("limit", tr("the address is too long"), field="address")], 413)
     response = await answer(request)
     response.headers.update(_HEADERS)
     return response

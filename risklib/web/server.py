@@ -1,6 +1,7 @@
 """Puts the application together and serves it."""
 
 import contextlib
+import errno
 import ipaddress
 import socket
 from pathlib import Path
@@ -13,9 +14,11 @@ from starlette.middleware.trustedhost import TrustedHostMiddleware
 
 import risklib
 from risklib.base.errors import RisklibError, refuse
+from risklib.base.messages import language, tr
 from risklib.web import api, pages
 from risklib.web.load import Connection, Turnstile
 from risklib.web.refusals import MAX_REQUEST_BYTES, guard, refused
+from risklib.web.request_language import in_its_language
 from risklib.workspace.folder import Say, find_workspace
 
 
@@ -37,9 +40,16 @@ def create_app(workspace: Path, hosts: list[str] | None = None) -> FastAPI:
     for kind in (RisklibError, RequestValidationError, HTTPException):
         app.add_exception_handler(kind, refused)
     app.middleware("http")(guard)
+    app.middleware("http")(in_its_language)
     if hosts:
         app.add_middleware(TrustedHostMiddleware, allowed_hosts=hosts)
     return app
+
+
+def _cause(error: OSError) -> str:
+    if language() == "en":
+        return str(error.strerror)
+    return tr("the port is in use") if error.errno == errno.EADDRINUSE else tr("the address is unknown or not allowed")
 
 
 def run_server(workspace: Path, host: str, port: int, say: Say) -> None:
@@ -47,13 +57,15 @@ def run_server(workspace: Path, host: str, port: int, say: Say) -> None:
     try:
         listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     except OSError as error:
-        raise refuse("port", f"cannot listen on {host}:{port}: {error.strerror}", "Try another --port.") from None
+        message = tr("cannot listen on {host}:{port}: {cause}", host=host, port=port, cause=_cause(error))
+        raise refuse("port", message, tr("Try another --port.")) from None
     address, port = listener.getsockname()[:2]
     is_local = ipaddress.ip_address(address).is_loopback
     shown = f"[{address}]" if ":" in address else address
     if not is_local:
-        say("Warning: anyone who can reach this address can read the releases; there is no log-in.")
-    say(f"Serving {root} on http://{shown}:{port}/ (the API is described at /openapi.json). Ctrl+C stops it.")
+        say(tr("Warning: anyone who can reach this address can read the releases; there is no log-in."))
+    url = f"http://{shown}:{port}/"
+    say(tr("Serving {root} on {url} (the API is described at /openapi.json). Ctrl+C stops it.", root=root, url=url))
     # On loopback, a foreign name means that another site's page is being pointed at us.
     app = create_app(root, ["localhost", host, shown] if is_local else None)
     with contextlib.suppress(KeyboardInterrupt):

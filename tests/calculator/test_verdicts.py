@@ -12,9 +12,11 @@ from hypothesis import strategies as st
 import risklib
 from risklib.base import config
 from risklib.calculator.case import Case
+from risklib.calculator.facts import SiteFacts
 from risklib.calculator.rules import DEGREES
 from risklib.calculator.solution import Calculator
 from risklib.catalogue import factors
+from risklib.reports.admissible.answer import as_json
 from tests.support import ROOT
 
 CASES = ROOT / "tests/cases/verdicts"
@@ -38,7 +40,8 @@ def test_the_cases(bundled, name, verdict, degree, limit, caution):
     answer = answer_to(bundled, CASES / name, "--json").json
     assert (answer["verdict"], answer["hazard_degree"], answer["admissible"]) == (verdict, degree, pytest.approx(limit))
     assert caution in " ".join(answer["cautions"]) if caution else answer["cautions"] == []
-    assert answer_to(bundled, CASES / name, "--lang", "ru").ok().out.count("Предупреждения") == bool(caution)
+    russian = answer_to(bundled, CASES / name, "--lang", "ru").ok().out
+    assert russian.count("Внимание:") == len(answer["cautions"])
 
 
 def test_an_accident_rate_needs_its_sector(bundled):
@@ -55,6 +58,13 @@ def test_only_a_ruling_in_so_many_words_lets_a_growth_pass(bundled, tmp_path, na
     (folder / "case.toml").write_text(f"{(folder / 'case.toml').read_text()}\n{line}")
     answer = answer_to(bundled, folder, "--json").json
     assert (answer["verdict"], "grows" in answer["cautions"][0]) == (verdict, True)
+
+
+@pytest.mark.parametrize(("ruling", "verdict"), [("", "not_applicable"), ("Frequency is judged apart", "sufficient")])
+def test_a_diluted_damage_needs_a_ruling_too(bundled, ruling, verdict):
+    case = Case(indicator="damage", sector="refining", r_p=8.0, r_ob=2.0, damage_ruling=ruling)
+    answer = as_json(Calculator(bundled.path).solve(case, SiteFacts(is_damage_diluted=True)))
+    assert (answer["verdict"], "more frequent" in answer["cautions"][0]) == (verdict, True)
 
 
 def test_a_typed_criterion_cannot_lower_a_site_s(bundled, tmp_path):

@@ -9,6 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import risklib
+from risklib.calculator.remarks import Kind
+from risklib.reports.admissible.sentences import SENTENCES
 from tests.support import ROOT, cli
 
 
@@ -85,6 +87,20 @@ def test_a_bad_row_is_reported_and_the_rest_go_on(bundled, tmp_path):
     assert answers[2] == {"row": 4} | alone
 
 
+def test_a_russian_batch_has_a_russian_workbook_and_the_same_csv(bundled, tmp_path):
+    (tmp_path / "c.csv").write_text("indicator,r_p,r_ob\ndeath,5e-3,4e-3\ndeath,52,\n")
+    russian = bundled.run("admissible", tmp_path / "c.csv", "--lang", "ru", "--out", tmp_path / "a.xlsx")
+    assert russian.fails("от 0 до 1").out == bundled.run("admissible", tmp_path / "c.csv").out
+    headings, first, second = openpyxl.load_workbook(tmp_path / "a.xlsx").active.values
+    row = dict(zip(headings, first, strict=True))
+    assert (row["Допустимый риск"], row["Степень опасности аварии"]) == (pytest.approx(3.2e-7), "чрезвычайно высокая")
+    assert "от 0 до 1" in second[-2]
+
+
+def test_every_kind_of_remark_has_a_sentence():
+    assert set(Kind) - set(SENTENCES) == {Kind.FROM_SITE, Kind.LIMIT_PUBLIC}
+
+
 def test_a_mistyped_column_stops_the_batch(workspace):
     workspace.run("admissible", workspace.write("c.csv", "indicator,new_facilty\ndeath,yes\n")).fails(
         "Did you mean 'new_facility'"
@@ -111,6 +127,7 @@ def test_ranking_sections(tmp_path):
     rows = cli("sections", tmp_path / "s.csv", "--background", "1,94·10⁻⁶", "--json").json["rows"]
     assert [row["by_range"] for row in rows] == ["extreme", "high", "high", "medium", "low", "low"]
     assert [row["by_background"] for row in rows] == ["extreme", "high", "high", "high", "high", "low"]
+    assert "чрезвычайно высокая" in cli("sections", tmp_path / "s.csv", "--lang", "ru").ok().out
     assert risklib.rank_sections({"a": 1}, 2) == [
         {"section": "a", "risk": 1, "by_range": None, "by_background": "medium"}
     ]

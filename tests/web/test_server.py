@@ -90,6 +90,25 @@ def test_bad_input_names_the_field(served, path, body, status, field):
     assert (response.status_code, response.json()["problems"][0]["field"]) == (status, field)
 
 
+def test_a_refusal_is_in_the_language_of_its_request(served):
+    bad, russian = CASE | {"r_p": 52}, {"accept-language": "ru"}
+    assert "от 0 до 1" in served.post("/api/admissible?lang=ru", json=bad).json()["detail"]
+    assert "from 0 to 1" in served.post("/api/admissible", json=bad, headers=russian).json()["detail"]
+    assert (
+        "не JSON"
+        in served.post("/api/admissible?lang=ru", content=b"{", headers={"content-type": "application/json"}).text
+    )
+    assert "Нет такого адреса" in served.get("/api/nothing?lang=ru").text
+    assert "от 0 до 1" in served.get("/?indicator=death&r_p=52", headers=russian).text
+    assert "from 0 to 1" in served.get("/?indicator=death&r_p=52", headers={"accept-language": "en-GB"}).text
+
+
+def test_a_verdict_with_a_caution_is_not_green(served):
+    case = {"indicator": "death", "hazard_degree": "low", "r_ob": 1e-9}
+    assert 'careful wordy" id="verdict"' in served.get("/", params=case).text
+    assert 'good wordy" id="verdict"' in served.get("/", params=case | {"sector": "refining"}).text
+
+
 def test_a_streamed_body_and_a_foreign_host_name_are_refused(served):
     assert served.post("/api/admissible", content=(b" " * 10_000 for _ in range(10))).status_code == 413
     assert served.get("/api/releases", headers={"host": "other.example"}).status_code == 400
@@ -139,7 +158,7 @@ def test_the_page_in_chromium(served, page, tmp_path):
     page.fill("[name=r_ob]", "0,4 на млн")
     page.click("button")
     assert page.inner_text("#admissible b") == "8,67·10⁻⁷"
-    assert (page.inner_text(".verdict"), page.locator("img").count()) == (
+    assert (page.inner_text("#verdict b"), page.locator("img").count()) == (
         "Компенсирующие меры достаточны (оценено только для персонала)",
         0,
     )
