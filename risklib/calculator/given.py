@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 
 from risklib.base.errors import Problem, RisklibError, quote, refuse, suggest
 from risklib.base.messages import later, tr
@@ -17,6 +18,8 @@ RISKS = ("r_own", "r_p", "r_ng", "r_ob", "r_p_public", "r_ob_public")
 _NO_CRITERIA = Hazard()
 _NO_FACTS = SiteFacts()
 _PROBABILITIES = ("escalation", "mass_death", "individual_risk", "uncertainty")
+# The cases of a batch repeat their values.
+_per_year = lru_cache(1024)(per_year)
 
 
 @dataclass(slots=True)
@@ -54,7 +57,7 @@ def read_case(case: Case, figures: Figures, facts: SiteFacts | None = None) -> G
     def read(field: str, value: float | str, parse: Callable[[str], float], is_probability: bool) -> float:
         try:
             number = parse(value) if isinstance(value, str) else value
-            _check_range(number, value, field, is_probability, parse is per_year)
+            _check_range(number, value, field, is_probability, parse is _per_year)
         except ValueError as error:
             problems.append(Problem("bad_value", str(error), field=field))
             return 0.0
@@ -154,7 +157,7 @@ def _risk_parser(indicator: str, rate: str, figures: Figures) -> Callable[[str],
         return lambda text: figures.amount(text, "damage")
     if indicator == "accident":
         return lambda text: figures.accidents(text, rate)
-    return per_year if indicator == "death" else _frequency
+    return _per_year if indicator == "death" else _frequency
 
 
 def _frequency(text: str) -> float:
@@ -175,4 +178,4 @@ def _criterion_parser(key: str, figures: Figures) -> Callable[[str], float]:
         return lambda text: figures.amount(text, "oil_produced") * 1e6 if split_number(text)[1] else share(text)
     if key in ("deaths", "affected"):
         return lambda text: figures.amount(text, "deaths")
-    return per_year if key == "individual_risk" else share
+    return _per_year if key == "individual_risk" else share
