@@ -25,7 +25,6 @@ from risklib.reports.admissible import answer, justification
 from risklib.reports.audit import audit
 from risklib.reports.bulletin import files as bulletin
 from risklib.reports.comparison import compare
-from risklib.reports.tables import as_json as table_json
 from risklib.web import schemas
 
 Lang = Literal["en", "ru"]
