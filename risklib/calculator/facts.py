@@ -16,6 +16,8 @@ class SiteCaution:
 
     kind: str
     values: Mapping[str, str | float] = field(default_factory=dict)
+    # The scenarios or leaks that it is about, each by the parts of its name.
+    scenarios: tuple[tuple[str, ...], ...] = ()
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from risklib.base.messages import later, tr
 from risklib.calculator.facts import SiteCaution
 from risklib.language.formats import short
+from risklib.reports.site.naming import scenario_name
 
 _TEXTS = {
     "order_404": later(
@@ -46,11 +47,41 @@ _TEXTS = {
         "The uncertain parameters of {file} are taken at their means. Where redundant parts share one, the mean risk "
         "is higher."
     ),
+    "scenario_gone": later("These scenarios are in the site before the deviation, but not after it: {names}."),
+    "leak_gone": later("These leaks are in the site before the deviation, but not after it: {names}."),
+    "effect_gone": later("These scenarios have the effect “{effect}” before the deviation, but not after it: {names}."),
+    "damage_gone": later("These scenarios do damage before the deviation, but none after it: {names}."),
+    "more_dead": later(
+        "The worst toll of a major accident grows from {before} to {after} dead, though such accidents are no more "
+        "frequent. Judge whether the danger of a major accident grows (Order 331, clause 9.1)."
+    ),
+    "more_victims": later(
+        "The worst toll of a major accident grows from {before} to {after} victims, though such accidents are no more"
+        " frequent. Judge whether the danger of a major accident grows (Order 331, clause 9.1)."
+    ),
+    "present_together": later(
+        "Subgroups with no `start` are taken to be present together. If they come at different times, F(10) or F(11) "
+        "is higher than shown. Give each its `start`; 0 says that they are together."
+    ),
+    "escalation_unknown": later(
+        "The effect “{effect}” reaches {names}. Table 5-11 does not cover such a fire or such equipment, so "
+        "escalation by it is not counted."
+    ),
+    "initial_factor": later(
+        "The tree in {file} starts with a factor of {factor}, which multiplies the frequency that you gave. If the "
+        "factor is itself the initiating frequency, the results count it twice."
+    ),
 }
+_MOST_NAMED = 10
 
 
 def text(caution: SiteCaution) -> str:
     values = {key: value if isinstance(value, str) else short(value) for key, value in caution.values.items()}
+    if caution.scenarios:
+        names = [scenario_name(parts) for parts in caution.scenarios[:_MOST_NAMED]]
+        if len(caution.scenarios) > _MOST_NAMED:
+            names.append(f"… (+{len(caution.scenarios) - _MOST_NAMED})")
+        values["names"] = "; ".join(names)
     return tr(_TEXTS[caution.kind], **values)
 
 

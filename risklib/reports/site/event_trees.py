@@ -45,7 +45,10 @@ def event_tree(
     An Open-PSA model may go on in `with_files`. Where it has several, `initiating_event` chooses one.
     """
     others = [Path(other) for other in with_files]
-    return _numbers(tree_from_file(Path(path), frequency, initiating_event, mission_time, others))
+    tree = tree_from_file(Path(path), frequency, initiating_event, mission_time, others)
+    # The other cautions can be read from the numbers' own keys; this one cannot.
+    may_count_twice = any(caution.kind == "initial_factor" for caution in tree.cautions)
+    return as_json(tree) if may_count_twice else _numbers(tree)
 
 
 def leak_scenarios(frequency: float | str, flow: float | str, phase: str, flash_point: float | None = None) -> Json:

@@ -101,7 +101,14 @@ def tree_from_file(
 ) -> EventTree:
     """`frequency` replaces the file's own."""
     root, own = read_tree(path, initiating_event=initiating_event, mission_time=mission_time, with_files=with_files)
-    return evaluate(root, own if frequency is None else _checked_frequency(frequency), path.name)
+    if frequency is None:
+        return evaluate(root, own, path.name)
+    # A plain number before the first fork may be the initiating frequency itself, which would then count twice.
+    first = root.branches[0] if len(root.branches) == 1 else root
+    cautions = (
+        [SiteCaution("initial_factor", {"file": path.name, "factor": first.probability})] if first.is_factor else []
+    )
+    return evaluate(root, _checked_frequency(frequency), path.name, cautions)
 
 
 def _checked_frequency(frequency: float | str) -> float:

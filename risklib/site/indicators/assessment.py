@@ -1,12 +1,9 @@
 """A site file, from its equipment to the indicators of Order 387's section V and table 7-1."""
 
-import itertools
 import math
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
-
-import numpy as np
 
 from risklib.base import config
 from risklib.base.errors import refuse
@@ -14,7 +11,7 @@ from risklib.base.messages import tr
 from risklib.calculator.facts import SiteCaution
 from risklib.language.formats import amount
 from risklib.site.frequency.leaks import LeakFrequency, read_leaks
-from risklib.site.indicators import cautions, potential
+from risklib.site.indicators import cautions, escalation, potential
 from risklib.site.indicators.effects import LETHAL, SAFE, Effect
 from risklib.site.indicators.presence import count_states
 from risklib.site.indicators.results import (
@@ -98,7 +95,7 @@ def indicators(site: Site, path: Path) -> tuple[Indicators, list[Sources]]:
         leaks=leaks,
         scenarios=rows,
         search_error=max(errors, default=0.0),
-        cautions=cautions.of_site(site, scenarios),
+        cautions=cautions.of_site(site, scenarios, tolls, (everyone, staff, public)),
         hazard=_criteria(possible, group(*public).over_10_dead / accidents.accident_frequency),
     )
     return found, sources
@@ -148,25 +145,13 @@ def _scenario_rows(
             staff_victims=staff_victims,
             public_victims=public_victims,
             third_parties=max(["none", *reached], key=THIRD_PARTIES.index),
-            escalation=_escalation(site, scenario),
+            escalation=escalation.probability(site, scenario),
             damage=scenario.damage,
             mass=scenario.mass,
             spill=scenario.spill,
         )
         found.append(row)
     return found
-
-
-def _escalation(site: Site, scenario: Scenario) -> float:
-    spared = np.ones(len(scenario.points))
-    for target, name in itertools.product(site.targets, scenario.effects):
-        # An accident does not spread to the item on which it starts.
-        if target.name == scenario.names[0]:
-            continue
-        distance = np.linalg.norm(scenario.points - [target.x, target.y], axis=1)
-        near, far = np.maximum(distance - scenario.slack, 0), distance + scenario.slack
-        spared *= 1 - site.effects[name].most_escalation(near, far, target.category, target.volume)
-    return float(1 - spared.min(initial=1))
 
 
 def _accidents(scenarios: list[Scenario], leaks: list[LeakFrequency]) -> Accidents:

@@ -1,6 +1,7 @@
 """Two site files, before and after a deviation, as the figures of a case for the calculator."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import asdict
 from pathlib import Path
@@ -9,7 +10,7 @@ from typing import Any
 from risklib.base.errors import refuse
 from risklib.base.messages import tr
 from risklib.calculator.facts import Change, SiteCaution, SiteFacts
-from risklib.site.indicators.assessment import THIRD_PARTIES, indicators, read_site
+from risklib.site.indicators.assessment import MAJOR_DEATHS, MAJOR_VICTIMS, THIRD_PARTIES, indicators, read_site
 from risklib.site.indicators.cautions import once
 from risklib.site.indicators.results import Indicators
 from risklib.site.indicators.site_file import Site
@@ -39,6 +40,13 @@ def fill_case(case: dict[str, Any], before: Path, after: Path) -> tuple[dict[str
 def _facts(old: Indicators, new: Indicators) -> SiteFacts:
     more_deadly = _growth(old.all.over_10_dead, new.all.over_10_dead)
     more_harmful = _growth(old.all.over_100_victims, new.all.over_100_victims)
+    more_frequent = _growth(old.accidents.accident_frequency, new.accidents.accident_frequency)
+    milder = new.accidents.mean_damage < old.accidents.mean_damage * (1 - 1e-9)
+    cautions = [*old.cautions, *new.cautions, *_of_pair(old.site, new.site), *_gone(old, new)]
+    if not more_deadly and new.hazard.deaths > max(old.hazard.deaths, MAJOR_DEATHS - 1):
+        cautions.append(SiteCaution("more_dead", {"before": old.hazard.deaths, "after": new.hazard.deaths}))
+    if not more_harmful and new.greatest_victims > max(old.greatest_victims, MAJOR_VICTIMS - 1):
+        cautions.append(SiteCaution("more_victims", {"before": old.greatest_victims, "after": new.greatest_victims}))
     return SiteFacts(
         criteria=_criteria(old, new),
         third_parties=max(old.hazard.third_parties, new.hazard.third_parties, key=THIRD_PARTIES.index),
@@ -46,7 +54,8 @@ def _facts(old: Indicators, new: Indicators) -> SiteFacts:
         escalation=_growth(_escalations(old), _escalations(new)),
         expected_damage=_growth(old.accidents.expected_damage, new.accidents.expected_damage),
         collective_risk=_growth(old.all.collective_risk, new.all.collective_risk),
-        cautions=tuple(once([*old.cautions, *new.cautions, *_of_pair(old.site, new.site)])),
+        is_damage_diluted=bool(more_frequent) and milder,
+        cautions=tuple(once(cautions)),
     )
 
 
@@ -88,3 +97,28 @@ def _of_pair(old: Site, new: Site) -> Iterator[SiteCaution]:
     names = [{people.name for people in site.people} | {target.name for target in site.targets} for site in (old, new)]
     if gone := sorted(names[0] - names[1]):
         yield SiteCaution("left_out_after", {"names": ", ".join(gone)})
+
+
+def _contents(found: Indicators) -> Counter[tuple[str, str, tuple[str, ...]]]:
+    """(What it is, the effect if it is one, its scenario or leak). Scenarios may share a name, so they are counted."""
+    contents = Counter[tuple[str, str, tuple[str, ...]]](("leak", "", (own.equipment, own.leak)) for own in found.leaks)
+    for row in found.scenarios:
+        if not row.frequency:
+            continue
+        contents["scenario", "", row.parts] += 1
+        contents["damage", "", row.parts] += row.damage > 0
+        contents.update(("effect", effect, row.parts) for effect in row.effects)
+    return contents
+
+
+def _gone(old: Indicators, new: Indicators) -> Iterator[SiteCaution]:
+    """What the file after the deviation leaves out. What went with its leak or its scenario is not named again."""
+    gone = _contents(old) - _contents(new)
+    named: dict[tuple[str, str], list[tuple[str, ...]]] = {}
+    for what, effect, parts in sorted(gone):
+        with_leak = what != "leak" and ("leak", "", parts[:2]) in gone
+        with_scenario = what != "scenario" and gone["scenario", "", parts] >= gone[what, effect, parts]
+        if not with_leak and not with_scenario:
+            named.setdefault((what, effect), []).append(parts)
+    for (what, effect), scenarios in named.items():
+        yield SiteCaution(f"{what}_gone", {"effect": effect} if effect else {}, tuple(scenarios))

@@ -5,17 +5,20 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from risklib.calculator.facts import SiteCaution
 from risklib.site import harm
+from risklib.site.indicators import escalation, parting
 from risklib.site.indicators.effects import Effect
 from risklib.site.indicators.presence import is_unsettled
 from risklib.site.indicators.scenarios import Scenario
 from risklib.site.indicators.site_file import Site
+from risklib.site.indicators.tolls import Tolls
 
 
 def once(cautions: Iterable[SiteCaution]) -> list[SiteCaution]:
     return list({repr(caution): caution for caution in cautions}.values())
 
 
-def of_site(site: Site, scenarios: Sequence[Scenario]) -> list[SiteCaution]:
+def of_site(site: Site, scenarios: Sequence[Scenario], tolls: Tolls, sides: Iterable[list[int]]) -> list[SiteCaution]:
+    """`sides` are the sets of subgroups that have an F/N curve."""
     used = {name for scenario in scenarios for name in scenario.effects}
     found = [SiteCaution("unused_effect", {"effect": name}) for name in site.effects.keys() - used]
     for name in used:
@@ -29,6 +32,9 @@ def of_site(site: Site, scenarios: Sequence[Scenario]) -> list[SiteCaution]:
         ]
     if is_unsettled(site.people):
         found.append(SiteCaution("presence_unsettled"))
+    if any(parting.would_raise(site.people, tolls, members) for members in {tuple(side) for side in sides}):
+        found.append(SiteCaution("present_together"))
+    found += escalation.cautions(site, scenarios)
     return sorted(once(found), key=repr)
 
 

@@ -171,10 +171,14 @@ class Effect(Strict):
             is_inside |= self.at("dose", distance) >= harm.substance(self.substance).get("threshold", np.inf)
         return np.where(is_inside | (death > SAFE), 1.0, death)
 
+    def has_heat_escalation(self, category: str) -> bool:
+        """Table 5-11 covers only a lasting fire, and two categories."""
+        return self.kind in ("pool_fire", "jet_fire") and category in ("tank", "pressure_vessel")
+
     def escalation(self, distance: Any, category: str, volume: float | None) -> Any:
         if self.kind == "blast":
             return harm.blast_escalation(category, self.at("overpressure", distance))
-        if self.kind in ("pool_fire", "jet_fire") and category in ("tank", "pressure_vessel"):
+        if self.has_heat_escalation(category):
             # A fire whose length is not given is taken to last.
             return harm.heat_escalation(category, self.at("heat", distance), self.seconds or np.inf, volume)
         return np.zeros(np.shape(distance))

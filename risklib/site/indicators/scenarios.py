@@ -40,6 +40,8 @@ class Scenario:
     spill: str | None
     # A route's point stands for a stretch of it. Each place is given the worst that any part of that stretch can do.
     slack: float = 0.0
+    # The two ends, if the item is a route.
+    route: tuple[Any, Any] | None = None
     # Those of the tree on which its frequency rests.
     cautions: Sequence[SiteCaution] = ()
 
@@ -138,6 +140,7 @@ def _from_leaks(site: Site, leaks: list[LeakFrequency], site_file: Path, finenes
                     mass=rule.mass,
                     spill=rule.spill,
                     slack=slack,
+                    route=(leak.place[:2], leak.place[2:]) if slack else None,
                     cautions=tree.cautions,
                 )
     if waiting:

@@ -106,7 +106,8 @@ class Tolls:
         people, tolls = self._chosen(kind, members)
         # Rounding keeps a whole toll whole, after the areas of its rings have been summed.
         rounded = [np.where(own > 0.5, own.round(9), own) for own in tolls]
-        return exceedance(presence.outcomes(people, rounded, self.frequency))
+        batches = presence.outcomes(people, rounded, self.frequency)
+        return exceedance(pair for weights, batch in batches for pair in zip(weights.tolist(), batch, strict=True))
 
 
 def exceedance(outcomes: Iterable[tuple[float, Any]]) -> list[float]:
