@@ -68,26 +68,27 @@ def as_json(assessment: Assessment) -> Json:
 
 def summary(assessment: Assessment) -> Document:
     found = assessment.indicators
-    blocks = [*map(Caution, texts(found.cautions)), *_main_tables(assessment)]
+    blocks: list[Block] = [*map(Caution, texts(found.cautions)), *_main_tables(assessment)]
     return Document(found.site.name, blocks, tr(_MADE_UP) if found.site.made_up else "")
 
 
 def document(assessment: Assessment) -> Document:
     found = assessment.indicators
-    details = [table for table in _detail_tables(found) if table.rows]
+    sheets = tr("Subgroups"), tr("Zones of harm"), tr("Scenarios"), tr("Leak frequencies")
+    details = dict(zip(sheets, _detail_tables(found), strict=True))
     parts: dict[str, Sequence[Block]] = {
         tr("Main results"): [*_lead(found), *summary(assessment).blocks],
         tr("Potential risk"): list(charts.maps(assessment)),
         tr("Social and material risk"): list(charts.curves(found)),
         tr("Event trees"): _trees(assessment),
-        tr("In detail"): [_shortened(table) for table in details],
+        tr("In detail"): [_shortened(table) for table in details.values() if table.rows],
     }
     blocks = [block for title, own in parts.items() if own for block in (Heading(title), *own)]
     subtitle = tr("Risk assessment under Order 387")
     if found.site.made_up:
         subtitle = f"{subtitle} ({tr(_MADE_UP)})"
     footer = tr("Made by risklib. Leak frequencies and harm follow Order 387, appendices 4 and 5.")
-    data = [replace(table, sheet=table.title.partition(",")[0]) for table in details if len(table.rows) > _MOST_ROWS]
+    data = [replace(table, sheet=sheet) for sheet, table in details.items() if len(table.rows) > _MOST_ROWS]
     return Document(found.site.name, blocks, subtitle, footer, [*data, *_curve_tables(found)])
 
 

@@ -30,7 +30,8 @@ def maps(assessment: Assessment) -> Iterator[Chart]:
 
 
 def _contours(one: RiskMap, colours: Mapping[float, str]) -> Iterator[Lines]:
-    for contour in one.contours:
+    # The highest last, so that it shows where several run together.
+    for contour in reversed(one.contours):
         runs = [[(x, y) for x, y in line] for line in contour.lines]
         yield Lines(runs, colours[contour.risk], 1.8, name=short(contour.risk))
 

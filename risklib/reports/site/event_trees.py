@@ -8,7 +8,7 @@ from pathlib import Path
 
 from risklib.base.messages import later, tr
 from risklib.documents.charts import INK, MAIN, Axis, Chart, Dots, Label, Lines, Mark, Point
-from risklib.documents.model import Block, Caution, Cell, Document, Table
+from risklib.documents.model import Block, Caution, Cell, Column, Document, Table
 from risklib.language.formats import short
 from risklib.reports.site.cautions import texts
 from risklib.reports.site.naming import PER_YEAR, Json, figure, numeric, outcome_name
@@ -73,7 +73,7 @@ def as_json(tree: EventTree) -> Json:
 
 
 def document(tree: EventTree) -> Document:
-    columns = [tr("Scenario"), *numeric(tr(PER_YEAR))]
+    columns: list[Column | str] = [tr("Scenario"), *numeric(tr(PER_YEAR))]
     rows: list[list[Cell]] = [
         [outcome_name(chain.scenario), figure(chain.frequency, 4), " → ".join(map(_name, chain.path))]
         for chain in tree.chains

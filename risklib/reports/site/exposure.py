@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import asdict
 
 from risklib.base.messages import later, tr
-from risklib.documents.model import Block, Cell, Document, Heading, Items, Table
+from risklib.documents.model import Block, Cell, Column, Document, Heading, Items, Table
 from risklib.language.formats import short
 from risklib.reports.site.naming import Json, figure, numeric, value_table
 from risklib.site.worksheets.exposure import BlastHarm, Chance, GasHarm, HeatHarm
@@ -126,7 +126,7 @@ def _chances(chances: Mapping[str, Chance], *notes: str) -> Table:
     rows: list[list[Cell]] = [
         [tr(_CHANCES[id]), figure(one.probit, 4), figure(one.probability, 4)] for id, one in chances.items()
     ]
-    columns = [tr("Kind of harm"), *numeric(tr("Probit"), tr("Probability"))]
+    columns: list[Column | str] = [tr("Kind of harm"), *numeric(tr("Probit"), tr("Probability"))]
     return Table(tr("By the probits"), columns, rows, notes)
 
 
