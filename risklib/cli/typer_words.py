@@ -58,8 +58,9 @@ def _fault(error: Any) -> str:
         return tr("Missing argument {name}.", name=_name(error.param))
     if type(error) is not typer.BadParameter or error.param is None:
         return retold(error.format_message(), _USAGE_ERRORS, tr("the command is mistyped"))
-    if hasattr(error.__cause__, "errors"):
-        cause = misfit_cause(error.__cause__.errors()[0])
+    faults = getattr(error.__cause__, "errors", None)
+    if faults:
+        cause = misfit_cause(faults()[0])
     else:
         # Any other text is our own parser's, and translated already.
         cause = retold(error.message, _BAD_VALUES, error.message)
