@@ -59,11 +59,8 @@ def _fault(error: Any) -> str:
     if type(error) is not typer.BadParameter or error.param is None:
         return retold(error.format_message(), _USAGE_ERRORS, tr("the command is mistyped"))
     faults = getattr(error.__cause__, "errors", None)
-    if faults:
-        cause = misfit_cause(faults()[0])
-    else:
-        # Any other text is our own parser's, and translated already.
-        cause = retold(error.message, _BAD_VALUES, error.message)
+    # A text that is not Typer's is our own parser's, and translated already.
+    cause = misfit_cause(faults()[0]) if faults else retold(error.message, _BAD_VALUES, error.message)
     return tr("Invalid value for {name}: {cause}", name=_name(error.param), cause=cause)
 
 
