@@ -29,6 +29,10 @@ class Catalogue:
     def territory(self, text: str) -> str | None:
         return self._gazetteer.find(text)
 
+    def is_territory_s_name(self, text: str) -> bool:
+        """Whether a text is only that: `territory` also finds a name with something in brackets after it."""
+        return self._gazetteer.is_name(text)
+
     def unit(self, text: str) -> tuple[str, Decimal] | None:
         """The measure and size of a unit such as `тыс. человек` or `bn tonne-km`."""
         return self._units.get(fold(text))

@@ -17,6 +17,12 @@ _SHORT_FORMS = {
     r"\bресп(?:ублика|\b\.?)|^г\b\.?|^город\b|\bгород федерального значения|\bфедерального значения": "",
     r"\bбез\b": "кроме",
 }
+# What agencies add to a territory's name to say what the catalogue's entry means anyway.
+_USUAL_REMARKS = re.compile(
+    r"(?i)\s*\(?\b(?:без|кроме) (?:учета |учёта )?(?:новых субъектов|[\w-]+ (?:и [\w-]+ )?)?"
+    r"(?:\s*(?:автономн\w+|авт\.) округ\w*|\s*АО\b|(?<=субъектов))"
+    r"(?:[- ]+Югр\w| и [\w-]+ автономного округа| \((?:Югра|с [\d.]+)\))*\)?\s*$"
+)
 _CODE = re.compile(r"(\d[\d.]*(?:АГ)?)(?:\s+(.*))?", re.DOTALL)
 
 
@@ -42,6 +48,13 @@ class Gazetteer:
         if text not in self._found:
             self._found[text] = self._find(text.strip())
         return self._found[text]
+
+    def is_name(self, text: str) -> bool:
+        match = _CODE.fullmatch(text.strip())
+        name = (match[2] if match else text) or ""
+        return (
+            not name or territory_key(name) in self._names or territory_key(_USUAL_REMARKS.sub("", name)) in self._names
+        )
 
     def _find(self, text: str) -> str | None:
         if match := _CODE.fullmatch(text):

@@ -1,7 +1,7 @@
 """What the words around a figure say: its period, its unit, and whether they match a layout's label."""
 
 import re
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from risklib.base.text import fold
 from risklib.catalogue.lookup import Catalogue
@@ -9,6 +9,17 @@ from risklib.ingest.cells import RAISED, parse_year
 
 Coverage = Literal["year", "1 January", "part"]
 
+
+class PartOfYear(NamedTuple):
+    number: int
+    out_of: int
+
+
+DECEMBER = PartOfYear(12, 12)
+_MONTH_STEMS = (
+    ("янв", "jan"), ("фев", "feb"), ("мар", "mar"), ("апр", "apr"), ("ма", "may"), ("июн", "jun"),
+    ("июл", "jul"), ("авг", "aug"), ("сен", "sep"), ("окт", "oct"), ("ноя", "nov"), ("дек", "dec"),
+)  # fmt: skip
 _MONTH = (
     r"(?:январ[ьяе]|феврал[ьяе]|март[ае]?|апрел[ьяе]|ма[йяе]|июн[ьяе]|июл[ьяе]|август[ае]?|сентябр[ьяе]|октябр[ьяе]"
     r"|ноябр[ьяе]|декабр[ьяе]|янв|фев|мар|апр|июн|июл|авг|сент?|окт|нояб?|дек|jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?"
@@ -22,6 +33,11 @@ _NEW_YEAR = re.compile(
     r"(?:по состоянию )?(?:на |on |as of )?(?:\b0?1 (?:января|january)|january 1\b|\b0?1\.01\.(?=\d{4})|начало года)"
     r"|(?<=\d{4})-01-01|^январь(?! ?[-–—])"
 )
+_YEAR_END = re.compile(
+    r"(?:на |at |on )?(?:конец года|31 декабря|31\.12\.(?=\d{4})|31 december|(?:the )?end of (?:the )?year|year[- ]end)"
+)
+_ON_DECEMBER = re.compile(r"(?:декабрь )?к декабрю(?: пред\w*\.? ?года)?|december on december")
+_BY_PARTS = re.compile(r"по (?:кварталам|месяцам)|поквартально|помесячно|by (?:quarter|month)s?")
 _SPAN = r"полугоди|квартал|\bкв\b|\d+\s*(?:-?\w\w?\s)?мес|\bмесяц(?:а|ев)\b"
 _SPAN += r"|\bq[1-4]\b|\bh[12]\b|quarter|half|\bmonths\b|\bytd\b|нарастающ"
 _PART = re.compile(rf"{_SPAN}|\b{_MONTH}")
@@ -38,6 +54,10 @@ _TOTALS = {
                  "городское и сельское население", "городское население и сельское население", "все товары и услуги")
 }  # fmt: skip
 _LONGEST = 1000
+_PERIOD_WORDS = re.compile(
+    rf"(?i){_WHOLE_YEAR.pattern}|{_YEAR_END.pattern}|{_ON_DECEMBER.pattern}|{_NEW_YEAR.pattern}|{_BY_PARTS.pattern}"
+    rf"|\b\d\d? {_MONTH} (?=\d{{4}})"
+)
 
 
 def _plain(text: str) -> str:
@@ -72,6 +92,16 @@ def matches(pattern: str, label: str) -> bool:
     return text[position:].endswith(rest[-1]) or text[position:].rstrip("0123456789").endswith(rest[-1])
 
 
+def without_periods(text: str) -> str:
+    """Without the words for a whole year, its first or last day, or a date, which the periods' own rules judge."""
+    return _PERIOD_WORDS.sub(" ", text)
+
+
+def is_cut_off(upper: str, lower: str) -> bool:
+    """Whether two lines are one phrase, broken over two rows."""
+    return bool(re.search(r"(?i)(?:,|-|\b(?:тыс|млн|млрд)\.?)$", upper) or lower[:1].islower() or lower[:1] == "(")
+
+
 def is_total(label: str) -> bool:
     return fold(label) in _TOTALS
 
@@ -82,10 +112,43 @@ def is_relative(label: str) -> bool:
 
 
 def is_part_year(prose: str) -> bool:
-    text = _WHOLE_YEAR.sub("", _plain(prose))
+    text = _WHOLE_YEAR.sub("", _BY_PARTS.sub("", _plain(prose)))
     return bool(
         _PART_IN_PROSE.search(text) or re.search(r"\d\d\.\d{4}(?: г\.)? (?:по|[-–—]) ?(?!31\.12)\d\d\.\d\d\.", text)
     )
+
+
+def is_year_end(text: str) -> bool:
+    return _YEAR_END.search(_plain(text)) is not None and not re.search(r"(?i)по состоянию|as of", text)
+
+
+def is_new_year(text: str) -> bool:
+    return _NEW_YEAR.search(_plain(text)) is not None
+
+
+def is_on_december(text: str) -> bool:
+    return _ON_DECEMBER.search(_plain(text)) is not None
+
+
+def has_one_year(text: str) -> bool:
+    return len(re.findall(r"(?<!\d)(?:19|20)\d\d(?!\d)", text)) == 1
+
+
+def is_census(note: str, year: int) -> bool:
+    """Whether a note says that this year's figure is a census's own, on the day of the census."""
+    return re.search(rf"{year} г\.? ?[-–—] по [^,;]*переписи[^,;]* на \d", note) is not None
+
+
+def part_of_year(label: str) -> PartOfYear | None:
+    """For a label that is one month or one quarter, with its year or without."""
+    text = re.sub(r"(?<!\d)\d{4}(?: ?(?:год[ау]?|г\b\.?))?|^за |[,(]|\)$", "", _plain(without_marks(label))).strip()
+    if re.fullmatch(_MONTH, text):
+        return PartOfYear(next(n for n, stems in enumerate(_MONTH_STEMS, 1) if text.startswith(stems)), 12)
+    quarter = re.fullmatch(r"(?:([1-4]|iv|i{1,3})(?:-?й)? ?кв(?:артал|\.)?|q([1-4]))", text)
+    if quarter is None:
+        return None
+    number = quarter[1] or quarter[2]
+    return PartOfYear(int(number) if number.isdigit() else ("i", "ii", "iii", "iv").index(number) + 1, 4)
 
 
 def as_of_year(prose: str) -> int | None:
@@ -102,7 +165,10 @@ def coverage(label: str) -> Coverage | None:
         return "year"
     if _NEW_YEAR.fullmatch(text):
         return "1 January"
-    return "part" if len(text) < 40 and _PART.search(text) and not _WHOLE_YEAR.search(text) else None
+    is_part = _PART.search(text) and not (_WHOLE_YEAR.search(text) or _ON_DECEMBER.search(text))
+    # «Население на 1 января» names a day, but more than a day.
+    is_day = (_NEW_YEAR.search(text) or _YEAR_END.search(text)) and re.search(r"[^\W\d]{3}", without_periods(text))
+    return "part" if len(text) < 40 and (is_part or _YEAR_END.fullmatch(text)) and not is_day else None
 
 
 def parse_heading(text: str) -> tuple[int, Coverage] | None:
@@ -119,6 +185,8 @@ def parse_heading(text: str) -> tuple[int, Coverage] | None:
             year := parse_year(re.sub(r"^(?:за|на) |[(),]", "", pattern.sub("", text)).strip())
         ):
             return year, kind
+    if _YEAR_END.search(text):
+        return int(years[0]), "part"
     is_date = re.fullmatch(r"(?:на )?(?:\d\d?[./])+\d{4}(?: г\.?)?|\d{4}-\d\d(?:-\d\d)?", text)
     return (int(years[0]), "part") if is_date or (_PART.search(text) and not re.search(r"[^\W\d]{12}", text)) else None
 
