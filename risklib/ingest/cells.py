@@ -98,7 +98,9 @@ def parse_number(cell: Cell, habits: Habits, counted: bool = False) -> Decimal |
     if _MISSING.fullmatch(text):
         return Sign.MISSING
     sign, text = (-1, text[1:].lstrip()) if text[0] in "-−–" else (1, text.removeprefix("+"))
-    return sign * Decimal(_with_point(text, cell, habits, counted))
+    number = sign * Decimal(_with_point(text, cell, habits, counted))
+    # A program that prints a binary fraction in full adds the same noise.
+    return Decimal(f"{number:.15g}").normalize() if len(number.as_tuple().digits) > 15 else number
 
 
 def _without_marks(cell: str, habits: Habits) -> str:
@@ -164,6 +166,14 @@ def is_figure(cell: Cell) -> bool:
     return not isinstance(cell, str) or (
         cell != "" and (_FIGURE.fullmatch(cell) or _MISSING.fullmatch(cell)) is not None
     )
+
+
+def is_number(cell: Cell) -> bool:
+    return not isinstance(cell, str) or (is_figure(cell) and any(map(str.isdigit, cell)))
+
+
+def is_dash(cell: Cell) -> bool:
+    return isinstance(cell, str) and _DASH.fullmatch(cell) is not None
 
 
 def year_of_date(text: str) -> int | None:

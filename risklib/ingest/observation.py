@@ -1,12 +1,16 @@
 """An observation, and the collector through which every reader makes them."""
 
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import NamedTuple
 
 from risklib.base.errors import Problem, quote
 from risklib.base.messages import language, tr
+from risklib.base.text import last_digit
 from risklib.catalogue.lookup import Catalogue
+from risklib.ingest.accounts import Doubt, LeftOut, Position
 from risklib.ingest.cells import CellError, Habits, Sign, parse_number
 from risklib.ingest.event_list import EventIds
 from risklib.ingest.sheet import Cell
@@ -29,6 +33,7 @@ class Observation(NamedTuple):
     cell: str = ""
 
 
+FigureKey = tuple[str, str, str, int]
 TIDY_COLUMNS = Observation._fields[:10]
 
 
@@ -55,10 +60,20 @@ class Collector:
     updated: str = ""
     # Whether the file's name was looked at, so that under another name it might read otherwise.
     heeds_name: bool = False
+    sector_of_name: str = ""
     observations: list[Observation] = field(default_factory=list)
     errors: list[Problem] = field(default_factory=list)
     warnings: list[Problem] = field(default_factory=list)
     event_ids: list[EventIds] = field(default_factory=list)
+    # Each doubt, with the figures that rest on it. One about the file as a whole may have none.
+    doubts: dict[Doubt, set[FigureKey]] = field(default_factory=dict)
+    left_out: list[LeftOut] = field(default_factory=list)
+    # By sheet: the cells that were read, or that only label others. A number in any other is reported as left out.
+    explained: dict[str, set[Position]] = field(default_factory=lambda: defaultdict(set))
+    # The sheets whose readers answer for all of their cells.
+    whole_sheets: set[str] = field(default_factory=set)
+    # The figures that are zero because their cells hold dashes.
+    dashes: set[FigureKey] = field(default_factory=set)
     _left_out: dict[tuple[str, str], dict[str, None]] = field(default_factory=dict)
 
     def error(self, type: str, message: str, remedy: str = "", sheet: str = "", cell: str = "") -> None:
@@ -68,6 +83,17 @@ class Collector:
         problem = Problem(type, message, remedy, self.file, sheet, cell)
         if problem not in self.warnings:
             self.warnings.append(problem)
+
+    def doubt(self, doubt: Doubt, figures: Iterable[FigureKey] = ()) -> None:
+        self.doubts.setdefault(doubt, set()).update(figures)
+
+    def relabel(self, position: int, territory: str) -> None:
+        """Moves an observation to another territory, with the doubts that it rests on."""
+        old = self.observations[position]
+        self.observations[position] = new = old._replace(territory=territory)
+        for figures in (figures for figures in self.doubts.values() if old[:4] in figures):
+            figures.remove(old[:4])
+            figures.add(new[:4])
 
     def named(self, section: str, id: str) -> str:
         """An entry of the catalogue, for a message. English keeps the id, which is what an option takes."""
@@ -81,12 +107,13 @@ class Collector:
     def finish(self) -> None:
         self.errors = list(dict.fromkeys(self.errors))
         for (reason, sheet), found in self._left_out.items():
+            self.left_out.append(LeftOut(reason, sheet, list(found)))
             listed = ", ".join(map(quote, list(found)[:20]))
             if len(found) > 20:
                 listed = tr("{listed} and {count} more", listed=listed, count=len(found) - 20)
             self.warn("left_out", tr("left out ({reason}): {listed}", reason=reason, listed=listed), "", sheet)
         if not self.observations and not self.errors:
-            self.errors = [*self.warnings]
+            self.errors = [*self.warnings, *(doubt.problem(self.file) for doubt in self.doubts)]
             self.error("no_data", tr("the file has no data: not one yearly figure was found"))
 
     def wants(self, sector: str, territory: str) -> bool:
@@ -131,14 +158,29 @@ class Collector:
             return None
         return Decimal(0) if number is Sign.DASH else None if isinstance(number, Sign) else number
 
-    def add(self, series: Series, year: int, number: Decimal, sheet: str, cell: str, **about: str) -> None:
+    def add(
+        self,
+        series: Series,
+        year: int,
+        number: Decimal,
+        sheet: str,
+        cell: str,
+        doubts: Iterable[Doubt] = (),
+        **about: str,
+    ) -> None:
+        """With no `quality` given, a count that the file gives in thousands, but not to the last one, is rounded."""
         indicator, sector, territory, unit = series
         known = self.catalogue.indicators.get(indicator)
+        is_rounded = False
         if known and (factor := self.catalogue.factor(unit, indicator)):
+            is_rounded = self.catalogue.is_counted(indicator) and last_digit(str(number)) * factor > 1
             number, unit = number * factor, known.unit
+        about["quality"] = about.get("quality") or ("rounded" if is_rounded else "reported")
         value = float(number) + 0.0
         self.observations.append(
             Observation(
                 indicator, sector, territory, year, value, unit, file=self.file, sheet=sheet, cell=cell, **about
             )
         )
+        for doubt in doubts:
+            self.doubt(doubt, [(indicator, sector, territory, year)])

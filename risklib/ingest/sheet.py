@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from risklib.base.text import plain
+from risklib.ingest.accounts import Doubt
+from risklib.ingest.accounts import address as address
 
 # Text is stripped. A number is one that the file itself stores as a number.
 Cell = str | float
@@ -28,6 +30,13 @@ class Sheet:
     merged: dict[tuple[int, int], tuple[int, int]] = field(default_factory=dict)
     # Where a cell is in a file that has no grid of its own.
     places: dict[tuple[int, int], str] = field(default_factory=dict)
+    # What the format itself leaves open about a cell, or says of its quality.
+    doubts: dict[tuple[int, int], Doubt] = field(default_factory=dict)
+    qualities: dict[tuple[int, int], str] = field(default_factory=dict)
+    # Why the sheet is not to be read unless --sheet names it, as for a hidden one.
+    set_aside: str = ""
+    # What the format's reader has left out: (why, what).
+    left_out: list[tuple[str, str]] = field(default_factory=list)
 
     def cell(self, row: int, column: int) -> Cell:
         cells = self.rows[row] if row < len(self.rows) else []
@@ -79,13 +88,3 @@ class Sheet:
 
 def as_text(cell: Cell) -> str:
     return cell if isinstance(cell, str) else plain(cell)
-
-
-def address(row: int, column: int) -> str:
-    """`E12` for row 11 and column 4."""
-    letters = ""
-    column += 1
-    while column:
-        column, digit = divmod(column - 1, 26)
-        letters = chr(65 + digit) + letters
-    return f"{letters}{row + 1}"

@@ -37,6 +37,11 @@ class Reading(config.Strict):
     sheet: str = ""
     select: tuple[str, ...] = ()
     covers: str = ""
+    # Words of the file that the user has confirmed do not narrow its figures.
+    confirm: tuple[str, ...] = ()
+    # For a register: COLUMN=VALUE, the rows to count; and that it lists every event in Russia.
+    where: tuple[str, ...] = ()
+    all_russia: bool = False
     # A copy of the layout, which may change or be lost later.
     layout_text: str = ""
 
