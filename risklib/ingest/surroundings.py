@@ -35,6 +35,21 @@ def is_prose(line: str) -> bool:
     return line.endswith((".", "!", "?")) and not _NUMBERED.match(line) and not _ABBREVIATED.search(line)
 
 
+def names_an_industry(label: str) -> bool:
+    return _AN_INDUSTRY.search(label) is not None
+
+
+def _with_whole_units(upward: list[str]) -> list[str]:
+    """A line that ends in «млрд» goes on in the one below it."""
+    joined: list[str] = []
+    for line in upward:
+        if joined and re.search(r"(?i)\b(?:тыс|млн|млрд)\.?$", line) and joined[-1][:1].islower():
+            joined[-1] = f"{line} {joined[-1]}"
+        else:
+            joined.append(line)
+    return joined
+
+
 @dataclass(frozen=True)
 class Surroundings:
     # The table's own titles, the nearest first, and then its sheet's name.
@@ -53,7 +68,7 @@ class Surroundings:
             if is_prose(line) or (caption and _NUMBERED.match(caption[-1])):
                 break
             caption.append(line)
-        titles = (*own_titles, *caption, sheet.name)
+        titles = (*_with_whole_units([*filter(None, own_titles), *caption]), sheet.name)
         remarks = [line for line in sheet.closing_lines if _REMARK.match(line)]
         remarks += [note for title in titles for note in sheet.notes_of(title)]
         return cls(tuple(filter(None, titles)), tuple(remarks), tuple(above[len(caption) :]), sheet.name)
@@ -78,6 +93,13 @@ class Surroundings:
             if labels.is_part_year(text) and str(year) in (re.findall(r"(?:19|20)\d\d", text) or [str(year)]):
                 return text
         return next((text for text in (*notes, *self.remarks, *self.titles) if labels.as_of_year(text) == year), "")
+
+    @property
+    def names_russia(self) -> bool:
+        return any(re.search(r"(?i)росси|\bрф\b|russia", line) for line in self.titles)
+
+    def names_no_sector(self, into: Collector) -> bool:
+        return not any(map(into.catalogue.sector_named_in, self.titles))
 
     def sector(self, into: Collector) -> str | None:
         """The sector that a title or heading names, else --sector. None, with a warning, if the two disagree."""

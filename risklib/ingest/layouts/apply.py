@@ -1,21 +1,24 @@
 """Reads tables with a layout."""
 
 import itertools
+import re
 from decimal import Decimal
 
 from risklib.base.errors import quote, suggest
 from risklib.base.messages import tr
 from risklib.base.text import plain
+from risklib.ingest import open_questions
+from risklib.ingest.accounts import Position
 from risklib.ingest.cells import CellError, parse_number
-from risklib.ingest.labels import matches, parse_heading, split_unit
-from risklib.ingest.layouts.library import recognises
+from risklib.ingest.labels import matches, parse_heading, split_unit, without_marks
+from risklib.ingest.layouts.library import recognises, shipped_layouts
 from risklib.ingest.layouts.model import Figure, Parts, Spot, TableLayout
 from risklib.ingest.observation import Collector
 from risklib.ingest.sheet import Sheet
-from risklib.ingest.tables import harvest
-from risklib.ingest.tables.harvest import Position
+from risklib.ingest.tables.harvest import Harvester, Pick
 from risklib.ingest.tables.shape import Table, find_tables
 from risklib.ingest.tables.wide import WideReader
+from risklib.ingest.words import lemmas_of
 
 
 def apply_layout(layout: TableLayout, name: str, sheets: list[Sheet], into: Collector) -> None:
@@ -30,6 +33,8 @@ def apply_layout(layout: TableLayout, name: str, sheets: list[Sheet], into: Coll
         return
     recognised = [sheet for sheet in sheets if recognises(layout, sheet)]
     tables = [table for sheet in recognised or sheets for table in find_tables(sheet, layout.years)]
+    for table in tables:
+        into.explained[table.sheet.name] |= table.frame
     if not tables:
         into.error(
             "layout",
@@ -52,9 +57,11 @@ def apply_layout(layout: TableLayout, name: str, sheets: list[Sheet], into: Coll
     if layout.parts:
         for table in tables:
             _check_parts(table, layout.parts, into)
+    named, known = {figure.indicator for figure in figures}, _own_words(layout, name)
+    harvesters = [Harvester(table, into, named, known) for table in tables]
     for figure in figures if tables else ():
         if into.reading.indicator in ("", figure.indicator):
-            found = [_read_figure(table, figure, layout, into) for table in tables]
+            found = [_read_figure(harvester, figure, layout, into) for harvester in harvesters]
             if not any(found):
                 wanted = ", ".join(quote(label) for s in (figure, *figure.sum) for label in (*s.row, *s.column))
                 into.warn(
@@ -66,6 +73,32 @@ def apply_layout(layout: TableLayout, name: str, sheets: list[Sheet], into: Coll
                         wanted=wanted,
                     ),
                 )
+
+
+def _own_words(layout: TableLayout, name: str) -> frozenset[str]:
+    """What the layout's author has seen in such tables. A stored copy of a shipped layout learns what that one has."""
+    shipped = shipped_layouts().get(name)
+    harmless = [*layout.harmless, *(shipped.layout.harmless if shipped else ())]
+    return lemmas_of(*layout.recognise, *harmless, *(figure.title for figure in layout.figures))
+
+
+def _unmatched(table: Table, spots: list[Spot], cells: list[Position]) -> list[str]:
+    """What the labels over a figure say beyond the layout's own patterns."""
+    patterns = [pattern for spot in spots for pattern in (*spot.row, *spot.column, spot.under) if pattern]
+    texts = [table.sheet.texts(row)[0] for row in itertools.takewhile(table.is_section, table.rows())]
+    for row, column in cells:
+        texts += [text for _, text in (*table.row_labels(row), *table.column_labels(column)) if not parse_heading(text)]
+    pieces = [
+        re.escape(piece.strip())
+        for pattern in patterns
+        if "*" in pattern
+        for piece in pattern.split("*")
+        if piece.strip()
+    ]
+    covered = re.compile("|".join(rf"\w*{piece}\w*" for piece in pieces) or "$^", re.IGNORECASE)
+    exact = [pattern for pattern in patterns if "*" not in pattern]
+    rest = (text for text in dict.fromkeys(texts) if not any(matches(pattern, text) for pattern in exact))
+    return [covered.sub("…", " ".join(without_marks(text).split())) for text in rest]
 
 
 def _rows(table: Table, spot: Spot) -> list[int]:
@@ -122,8 +155,9 @@ def _locate(table: Table, spot: Spot, into: Collector) -> dict[str, Position]:
     return cells
 
 
-def _read_figure(table: Table, figure: Figure, layout: TableLayout, into: Collector) -> bool:
+def _read_figure(harvester: Harvester, figure: Figure, layout: TableLayout, into: Collector) -> bool:
     """Whether the table has the figure."""
+    table = harvester.table
     if figure.title and not any(matches(figure.title, line) for line in table.surroundings.titles):
         return False
     spots = [
@@ -138,7 +172,7 @@ def _read_figure(table: Table, figure: Figure, layout: TableLayout, into: Collec
         into.error("bad_year", tr("the title names no one year, as in 'в 2018 году'"), "", table.sheet.name)
         return True
     sector, territory = _sector(table, figure, into), figure.territory or table.surroundings.territory(into)
-    if sector is None or territory is None or not harvest.is_yearly(table, figure.indicator, into):
+    if sector is None or territory is None or not harvester.is_yearly(figure.indicator):
         return True
     required = _locate(table, figure.requires, into) if figure.requires else None
     for key, (row, column) in located[0].items():
@@ -147,7 +181,7 @@ def _read_figure(table: Table, figure: Figure, layout: TableLayout, into: Collec
         if required is not None and (key not in required or table.sheet.cell(*required[key]) == ""):
             into.leave_out(tr("not a whole calendar year"), table.heading(row, column), table.sheet.name)
             continue
-        own = [text for _, text in (*table.row_labels(row), *reversed(table.column_labels(column)))]
+        own = [text for _, text in (*table.row_labels(row), *reversed(table.column_phrases(column)))]
         labelled = (split_unit(text, into.catalogue)[1] for text in own)
         unit = next(filter(None, labelled), "") or table.surroundings.unit(figure.indicator, into) or figure.unit
         if not unit and not into.catalogue.is_counted(figure.indicator):
@@ -155,11 +189,21 @@ def _read_figure(table: Table, figure: Figure, layout: TableLayout, into: Collec
                 "no unit is printed for {indicator}, so it is left out",
                 indicator=into.named("indicators", figure.indicator),
             )
-            into.warn("no_unit", message, tr('If you know it, give it: --unit "руб.".'), table.sheet.name)
+            example = into.catalogue.data.units[into.catalogue.indicators[figure.indicator].unit].name_ru
+            into.warn(
+                "no_unit",
+                message,
+                tr('If you know it, give it, as in --unit "{unit}".', unit=example),
+                table.sheet.name,
+            )
             continue
         base = into.catalogue.indicators[figure.indicator].unit
         series = into.series(figure.indicator, sector, territory, unit or base)
-        harvest.take(table, series, [cells[key] for cells in located], into, figure.quality)
+        cells = [own[key] for own in located]
+        is_guess = into.sector_of_name and sector == into.sector_of_name and not figure.sector
+        doubts = [open_questions.sector_of_name(sector, into)] if is_guess else []
+        quality = figure.quality if "quality" in figure.model_fields_set else ""
+        harvester.take(Pick(series, cells, _unmatched(table, spots, cells), doubts, quality))
     return True
 
 
@@ -170,13 +214,8 @@ def _sector(table: Table, figure: Figure, into: Collector) -> str | None:
         return figure.sector
     sector = table.surroundings.sector(into)
     into.heeds_name |= sector == ""
-    if sector == "" and (sector := into.catalogue.sector_named_in(into.file)):
-        into.warn(
-            "sector",
-            tr("the sector is taken to be {sector}, from the file's name", sector=into.named("sectors", sector)),
-            tr("If not, give --sector."),
-        )
-        into.reading = into.reading.model_copy(update={"sector": sector})
+    if sector == "":
+        sector = into.sector_of_name = into.catalogue.sector_named_in(into.file.rpartition("/")[2])
     if sector == "":
         into.warn(
             "no_sector", tr("the table does not say which sector it is about"), tr("Give --sector."), table.sheet.name

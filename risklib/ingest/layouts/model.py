@@ -37,6 +37,7 @@ class _Layout(Strict):
     description: str = ""
     publisher: str = ""
     recognise: Labels = ()
+    harmless: Labels = ()
 
 
 class TableLayout(_Layout):

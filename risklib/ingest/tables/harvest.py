@@ -1,76 +1,167 @@
-"""Takes one figure from a wide table, minding its period and its footnotes."""
+"""Takes a figure from a wide table, minding its period, its footnotes and every word over it."""
 
 import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from decimal import Decimal
+from functools import cache
 
 from risklib.base.errors import quote
 from risklib.base.messages import tr
-from risklib.ingest import labels
-from risklib.ingest.cells import is_figure
+from risklib.ingest import audit, labels, open_questions
+from risklib.ingest.accounts import Doubt, Position
+from risklib.ingest.cells import is_dash, is_figure
+from risklib.ingest.lexicon import lexicon_of, meaningful
 from risklib.ingest.observation import Collector, Series
 from risklib.ingest.sheet import as_text
 from risklib.ingest.tables.shape import Table
+from risklib.ingest.words import lemmas_of, vocabulary
 
-Position = tuple[int, int]
 _PRELIMINARY = re.compile(r"(?i)предварительн|оперативн|preliminary|provisional")
-_NOT_NEW_YEAR = re.compile(r"(?i)среднегодов|в среднем за год|на конец года|31 декабря|mid-?year|average|end of")
+_AVERAGE = re.compile(r"(?i)среднегодов|в среднем за год|mid-?year|average")
 
 
-def is_yearly(table: Table, indicator: str, into: Collector) -> bool:
-    """Whether the table's titles allow its figures to be this indicator's, for whole years. If not, say why."""
-    known, around = into.catalogue.indicators[indicator], table.surroundings
-    for line in (*around.titles, *around.remarks):
-        if line in around.titles and labels.is_part_year(line):
-            message = tr(
-                "the title {line} speaks of a part of the year, which is never taken for a year", line=quote(line)
-            )
-        elif known.counted_on == "1 January" and _NOT_NEW_YEAR.search(line):
-            message = tr(
-                "{indicator} is counted on 1 January, but the table says {line}",
-                indicator=into.named("indicators", indicator),
-                line=quote(line),
-            )
-        else:
-            continue
-        into.error("part_year", message, tr("Use the table for whole years."), table.sheet.name)
-        return False
-    return True
+@dataclass(frozen=True)
+class Pick:
+    """A figure, as the cells to be added up, and what stands over them."""
+
+    series: Series
+    cells: Sequence[Position]
+    # The labels whose words are yet to be accounted for.
+    texts: Sequence[str] = ()
+    doubts: Sequence[Doubt] = ()
+    quality: str = ""
+    # Where the cells' own heading is not what decides: for a sum of months, or a year's end.
+    year: int | None = None
 
 
-def fits_period(covers: str, indicator: str, into: Collector) -> bool:
-    return covers == "year" or (covers == "1 January" and into.catalogue.indicators[indicator].counted_on != "year")
+class Harvester:
+    def __init__(self, table: Table, into: Collector, indicators: Iterable[str] = (), also: Iterable[str] = ()) -> None:
+        """`indicators` are those that the labels name: a title may speak of them all. `also` are a layout's lemmas."""
+        self.table, self.into, self.sheet = table, into, table.sheet.name
+        self._also = frozenset(also)
+        lexicon, named = lexicon_of(into.catalogue), list(indicators)
+        subjects = [vocabulary().topics, *map(lexicon.of_indicator, named)] if named else []
+        self._in_titles = self._also.union(*subjects)
+        self.is_yearly = cache(self._is_yearly)
+        self._of_titles, self._of_label = cache(self._title_doubts), cache(self._label_doubts)
 
+    def _is_yearly(self, indicator: str) -> bool:
+        """Whether the table's titles allow its figures to be this indicator's, for whole years. If not, say why."""
+        into, around = self.into, self.table.surroundings
+        counted_on = into.catalogue.indicators[indicator].counted_on
+        for line in (*around.titles, *around.remarks):
+            is_title = line in around.titles
+            if is_title and (
+                labels.is_part_year(line) or (counted_on == "year" and self._sets_part_years_side_by_side(line))
+            ):
+                message = tr(
+                    "the title {line} speaks of a part of the year, which is never taken for a year", line=quote(line)
+                )
+            elif counted_on == "1 January" and (_AVERAGE.search(line) or (not is_title and labels.is_year_end(line))):
+                name = into.named("indicators", indicator)
+                message = tr(
+                    "{indicator} is counted on 1 January, but the table says {line}", indicator=name, line=quote(line)
+                )
+                into.error("part_year", message, tr("Use the table for 1 January, or for the year's end."), self.sheet)
+                return False
+            else:
+                continue
+            into.error("part_year", message, tr("Use the table for whole years."), self.sheet)
+            return False
+        return True
 
-def take(table: Table, series: Series, cells: list[Position], into: Collector, quality: str = "reported") -> None:
-    """Collect the sum of `cells`, which share a year. If one of them is missing, so is the figure."""
-    sheet, (row, column) = table.sheet, cells[0]
-    heading = table.heading(row, column)
-    period = labels.parse_heading(heading)
-    if period is None or not fits_period(period[1], series.indicator, into):
-        if is_figure(sheet.cell(row, column)) and not labels.is_total(heading):
-            reason = tr("not a whole calendar year") if heading else tr("under no year")
-            into.leave_out(reason, heading or sheet.place(row, column), sheet.name)
-        return
-    marked = [heading, *(as_text(sheet.cell(*cell)) for cell in cells)]
-    marked += [text for _, text in (*table.row_labels(row), *table.column_labels(column))]
-    notes = [note for text in marked for note in sheet.notes_of(text)]
-    if partial := table.surroundings.partial(period[0], notes):
-        into.leave_out(tr("not a whole calendar year"), f"{period[0]}: {partial}", sheet.name)
-        return
-    notes += [text for text in (*table.surroundings.titles, *table.surroundings.remarks) if f"за {period[0]} г" in text]
-    total = Decimal(0)
-    for cell in cells:
-        number = into.number(series, sheet.cell(*cell), table.habits, sheet.name, sheet.place(*cell))
-        if number is None:
-            return
-        total += number
-    if not total and series.territory != "RU" and into.catalogue.indicators[series.indicator].kind == "exposure":
-        # EMISS writes 0 for the years before a territory was counted.
-        into.leave_out(
-            tr("{indicator} is 0", indicator=into.named("indicators", series.indicator)),
-            f"{series.territory} {period[0]}",
-            sheet.name,
+    def _sets_part_years_side_by_side(self, title: str) -> bool:
+        """A report as of a date shows the running year beside the same part of the year before."""
+        year = labels.as_of_year(title)
+        return year is not None and self.table.years_shown <= {year - 1, year}
+
+    def fits_period(self, covers: str, indicator: str) -> bool:
+        return covers == "year" or (
+            covers == "1 January" and self.into.catalogue.indicators[indicator].counted_on != "year"
         )
-        return
-    quality = "preliminary" if any(map(_PRELIMINARY.search, notes)) else quality
-    into.add(series, period[0], total, sheet.name, "+".join(sheet.place(*cell) for cell in cells), quality=quality)
+
+    def take(self, pick: Pick) -> None:
+        """If one of its cells is missing, so is the figure."""
+        into, sheet, series = self.into, self.table.sheet, pick.series
+        year = pick.year or self._year_of(pick)
+        if year is None:
+            return
+        notes = self._notes(pick.cells)
+        if partial := self.table.surroundings.partial(year, notes):
+            into.leave_out(tr("not a whole calendar year"), f"{year}: {partial}", self.sheet)
+            return
+        numbers = [
+            into.number(series, sheet.cell(*at), self.table.habits, self.sheet, sheet.place(*at)) for at in pick.cells
+        ]
+        if any(number is None for number in numbers):
+            return
+        total, known = sum(filter(None, numbers), Decimal(0)), into.catalogue.indicators[series.indicator]
+        if not total and series.territory != "RU" and known.kind == "exposure":
+            # EMISS writes 0 for the years before a territory was counted.
+            reason = tr("{indicator} is 0", indicator=into.named("indicators", series.indicator))
+            into.leave_out(reason, f"{into.named('territories', series.territory)} {year}", self.sheet)
+            return
+        doubts = [*pick.doubts, *self._doubts(pick, year)]
+        quality = self._quality(pick, year, notes)
+        in_base_unit = total * (into.catalogue.factor(series.unit, series.indicator) or 1)
+        if pick.year and len(pick.cells) > 2 and into.catalogue.is_counted(series.indicator) and in_base_unit % 1:
+            total *= round(in_base_unit) / in_base_unit
+            total, quality = round(total, 6), "rounded"
+            doubts.append(open_questions.fractions(self.sheet))
+        if all(is_dash(sheet.cell(*at)) for at in pick.cells):
+            into.dashes.add((*series[:3], year))
+        into.explained[self.sheet].update(pick.cells)
+        place = "+".join(sheet.place(*at) for at in pick.cells)
+        into.add(series, year, total, self.sheet, place, doubts, quality=quality)
+
+    def _year_of(self, pick: Pick) -> int | None:
+        sheet, at = self.table.sheet, pick.cells[0]
+        heading = self.table.heading(*at)
+        period = labels.parse_heading(heading)
+        if period and self.fits_period(period[1], pick.series.indicator):
+            return period[0]
+        if is_figure(sheet.cell(*at)) and not labels.is_total(heading):
+            reason = tr("not a whole calendar year") if heading else tr("under no year")
+            self.into.leave_out(reason, heading or sheet.place(*at), self.sheet)
+            if not period and labels.has_one_year(heading) and meaningful(heading) and not labels.is_relative(heading):
+                self.into.doubt(open_questions.unread_label(heading, self.sheet))
+        return None
+
+    def _notes(self, cells: Sequence[Position]) -> list[str]:
+        table, (row, column) = self.table, cells[0]
+        marked = [table.heading(row, column), *(as_text(table.sheet.cell(*at)) for at in cells)]
+        marked += [text for _, text in (*table.row_labels(row), *table.column_labels(column))]
+        return [note for text in marked for note in table.sheet.notes_of(text)]
+
+    def _quality(self, pick: Pick, year: int, notes: list[str]) -> str:
+        around = self.table.surroundings
+        about_year = [text for text in (*around.titles, *around.remarks) if f"за {year} г" in text]
+        about_all = [text for text in (*around.titles, *pick.texts) if not labels.has_one_year(text)]
+        if any(map(_PRELIMINARY.search, (*notes, *about_year, *about_all))):
+            return "preliminary"
+        return next(filter(None, map(self.table.sheet.qualities.get, pick.cells)), pick.quality)
+
+    def _doubts(self, pick: Pick, year: int) -> list[Doubt]:
+        around, known = self.table.surroundings, self.into.catalogue.indicators[pick.series.indicator]
+        found = list(self._of_titles(pick.series))
+        found += [doubt for text in pick.texts for doubt in self._of_label(text, pick.series)]
+        found += filter(None, map(self.table.sheet.doubts.get, pick.cells))
+        if known.counted_on == "1 January" and not pick.year:
+            found += [
+                open_questions.census(year, self.sheet) for text in around.remarks if labels.is_census(text, year)
+            ]
+        return [doubt for doubt in found if not audit.is_confirmed(doubt.subject, self.into)]
+
+    def _title_doubts(self, series: Series) -> list[Doubt]:
+        catalogue, titles = self.into.catalogue, self.table.surroundings.titles
+        # A title's unit may be that of other rows.
+        units = (labels.unit_in_title(line, catalogue) for line in titles)
+        others = [unit for unit in units if catalogue.unit(unit) and not catalogue.factor(unit, series.indicator)]
+        found = audit.doubts_about(titles, series, self.into, self.sheet, self._in_titles | lemmas_of(*others))
+        if catalogue.indicators[series.indicator].counted_on == "year":
+            found += [open_questions.as_of(line, self.sheet) for line in titles if labels.as_of_year(line)]
+        return found
+
+    def _label_doubts(self, text: str, series: Series) -> list[Doubt]:
+        return audit.doubts_about([text], series, self.into, self.sheet, self._also)

@@ -9,7 +9,7 @@ from typing import Literal
 
 from risklib.base.text import fold
 from risklib.ingest.cells import Habits, habits_of, is_figure, parse_year
-from risklib.ingest.labels import Coverage, parse_heading
+from risklib.ingest.labels import Coverage, coverage, is_cut_off, parse_heading, without_marks
 from risklib.ingest.sheet import Sheet, as_text
 from risklib.ingest.surroundings import Surroundings
 
@@ -17,6 +17,7 @@ Years = Literal["across", "down", "title"]
 Period = tuple[int, Coverage]
 YEAR_HEADINGS = {fold(word) for word in ("год", "годы", "года", "year", "years", "период", "period", "дата", "date")}
 _HEADER_WITHIN = 100
+_YEAR_IN_TITLE = re.compile(r"(?i)(?:^|\b(?:в|за|in|for|декабрь|месяцев|1 января)\s+|, )(\d{4})\b(?! ?[-–—] ?\d)")
 
 
 @dataclass
@@ -36,7 +37,8 @@ class Table:
     def surroundings(self) -> Surroundings:
         """The headings over the labels count as titles: a unit is sometimes put there."""
         first = self.header[0] if self.header else self.body.start
-        corner = dict.fromkeys(self.sheet.label(row, column) for row in self.header for column in self.stubs)
+        columns = [*self.stubs, self.axis] if self.years == "down" else self.stubs
+        corner = dict.fromkeys(self.sheet.label(row, column) for row in reversed(self.header) for column in columns)
         lines = (" ".join(self.sheet.texts(row)) for row in range(first - 1, self.top - 1, -1))
         return Surroundings.of(self.sheet, [*corner, *lines])
 
@@ -61,6 +63,40 @@ class Table:
                         self._labels[c].append((row, carried))
         return self._labels[column]
 
+    def column_phrases(self, column: int) -> list[tuple[int, str]]:
+        """The same, but a heading that is broken over several rows of this column alone is read as one."""
+        phrases: list[tuple[int, str]] = []
+        is_open = False
+        for row, text in self.column_labels(column):
+            if is_open and is_cut_off(phrases[-1][1], text) and not parse_heading(text) and not coverage(text):
+                upper = phrases[-1][1]
+                phrases[-1] = phrases[-1][0], upper[:-1] + text if re.search(r"[а-я]-$", upper) else f"{upper} {text}"
+            else:
+                phrases.append((row, text))
+            beside = (other for other in (column - 1, column + 1) if other in self._labels)
+            is_open = not parse_heading(text) and not any((row, text) in self._labels[other] for other in beside)
+        return phrases
+
+    @cached_property
+    def years_shown(self) -> set[int]:
+        places = [(row, 0) for row in self.body] if self.years == "down" else [(0, column) for column in self.columns]
+        return {period[0] for at in places if (period := parse_heading(self.heading(*at)))}
+
+    @cached_property
+    def largest(self) -> float:
+        """The whole part of its largest figure."""
+        cells = (self.sheet.cell(row, column) for row in self.body for column in self.columns)
+        digits = (re.match(r"\d{1,15}", "".join(as_text(cell).split())) for cell in cells)
+        return max((int(match[0]) for match in digits if match), default=0)
+
+    @property
+    def frame(self) -> set[tuple[int, int]]:
+        """The cells that only label others, though they may hold numbers: years, codes, and the columns' numbers."""
+        numbering = set(self.body[:1]) - set(itertools.islice(self.rows(), 1))
+        across = {(row, column) for row in (*self.header, *numbering) for column in range(self.sheet.width)}
+        columns = [*self.stubs, self.axis] if self.years == "down" else self.stubs
+        return across | {(row, column) for row in self.body for column in columns}
+
     def row_labels(self, row: int) -> list[tuple[int, str]]:
         return [(column, text) for column in self.stubs if (text := self.sheet.label(row, column))]
 
@@ -77,11 +113,12 @@ class Table:
             return self.sheet.label(row, self.axis)
         if self.years == "across":
             return next((text for r, text in self.column_labels(column) if r == self.axis or parse_heading(text)), "")
-        years = {
-            year
-            for title in self.surroundings.titles
-            for year in re.findall(r"(?i)\b(?:в|за|in|for)\s+(\d{4})\b", title)
-        }
+        return self._year_of_title
+
+    @cached_property
+    def _year_of_title(self) -> str:
+        titles = (title for title in self.surroundings.titles if not re.match(r"(?i)обновлено|updated", title))
+        years = {year for title in titles for year in _YEAR_IN_TITLE.findall(without_marks(title))}
         return str(years.pop()) if len(years) == 1 else ""
 
     def rows(self) -> Iterator[int]:
@@ -222,16 +259,32 @@ def _with_header_above(sheet: Sheet, years: Years, first: int, axis: int, top: i
     for row in range(first - 1, top - 1, -1):
         count = len(sheet.texts(row))
         is_closed = bool(header) and sheet.cell(header[0], max(axis, 0)) != ""
-        if count > 1 and not (is_closed and (row < header[0] - 1 or sheet.cell(row, max(axis, 0)) != "")):
+        # A heading of one column may go on alone, between rows that have more.
+        is_fragment = count == 1 and bool(header) and not is_closed and _goes_on(sheet, row - 1, max(axis, 0))
+        if is_fragment or (
+            count > 1 and not (is_closed and (row < header[0] - 1 or sheet.cell(row, max(axis, 0)) != ""))
+        ):
             header.insert(0, row)
         elif header and (count or is_closed):
             break
     if not header:
         header = [row for row in range(top, first) if _own_cells(sheet, row, list(range(axis + 1, width)))][-1:]
+    while header and header[-1] + 1 < first and _goes_on(sheet, header[-1], max(axis, 0)):
+        header.append(header[-1] + 1)
     body = range(header[-1] + 1 if header else first, _end(sheet, first, axis))
     stubs = [c for c in range(width) if c != axis and _holds_text(sheet, body, c)]
     return Table(
         sheet, years, header, body, stubs, [c for c in range(width) if c != axis and c not in stubs], axis, top
+    )
+
+
+def _goes_on(sheet: Sheet, row: int, stub: int) -> bool:
+    """Whether the next row only carries on with this one's headings."""
+    own = _own_cells(sheet, row + 1, list(range(sheet.width)))
+    return (
+        bool(own)
+        and stub not in own
+        and all(sheet.label(row, c) and is_cut_off(sheet.label(row, c), sheet.label(row + 1, c)) for c in own)
     )
 
 

@@ -3,16 +3,21 @@
 import difflib
 import re
 from collections.abc import Callable
-from functools import cache
+from dataclasses import dataclass, field
+from functools import cache, cached_property
 
 from risklib.base.errors import quote
 from risklib.base.messages import tr
 from risklib.base.periods import parse_vintage
 from risklib.base.text import fold, restore
+from risklib.ingest import audit, open_questions
+from risklib.ingest.accounts import Doubt
 from risklib.ingest.cells import Habits, habits_of, is_figure, parse_year
-from risklib.ingest.observation import Collector
+from risklib.ingest.lexicon import lexicon_of, meaningful
+from risklib.ingest.observation import Collector, Series
 from risklib.ingest.sheet import Sheet, address, as_text
 from risklib.ingest.surroundings import Surroundings
+from risklib.ingest.words import vocabulary
 
 _HEADINGS = {
     "indicator": "indicator;indicator id;показатель;код показателя;наименование показателя",
@@ -52,7 +57,7 @@ def find_header(sheet: Sheet) -> int | None:
 
 def read_tidy(sheet: Sheet, header: int, into: Collector) -> None:
     faults = len(into.errors)
-    columns = _columns(sheet, header, into)
+    columns, doubts = _columns(sheet, header, into)
     if len(into.errors) > faults:
         return
     headings = sheet.rows[header]
@@ -62,6 +67,16 @@ def read_tidy(sheet: Sheet, header: int, into: Collector) -> None:
     around = Surroundings.above(sheet, header)
     titled_unit = cache(lambda indicator: around.unit(indicator, into))
     territory = "" if "territory" in columns else around.territory(into) or ""
+    # Lines that start with # are comments. Our own form has a title and a line of guidance.
+    is_form = any("risklib add" in line for line in around.titles)
+    titles = [] if is_form else [line for line in around.titles if not line.startswith("#")]
+    found = _Tidy(sheet, columns, habits, titled_unit, territory, doubts, titles, into)
+    into.explained[sheet.name] |= {
+        (row, column)
+        for row in body
+        for column in range(width)
+        if column != columns["value"] and fold(sheet.label(header, column)) in COLUMN_OF
+    }
     for row in body:
         cells = sheet.rows[row]
         filled = sheet.texts(row)
@@ -72,7 +87,7 @@ def read_tidy(sheet: Sheet, header: int, into: Collector) -> None:
             remedy = tr("Put a number with a decimal comma, or text with a separator, in quotes.")
             into.error("ragged_row", message, remedy, sheet.name, address(row, width))
         else:
-            _read_row(sheet, row, columns, habits, titled_unit, territory, into)
+            found.read_row(row)
 
 
 def _spills(sheet: Sheet, row: int, columns: dict[str, int]) -> bool:
@@ -92,7 +107,9 @@ def is_remark(filled: list[str], year: int | None) -> bool:
     return is_prose or _TOTAL.fullmatch(filled[0].rstrip(":")) is not None
 
 
-def _columns(sheet: Sheet, header: int, into: Collector) -> dict[str, int]:
+def _columns(sheet: Sheet, header: int, into: Collector) -> tuple[dict[str, int], dict[int, Doubt]]:
+    """Each role's column; and a doubt for each column of text that has none."""
+    doubts: dict[int, Doubt] = {}
     columns: dict[str, int] = {}
     others = []
     for index, cell in enumerate(sheet.rows[header]):
@@ -110,9 +127,9 @@ def _columns(sheet: Sheet, header: int, into: Collector) -> dict[str, int]:
         elif column:
             columns[column] = index
         elif heading:
-            others.append((heading, where))
+            others.append((index, heading, where))
     absent = [key for key, column in COLUMN_OF.items() if column not in (*columns, "ignored")]
-    for heading, where in others:
+    for index, heading, where in others:
         if close := difflib.get_close_matches(fold(heading)[:50], absent, n=1, cutoff=0.75):
             remedy = tr("Did you mean '{column_of}'?", column_of=COLUMN_OF[close[0]])
             into.error("unknown_column", tr("there is no column {heading}", heading=quote(heading)), remedy, *where)
@@ -121,39 +138,83 @@ def _columns(sheet: Sheet, header: int, into: Collector) -> dict[str, int]:
             into.error("part_year", message, tr("Keep whole years only, and remove the column."), *where)
         else:
             into.warn("unknown_column", tr("the column {heading} is not used", heading=quote(heading)), "", *where)
+            if not audit.is_confirmed(heading, into):
+                doubts[index] = open_questions.unused_column(heading, *where)
     if "indicator" not in columns and not into.reading.indicator:
         message = tr("the table has no `indicator` column")
         into.error("missing_column", message, tr("Add one, or give --indicator."), sheet.name, address(header, 0))
-    return columns
+    return columns, doubts
 
 
-def _read_row(
-    sheet: Sheet,
-    row: int,
-    columns: dict[str, int],
-    habits: Habits,
-    titled_unit: Callable[[str], str],
-    territory: str,
-    into: Collector,
-) -> None:
-    text = dict.fromkeys(_HEADINGS, "") | {name: sheet.label(row, index) for name, index in columns.items()}
-    series = into.series(text["indicator"], text["sector"], text["territory"] or territory, text["unit"])
-    if not text["unit"] and series.indicator in into.catalogue.indicators:
-        series = series._replace(unit=series.unit or titled_unit(series.indicator))
-    cell = address(row, columns["value"])
-    year = parse_year(text["year"])
-    if year is None:
-        message = tr("{text} is not a whole calendar year", text=quote(text["year"]))
-        into.error("bad_year", message, tr("Write it as 2024."), sheet.name, address(row, columns["year"]))
-    try:
-        vintage = parse_vintage(text["vintage"]) if text["vintage"] else ""
-    except ValueError as error:
-        into.error(
-            "bad_vintage", tr("the vintage {error}", error=error), "", sheet.name, address(row, columns["vintage"])
+@dataclass
+class _Tidy:
+    sheet: Sheet
+    columns: dict[str, int]
+    habits: Habits
+    titled_unit: Callable[[str], str]
+    territory: str
+    of_columns: dict[int, Doubt]
+    titles: list[str]
+    into: Collector
+    _of_words: dict[tuple[Series, str], list[Doubt]] = field(default_factory=dict)
+
+    def read_row(self, row: int) -> None:
+        sheet, columns, into = self.sheet, self.columns, self.into
+        text = dict.fromkeys(_HEADINGS, "") | {name: sheet.label(row, index) for name, index in columns.items()}
+        series = into.series(
+            self._indicator(text["indicator"]), text["sector"], text["territory"] or self.territory, text["unit"]
         )
-        return
-    number = into.number(series, sheet.cell(row, columns["value"]), habits, sheet.name, cell)
-    if year is not None and number is not None:
-        quality = _QUALITY_OF.get(fold(text["quality"]), text["quality"]) or "reported"
+        if not text["unit"] and series.indicator in into.catalogue.indicators:
+            series = series._replace(unit=series.unit or self.titled_unit(series.indicator))
+        at = row, columns["value"]
+        year = parse_year(text["year"])
+        if year is None:
+            message = tr("{text} is not a whole calendar year", text=quote(text["year"]))
+            into.error("bad_year", message, tr("Write it as 2024."), sheet.name, address(row, columns["year"]))
+        try:
+            vintage = parse_vintage(text["vintage"]) if text["vintage"] else ""
+        except ValueError as error:
+            message = tr("the vintage {error}", error=error)
+            into.error("bad_vintage", message, "", sheet.name, address(row, columns["vintage"]))
+            return
+        number = into.number(series, sheet.cell(*at), self.habits, sheet.name, address(*at))
+        if year is None or number is None:
+            return
+        quality = _QUALITY_OF.get(fold(text["quality"]), text["quality"]) or sheet.qualities.get(at, "")
         source, note = (" ".join(restore(text[name]).split()) for name in ("source", "note"))
-        into.add(series, year, number, sheet.name, cell, vintage=vintage, quality=quality, source=source, note=note)
+        doubts = [doubt for column, doubt in self.of_columns.items() if not is_figure(sheet.cell(row, column) or 0.0)]
+        doubts += [*self._words(series, text["territory"]), *filter(None, [sheet.doubts.get(at)])]
+        into.explained[sheet.name].add(at)
+        into.add(
+            series,
+            year,
+            number,
+            sheet.name,
+            address(*at),
+            doubts,
+            vintage=vintage,
+            quality=quality,
+            source=source,
+            note=note,
+        )
+
+    def _indicator(self, label: str) -> str:
+        catalogue = self.into.catalogue
+        return label and (catalogue.indicator(label) or lexicon_of(catalogue).indicator_of(label) or label)
+
+    def _words(self, series: Series, territory: str) -> list[Doubt]:
+        if (series, territory) not in self._of_words:
+            texts = [] if self.into.catalogue.is_territory_s_name(territory) else [territory]
+            found = audit.doubts_about(texts, series, self.into, self.sheet.name)
+            if any(map(meaningful, self.titles)):
+                found += audit.doubts_about(self.titles, series, self.into, self.sheet.name, self._subjects)
+            self._of_words[series, territory] = found
+        return self._of_words[series, territory]
+
+    @cached_property
+    def _subjects(self) -> frozenset[str]:
+        """A title may speak of any indicator that the table lists."""
+        column, catalogue = self.columns.get("indicator"), self.into.catalogue
+        labels = {self.sheet.label(row, column) for row in range(len(self.sheet.rows))} if column is not None else set()
+        named = filter(None, map(catalogue.indicator, labels))
+        return vocabulary().topics.union(*map(lexicon_of(catalogue).of_indicator, named)) if labels else frozenset()

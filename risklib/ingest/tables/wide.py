@@ -1,166 +1,108 @@
 """Plain wide tables and EMISS exports, read from the meaning of their labels alone."""
 
+import dataclasses
 import re
-from collections import defaultdict
 from functools import cache, cached_property
 
 from risklib.base.errors import quote
-from risklib.base.messages import later, tr
+from risklib.base.messages import tr
 from risklib.base.text import fold
-from risklib.ingest import labels
-from risklib.ingest.observation import Collector
-from risklib.ingest.tables import harvest
-from risklib.ingest.tables.labelling import IDS, Labelled, heading_of, labelled_cells
-from risklib.ingest.tables.meaning import Meaning
-from risklib.ingest.tables.shape import YEAR_HEADINGS, Table
+from risklib.ingest import labels, open_questions
+from risklib.ingest.accounts import Doubt
+from risklib.ingest.lexicon import lexicon_of
+from risklib.ingest.observation import Collector, Series
+from risklib.ingest.tables import okrugs
+from risklib.ingest.tables.choosing import Chooser
+from risklib.ingest.tables.harvest import Harvester, Pick
+from risklib.ingest.tables.labelling import Labelled, heading_of, labelled_cells
+from risklib.ingest.tables.part_years import PartYears
+from risklib.ingest.tables.shape import Table
 from risklib.ingest.tables.tidy import PART_YEAR_HEADINGS
 
-_NEUTRAL = YEAR_HEADINGS | {fold(word) for word in ("value", "values", "значение", "значения", "показатели", "-")}
-# What may follow an indicator's name in a title: "в 2015–2020 годах", "(Тверская область)", "по Российской Федерации".
-_TITLE_TAIL = re.compile(
-    r"(?i)(?:[\s,(]+(?:(?:в|за|по|in|by) )?(?:[\d–—-]{4,9}(?: ?(?:год\w*|гг?\.?))?|росси\w+(?: федерации)?|рф|russia"
-    r"|(?:субъектам|регионам|отраслям|годам)(?: рф| российской федерации)?|[\w-]+ (?:област[иь]|кра[йюяе])"
-    r"|республик\w [\w-]+)\)?)+$"
-)
 _GENERAL_DEATHS = "deaths"
-_NOT_KNOWN = {
-    "indicator": later("not a known indicator"),
-    "sector": later("not a known sector"),
-    "territory": later("not a known territory"),
-}
+# A title with more words than this beyond an indicator's name is about something else.
+_MOST_STRAY_WORDS = 3
+# From these counts up, a figure with no unit cannot be in thousands: of a sector's workers, and of any other people.
+_TOO_MANY_FOR_THOUSANDS = {True: 10_000, False: 200_000}
 
 
 class WideReader:
     def __init__(self, table: Table, into: Collector, indicator: str = "", select: tuple[str, ...] = ()) -> None:
+        """`indicator` and `select` are a layout's."""
         self.table, self.into, self.sheet = table, into, table.sheet.name
-        self.indicator = into.reading.indicator or indicator
-        self.select = (*into.reading.select, *select)
-        self.cells = list(labelled_cells(table, into.catalogue))
-        self._unit = cache(lambda indicator: table.surroundings.unit(indicator, into))
+        self.indicator, self.has_layout = into.reading.indicator or indicator, bool(indicator)
+        self.cells = list(labelled_cells(table, into.catalogue, has_sector=bool(into.reading.sector)))
+        self.labelled = {meaning.value for cell in self.cells if (meaning := cell.first("indicator"))}
         self.titled = self._titled()
+        self.chooser = Chooser(table, into, self.indicator or self.titled, (*into.reading.select, *select), self.cells)
+        self.harvester = Harvester(table, into, self.labelled)
+        self._unit = cache(lambda indicator: table.surroundings.unit(indicator, into))
+        self._fits = cache(self._fits_titles)
 
     def is_readable(self) -> bool:
-        return bool(self.cells) and bool(self.indicator or self.titled or self._labelled())
+        return bool(self.cells) and bool(self.indicator or self.titled or self.labelled)
 
     def read(self) -> None:
-        for column in (*self.table.stubs, *self.table.columns):
-            heading = heading_of(self.table, column)
-            if fold(heading) in PART_YEAR_HEADINGS and any(cell.position[1] == column for cell in self.cells):
+        if self._has_column_of_parts():
+            return
+        first = len(self.into.observations)
+        cells = self.chooser.chosen(self._of_wanted_indicator())
+        parts, year_ends = PartYears(self.table, self.into), list[Pick]()
+        for cell in cells:
+            if pick := self._pick(cell):
+                self._sort_by_period(cell, pick, parts, year_ends)
+        # A figure that the table gives outright comes before one that has to be worked out.
+        taken = {row[:4] for row in self.into.observations[first:]}
+        for pick in (*year_ends, *parts.sums()):
+            if (key := (*pick.series[:3], pick.year)) not in taken:
+                self.harvester.take(pick)
+                taken.add(key)
+        named = {
+            meaning.value: text for cell in cells for text, meaning in cell.said.values() if meaning.kind == "territory"
+        }
+        okrugs.settle(list(range(first, len(self.into.observations))), named, self.sheet, self.into)
+
+    def _has_column_of_parts(self) -> bool:
+        columns = {cell.position[1] for cell in self.cells}
+        for heading in (heading_of(self.table, column) for column in sorted(columns)):
+            if fold(heading) in PART_YEAR_HEADINGS:
                 message = tr("the column {heading} suggests figures for parts of a year", heading=quote(heading))
                 self.into.error("part_year", message, tr("Keep whole years only, and remove the column."), self.sheet)
-                return
-        cells = self._of_wanted_indicator(self.cells)
-        for place in dict.fromkeys(place for cell in self.cells for place in cell.said):
-            cells = self._narrow(cells, place)
-        yearly = cache(self._fits_titles)
-        for cell in cells:
-            named = cell.first("indicator")
-            indicator = named.value if named else self.indicator or self.titled
-            if indicator and yearly(indicator):
-                self._take(cell, indicator)
-
-    def _labelled(self) -> set[str]:
-        return {meaning.value for cell in self.cells if (meaning := cell.first("indicator"))}
+                return True
+        return False
 
     def _titled(self) -> str:
-        """The indicator that a title names, if the rest of the title gives only years, a unit or a territory."""
+        """The indicator that a title names. Whatever else the title says is accounted for figure by figure."""
+        catalogue, lexicon = self.into.catalogue, lexicon_of(self.into.catalogue)
         for line in self.table.surroundings.titles:
-            name = labels.split_unit(re.sub(r"^\d{5,} ", "", line), self.into.catalogue)[0]
-            for text in (name, _TITLE_TAIL.sub("", name)):
-                if id := self.into.catalogue.indicator(text):
+            name = labels.split_unit(re.sub(r"^\d{5,} ", "", line), catalogue)[0]
+            if id := catalogue.indicator(name) or lexicon.indicator_within(name):
+                stray = lexicon.unexplained(name, id, catalogue.sector_named_in(name), "")
+                if len(stray) <= _MOST_STRAY_WORDS:
                     return id
         return ""
 
-    def _of_wanted_indicator(self, cells: list[Labelled]) -> list[Labelled]:
-        labelled = self._labelled()
-        wanted = self.indicator or self.titled
-        # Under the title "Погибшие в ДТП", or with --indicator road_deaths, a plain "Погибло" means just that.
-        if labelled == {_GENERAL_DEATHS} and _GENERAL_DEATHS in wanted:
-            for cell in cells:
-                cell.said = {
-                    p: (t, m._replace(value=wanted) if m.kind == "indicator" else m) for p, (t, m) in cell.said.items()
-                }
-        elif self.indicator and labelled:
-            if self.indicator not in labelled:
-                message = tr(
-                    "the table holds {listed}, but not {indicator}",
-                    listed=", ".join(sorted(labelled)),
-                    indicator=self.into.named("indicators", self.indicator),
-                )
-                self.into.error("no_data", message, tr("Check --indicator."), self.sheet)
-            return [c for c in cells if (meaning := c.first("indicator")) is None or meaning.value == self.indicator]
-        return cells
+    def _of_wanted_indicator(self) -> list[Labelled]:
+        wanted, catalogue = self.indicator or self.titled, self.into.catalogue
+        # With --indicator road_deaths, a plain «Погибло» means just that.
+        if self.labelled == {_GENERAL_DEATHS} and _GENERAL_DEATHS in self.indicator:
+            for cell in self.cells:
+                cell.reinterpret("indicator", value=wanted)
+        elif self.indicator and self.labelled and self.indicator not in self.labelled and not self.chooser.select:
+            listed = ", ".join(self.into.named("indicators", id) for id in sorted(self.labelled))
+            name = self.into.named("indicators", self.indicator)
+            message = tr("the table holds {listed}, but not {indicator}", listed=listed, indicator=name)
+            self.into.error("no_data", message, tr("Check --indicator."), self.sheet)
+        for cell in self.cells:
+            known = catalogue.indicators.get(self._indicator_of(cell))
+            if known and not known.by_sector:
+                # One sector's row is only a part of such a figure.
+                cell.reinterpret("sector", kind="other")
+        return [cell for cell in self.cells if self.indicator in ("", self._indicator_of(cell))]
 
-    def _narrow(self, cells: list[Labelled], place: str) -> list[Labelled]:
-        """Deal with the labels in one place that mean nothing to the catalogue."""
-        groups: dict[str, list[Labelled]] = defaultdict(list)
-        for cell in cells:
-            text, meaning = cell.said.get(place, ("", Meaning("", "")))
-            groups[text if meaning.kind == "other" else ""].append(cell)
-        others = [text for text in groups if text]
-        if not others:
-            return cells
-        known = {cell.said[place][1].kind for cell in self.cells if place in cell.said} & set(IDS)
-        chosen = [text for text in others if any(labels.matches(pattern, text) for pattern in self.select)]
-        chosen = chosen or [text for text in others if self._is_whole(text)]
-        if known:
-            for text in others:
-                self.into.leave_out(tr(_NOT_KNOWN[min(known)]), text, self.sheet)
-            return groups[""]
-        if self._is_remark_column(place, cells):
-            self.into.leave_out(
-                tr("a column of text that is not used"), heading_of(self.table, int(place.split()[1])), self.sheet
-            )
-            return cells
-        counts = [text for text in others if not labels.is_relative(text) or self.indicator == "cpi"]
-        if not counts and groups[""]:
-            return groups[""]
-        if not chosen and len(counts) == 1 and self.indicator:
-            self.into.warn(
-                "label",
-                tr(
-                    "the figures labelled {counts} are read as the whole of {indicator}",
-                    counts=quote(counts[0]),
-                    indicator=self.into.named("indicators", self.indicator),
-                ),
-            )
-            chosen = counts
-        elif not chosen and (place != "heading" or not groups[""]) and not self._is_mere_heading(place, groups):
-            listed = ", ".join(map(quote, others[:8])) + ", …" * (len(others) > 8)
-            message = tr(
-                "the figures are labelled {listed}, and it is not clear which is the whole of the indicator",
-                listed=listed,
-            )
-            remedy = tr("Name one with --select LABEL, or write a layout (`risklib draft FILE`).")
-            self.into.error(
-                "ambiguous", message, remedy, self.sheet, self.table.sheet.place(*groups[others[0]][0].position)
-            )
-        elif not chosen and self._is_mere_heading(place, groups):
-            chosen = others
-        if not chosen:
-            for text in others if groups[""] else ():
-                self.into.leave_out(tr("under a heading that is not understood"), text, self.sheet)
-        return groups[""] + [cell for text in chosen for cell in groups[text]]
-
-    def _is_remark_column(self, place: str, cells: list[Labelled]) -> bool:
-        """Text after the years, without which every figure is still told apart."""
-        kind, _, position = place.partition(" ")
-        if kind != "column" or int(position) < (
-            self.table.axis if self.table.years == "down" else self.table.columns[0]
-        ):
-            return False
-        rest = {(self.table.heading(*c.position), *(t for p, (t, _) in c.said.items() if p != place)) for c in cells}
-        return len(rest) == len(cells) and self.table.stubs != [int(position)] * (self.table.years == "across")
-
-    def _is_whole(self, text: str) -> bool:
-        name = labels.split_unit(text, self.into.catalogue)[0]
-        return labels.is_total(name) or fold(name) in _NEUTRAL
-
-    def _is_mere_heading(self, place: str, groups: dict[str, list[Labelled]]) -> bool:
-        """Headings such as "Дороги" and "Пожары" only sort rows that each name a different indicator."""
-        under = [{c.first("indicator") for c in cells} for text, cells in groups.items() if text]
-        named = [meaning.value for found in under for meaning in found if meaning]
-        return len(under) > 1 and all(None not in found for found in under) and len(named) == len(set(named))
+    def _indicator_of(self, cell: Labelled) -> str:
+        named = cell.first("indicator")
+        return named.value if named else self.indicator or self.titled
 
     def _fits_titles(self, indicator: str) -> bool:
         if self.into.catalogue.indicators[indicator].kind != "index":
@@ -172,47 +114,83 @@ class WideReader:
                 )
                 self.into.error("not_an_amount", message, tr("Use the table of absolute figures."), self.sheet)
                 return False
-        return harvest.is_yearly(self.table, indicator, self.into)
+        return self.harvester.is_yearly(indicator)
 
-    def _take(self, cell: Labelled, indicator: str) -> None:
-        table, into = self.table, self.into
-        period, territory = cell.first("period"), cell.first("territory")
-        if period and not harvest.fits_period(period.value, indicator, into):
-            into.leave_out(
-                tr("not a whole calendar year"), next(t for t, m in cell.said.values() if m is period), self.sheet
-            )
-            return
-        heading = labels.parse_heading(table.heading(*cell.position))
+    def _pick(self, cell: Labelled) -> Pick | None:
+        into, indicator = self.into, self._indicator_of(cell)
+        if not indicator or not self._fits(indicator):
+            return None
+        known, territory = into.catalogue.indicators[indicator], cell.first("territory")
+        heading = labels.parse_heading(self.table.heading(*cell.position))
         if territory and heading and heading[0] not in territory.years:
-            return
-        known = into.catalogue.indicators[indicator]
-        unit = next((m.unit for _, m in cell.said.values() if m.unit), "") or self._unit(indicator)
+            return None
+        unit = next((meaning.unit for _, meaning in cell.said.values() if meaning.unit), "") or self._unit(indicator)
         if known.kind != "index" and labels.is_relative(unit):
             into.leave_out(tr("a share, not an amount"), unit, self.sheet)
-            return
-        if not unit and not into.catalogue.is_counted(indicator) and known.kind != "index":
-            if known.kind == "loss" and not any(text.lower() == indicator for text, _ in cell.said.values()):
-                into.error(
-                    "no_unit",
-                    tr("no unit is given for {indicator}", indicator=self.into.named("indicators", indicator)),
-                    tr('Give it: --unit "тыс. руб.".'),
-                    self.sheet,
-                )
-                return
-            into.warn(
-                "no_unit",
-                tr(
-                    "no unit is given for {indicator}, so it is read in {unit}",
-                    indicator=self.into.named("indicators", indicator),
-                    unit=self.into.named("units", known.unit),
-                ),
-                tr("If not, give --unit."),
-            )
+            return None
+        is_own_id = any(text.lower() == indicator for text, _ in cell.said.values())
+        if not unit and known.kind == "loss" and not is_own_id:
+            message = tr("no unit is given for {indicator}", indicator=into.named("indicators", indicator))
+            into.error("no_unit", message, tr('Give it: --unit "тыс. руб.".'), self.sheet)
+            return None
         named = cell.first("sector")
         sector = "" if not known.by_sector else named.value if named else self._sector
         place = territory.value if territory else self._territory
-        if sector is not None and place is not None and into.wants(sector, place):
-            harvest.take(table, into.series(indicator, sector, place, unit or known.unit), [cell.position], into)
+        if sector is None or place is None or not into.wants(sector, place):
+            return None
+        series = into.series(indicator, sector, place, unit or known.unit)
+        doubts = [*cell.doubts, *self._defaults(cell, series, has_unit=bool(unit) or is_own_id, has_place=bool(place))]
+        texts = [
+            text for text, meaning in cell.said.values() if meaning.is_worded and not self.chooser.is_selected(text)
+        ]
+        return Pick(series, [cell.position], texts, doubts)
+
+    def _defaults(self, cell: Labelled, series: Series, has_unit: bool, has_place: bool) -> list[Doubt]:
+        """Each default that decided something, unless it is known to be harmless."""
+        known, found = self.into.catalogue.indicators[series.indicator], []
+        # A sector's figures are kept for the whole country.
+        if not (has_place or known.by_sector or self.has_layout or self.table.surroundings.names_russia):
+            found.append(open_questions.no_territory(self.sheet))
+        if not has_unit and known.kind in ("exposure", "loss") and not self._is_too_many(cell, series):
+            found.append(open_questions.no_unit(series.indicator, self.sheet, self.into))
+        if known.kind == "index" and not self._is_on_december(cell):
+            found.append(open_questions.index_basis(self.sheet))
+        return found
+
+    def _is_too_many(self, cell: Labelled, series: Series) -> bool:
+        by_sector = self.into.catalogue.indicators[series.indicator].by_sector
+        return (
+            self.into.catalogue.is_counted(series.indicator)
+            and self.table.largest >= _TOO_MANY_FOR_THOUSANDS[by_sector]
+        )
+
+    def _is_on_december(self, cell: Labelled) -> bool:
+        texts = (*self.table.surroundings.titles, *(text for text, _ in cell.said.values()))
+        return any(map(labels.is_on_december, texts))
+
+    def _sort_by_period(self, cell: Labelled, pick: Pick, parts: PartYears, year_ends: list[Pick]) -> None:
+        """Takes a yearly figure at once. A month, a quarter or a year's end is kept until all the rest is known."""
+        known = self.into.catalogue.indicators[pick.series.indicator]
+        heading = self.table.heading(*cell.position)
+        period, own = labels.parse_heading(heading), cell.label_of("period")
+        year, part = (period[0], labels.part_of_year(own or heading)) if period else (0, None)
+        if part and known.kind == "index" and part == labels.DECEMBER and self._is_on_december(cell):
+            self.harvester.take(dataclasses.replace(pick, year=year))
+        elif part and known.kind != "index" and known.counted_on == "year":
+            parts.add(pick, year, part)
+        elif year and known.counted_on != "year" and self._is_year_end(cell, heading):
+            year_ends.append(dataclasses.replace(pick, year=year + (known.counted_on == "1 January")))
+        elif own and not self.harvester.fits_period(labels.coverage(own) or "part", pick.series.indicator):
+            self.into.leave_out(tr("not a whole calendar year"), own, self.sheet)
+        else:
+            self.harvester.take(pick)
+
+    def _is_year_end(self, cell: Labelled, heading: str) -> bool:
+        """The nearest text that names a day decides."""
+        for text in (heading, *(text for text, _ in cell.said.values()), *self.table.surroundings.titles):
+            if labels.is_year_end(text) or labels.is_new_year(text):
+                return labels.is_year_end(text)
+        return False
 
     @cached_property
     def _sector(self) -> str | None:
