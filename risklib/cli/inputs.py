@@ -27,6 +27,7 @@ Unit = Annotated[str, typer.Option(help=later("The unit, where the file does not
 Layout = Annotated[str, typer.Option(help=later("A layout's name or file, where the file is not recognised."))]
 SheetName = Annotated[str, typer.Option(help=later("Read only this sheet or table."))]
 Select = Annotated[list[str] | None, typer.Option(help=later("The label to read, where a table has several."))]
+Confirm = Annotated[list[str] | None, typer.Option(help=later("Words of the file that do not narrow its figures."))]
 Covers = Annotated[str, typer.Option(help=later("The years in which a register misses no event: 2012-2021."))]
 
 
@@ -67,6 +68,7 @@ def read(
     sheet: SheetName = "",
     select: Select = None,
     covers: Covers = "",
+    confirm: Confirm = None,
     workspace: Workspace = None,
     as_json: Json = False,
 ) -> None:
@@ -77,13 +79,15 @@ def read(
 
     root = folder(context, workspace)
     found = read_checked(file, _reading(context), load_catalogue(root), root)
-    tell(found.warnings, say)
+    doubts = [doubt.problem(found.file) for doubt in found.doubts]
+    tell(doubts + found.warnings, say)
     rows = said_once(found.observations)
     misfits = parts_against_totals(found)
     tell(misfits, say)
     if as_json:
-        warnings = [str(warning) for warning in found.warnings + misfits]
-        print_json({"rows": [row._asdict() for row in rows], "warnings": warnings})
+        warnings = [str(warning) for warning in doubts + found.warnings + misfits]
+        accounts = {"doubts": list(map(vars, doubts)), "left_out": list(map(vars, found.left_out))}
+        print_json({"rows": [row._asdict() for row in rows], "warnings": warnings, **accounts})
         return
     writer = csv.writer(sys.stdout, lineterminator="\n")
     writer.writerow(TIDY_COLUMNS)
@@ -104,6 +108,7 @@ def add(
     sheet: SheetName = "",
     select: Select = None,
     covers: Covers = "",
+    confirm: Confirm = None,
     vintage: Annotated[
         str | None,
         typer.Option(help=later("When the figures were published: a year or a date."), show_default=later("today")),

@@ -1,5 +1,6 @@
 """Reads one file, whatever it is."""
 
+import contextlib
 import re
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from risklib.base.limits import MAX_REGISTER_BYTES, check_size
 from risklib.base.messages import tr
 from risklib.base.text import fold
 from risklib.catalogue.lookup import Catalogue
+from risklib.ingest import closing
 from risklib.ingest.event_list import Source
 from risklib.ingest.formats import detect
 from risklib.ingest.formats.delimited import read_delimited
@@ -44,13 +46,36 @@ def read_file(
     try:
         head = _head_of_large(path, name)
         if not (head and _read_register([head], _layout_for([head], layout, workspace, into), into, path)):
-            sheets = _chosen(detect.read_sheets(path, name), reading.sheet)
-            _read_sheets(sheets, _layout_for(sheets, layout, workspace, into), into)
+            into = _read_whole(detect.read_sheets(path, name), layout, workspace, into)
     except RisklibError as error:
         if error.exit_status != 1:
             raise
         into.errors.extend(error.problems)
     into.finish()
+    return into
+
+
+def _read_whole(
+    sheets: list[Sheet], given: library.LayoutFile | None, workspace: Path | None, into: Collector
+) -> Collector:
+    asked = into.reading
+    chosen = _chosen(sheets, asked.sheet)
+    found = _layout_for(chosen, given, workspace, into)
+    _read_sheets(chosen, found, into)
+    if found and not given and not into.observations:
+        # A layout that only recognised the title must not keep a plain table from being read.
+        plain = Collector(into.catalogue, into.file, asked, into.added)
+        with contextlib.suppress(RisklibError):
+            _read_sheets(chosen, None, plain)
+        into = plain if plain.observations and not plain.errors and not into.heeds_name else into
+    for sheet in sheets:
+        for reason, what in sheet.left_out if any(sheet is one for one in chosen) else ():
+            into.leave_out(reason, what, sheet.name)
+        if sheet.set_aside and not asked.sheet:
+            into.leave_out(sheet.set_aside, sheet.name)
+    closing.judge_dashes(into)
+    if into.observations:
+        closing.account_for([sheet for sheet in sheets if asked.sheet or not sheet.set_aside], into)
     return into
 
 
@@ -77,7 +102,7 @@ def _head_of_large(path: Path, name: str) -> Sheet | None:
 
 
 def _chosen(sheets: list[Sheet], wanted: str) -> list[Sheet]:
-    chosen = [sheet for sheet in sheets if not wanted or fold(sheet.name) == fold(wanted)]
+    chosen = [sheet for sheet in sheets if (fold(sheet.name) == fold(wanted) if wanted else not sheet.set_aside)]
     if wanted and not chosen:
         raise misuse(
             tr("the file has no sheet {wanted}", wanted=quote(wanted)),
@@ -124,6 +149,7 @@ def _read_register(
     for sheet, layout, columns in registers:
         from risklib.ingest.registers.rollup import roll_up
 
+        into.whole_sheets.add(sheet.name)
         roll_up(Source(into.file, sheet, *columns, path), layout, into)
     return bool(registers)
 
@@ -148,13 +174,14 @@ def _read_sheets(sheets: list[Sheet], found: library.LayoutFile | None, into: Co
             is_read = True
         else:
             for reader in (WideReader(table, into) for table in find_tables(sheet) or _of_one_year(sheet)):
+                into.explained[sheet.name] |= reader.table.frame
                 if reader.is_readable():
                     reader.read()
                     is_read = True
                 elif reader.cells:
-                    unread.append(sheet.name or "a table")
-    for name in unread if is_read else ():
-        into.leave_out(tr("names no known indicator"), name)
+                    unread.append(reader)
+    for reader in unread if is_read else ():
+        into.leave_out(tr("names no known indicator"), reader.sheet or tr("the table"))
     if not is_read and not found:
         raise _unknown_layout(into.file, has_table=bool(unread))
 

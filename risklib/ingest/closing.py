@@ -1,0 +1,58 @@
+"""What can be judged only once a whole file is read: its dashes, and the numbers that no reader took."""
+
+from collections import defaultdict
+
+from risklib.base.messages import tr
+from risklib.ingest import audit, open_questions
+from risklib.ingest.accounts import ranges
+from risklib.ingest.cells import is_number
+from risklib.ingest.observation import Collector
+from risklib.ingest.sheet import Sheet
+
+# In a series of counts that are all this large, no year has none by chance.
+_NEVER_ZERO_FROM = 10
+
+
+def judge_dashes(into: Collector) -> None:
+    """A dash means zero. But agencies also put one for the years before a territory was counted."""
+    values: dict[tuple[str, str, str], list[float]] = defaultdict(list)
+    for row in into.observations if into.dashes else ():
+        values[row[:3]] += [row.value] if row.value else []
+    kept = []
+    for row in into.observations:
+        known, others = into.catalogue.indicators.get(row.indicator), values.get(row[:3])
+        is_suspect = row[:4] in into.dashes and known and known.kind == "events" and not known.by_sector
+        if is_suspect and others and min(others) >= _NEVER_ZERO_FROM:
+            where = f"{into.named('territories', row.territory)} {row.year}"
+            into.leave_out(tr("a dash among large counts, which is taken as missing"), where, row.sheet)
+            continue
+        if (
+            is_suspect
+            and not others
+            and not audit.is_confirmed((doubt := open_questions.only_dashes(row.sheet)).subject, into)
+        ):
+            into.doubt(doubt, [row[:4]])
+        kept.append(row)
+    into.observations = kept
+
+
+def account_for(sheets: list[Sheet], into: Collector) -> None:
+    """Every sheet, and every cell with a number, is read or listed as left out."""
+    read = {row.sheet for row in into.observations} | into.whole_sheets
+    for sheet in sheets:
+        if sheet.name not in read:
+            if any(map(sheet.texts, range(len(sheet.rows)))):
+                into.leave_out(tr("sheets or tables from which nothing is read"), sheet.name or tr("the table"))
+        elif sheet.name not in into.whole_sheets:
+            for cells in ranges(_unexplained(sheet, into)):
+                into.leave_out(tr("other cells with numbers"), cells, sheet.name)
+
+
+def _unexplained(sheet: Sheet, into: Collector) -> list[tuple[int, int]]:
+    explained = into.explained[sheet.name]
+    return [
+        (row, column)
+        for row, cells in enumerate(sheet.rows)
+        for column, cell in enumerate(cells)
+        if cell != "" and (row, column) not in explained and is_number(cell)
+    ]
