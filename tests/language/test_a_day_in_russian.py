@@ -11,7 +11,9 @@ from risklib.cli import app
 from tests.support import ROOT, cli
 
 # What the user has to type stays as it is: code, quoted ids, options, commands and paths.
-TYPED = re.compile(r"`[^`]*`|'[\w.-]*'|--?[a-z-]+|risklib(?: site)?(?: harm)?(?: [a-z-]+)?|\S*[/\\_=]\S*|\S+\.[a-z]{2,4}\b")
+TYPED = re.compile(
+    r"`[^`]*`|'[\w.-]*'|--?[a-z-]+|risklib(?: site)?(?: harm)?(?: [a-z-]+)?|\S*[/\\_=]\S*|\S+\.[a-z]{2,4}\b"
+)
 NAMES = re.compile(r"Great Expectations|Data Docs|Energy Institute|Statistical Review of World Energy")
 ENGLISH = re.compile(r"\b[A-Za-z][a-z]+ [a-z]{2,}\b")
 FILES = {
