@@ -29,6 +29,8 @@ SheetName = Annotated[str, typer.Option(help=later("Read only this sheet or tabl
 Select = Annotated[list[str] | None, typer.Option(help=later("The label to read, where a table has several."))]
 Confirm = Annotated[list[str] | None, typer.Option(help=later("Words of the file that do not narrow its figures."))]
 Covers = Annotated[str, typer.Option(help=later("The years in which a register misses no event: 2012-2021."))]
+Where = Annotated[list[str] | None, typer.Option(help=later("The rows of a register to count: COLUMN=VALUE."))]
+AllRussia = Annotated[bool, typer.Option("--all-russia", help=later("The register lists every event in Russia."))]
 
 
 @app.command(help=later("Make a new workspace. It keeps the language that --lang names."))
@@ -68,6 +70,8 @@ def read(
     sheet: SheetName = "",
     select: Select = None,
     covers: Covers = "",
+    where: Where = None,
+    all_russia: AllRussia = False,
     confirm: Confirm = None,
     workspace: Workspace = None,
     as_json: Json = False,
@@ -108,6 +112,8 @@ def add(
     sheet: SheetName = "",
     select: Select = None,
     covers: Covers = "",
+    where: Where = None,
+    all_russia: AllRussia = False,
     confirm: Confirm = None,
     vintage: Annotated[
         str | None,
