@@ -7,7 +7,7 @@ from typing import Any
 from risklib.base.errors import misuse, quote, suggest
 from risklib.base.messages import later, tr
 from risklib.base.periods import Period
-from risklib.base.text import fold, year_runs
+from risklib.base.text import fold
 from risklib.release.reader import Release, Row, catalogue_of
 
 IN_FORCE = "order-331"
@@ -154,14 +154,6 @@ class Index:
         rates = [rate, "r_gl"] if with_level else [rate]
         gaps = (gap for id in rates for gap in self.missing(id, territory, *periods, with_estimates=False))
         return list({gap["indicator"]: gap for gap in gaps}.values())
-
-    def missing_text(self, missing: list[Row], language: str | None = None) -> str:
-        """With ids, or with names in a language."""
-        return "; ".join(
-            f"{self.name('indicators', gap['indicator'], language) if language else gap['indicator']} "
-            f"{year_runs(gap['years'])}"
-            for gap in missing
-        )
 
 
 def narrowed(release: Release, territory: str) -> Index:
