@@ -1,4 +1,4 @@
-"""What can be judged only once a whole file is read: its dashes, and the numbers that no reader took."""
+"""What can be judged only once a whole file is read: its parts, its dashes, and the numbers that no reader took."""
 
 from collections import defaultdict
 
@@ -11,6 +11,15 @@ from risklib.ingest.sheet import Sheet
 
 # In a series of counts that are all this large, no year has none by chance.
 _NEVER_ZERO_FROM = 10
+
+
+def judge_parts(into: Collector) -> None:
+    """A table of parts is no fault where another table of the file has the whole."""
+    read = {row.indicator for row in into.observations}
+    for error, indicator in into.only_parts.items():
+        if indicator in read and error in into.errors:
+            into.errors = [other for other in into.errors if other != error]
+            into.leave_out(tr("a table that has only parts of the whole"), error.cell, error.sheet)
 
 
 def judge_dashes(into: Collector) -> None:
@@ -26,12 +35,10 @@ def judge_dashes(into: Collector) -> None:
             where = f"{into.named('territories', row.territory)} {row.year}"
             into.leave_out(tr("a dash among large counts, which is taken as missing"), where, row.sheet)
             continue
-        if (
-            is_suspect
-            and not others
-            and not audit.is_confirmed((doubt := open_questions.only_dashes(row.sheet)).subject, into)
-        ):
-            into.doubt(doubt, [row[:4]])
+        if is_suspect and not others:
+            doubt = open_questions.only_dashes(row.sheet)
+            if not audit.is_confirmed(doubt.subject, into):
+                into.doubt(doubt, [row[:4]])
         kept.append(row)
     into.observations = kept
 

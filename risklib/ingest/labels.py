@@ -53,6 +53,13 @@ _TOTALS = {
     for word in ("всего", "итого", "все население", "оба пола", "total", "all", "всего по отраслям", "оба пола всего",
                  "городское и сельское население", "городское население и сельское население", "все товары и услуги")
 }  # fmt: skip
+MONTH_HEADINGS = {fold(word) for word in ("месяц", "месяцы", "month")}
+QUARTER_HEADINGS = {fold(word) for word in ("квартал", "кварталы", "quarter")}
+PART_HEADINGS = MONTH_HEADINGS | QUARTER_HEADINGS
+_RESTRICTION = re.compile(
+    r"(?i)\b(?:только|без|кроме|исключ\w+|не (?:включ|учит|учт)\w+|only|excluding|except|without)\b"
+)
+_UNCOVERED = re.compile(r"(?i)донецк|\bднр\b|крым|чеченск|новых субъект")
 _LONGEST = 1000
 _PERIOD_WORDS = re.compile(
     rf"(?i){_WHOLE_YEAR.pattern}|{_YEAR_END.pattern}|{_ON_DECEMBER.pattern}|{_NEW_YEAR.pattern}|{_BY_PARTS.pattern}"
@@ -99,7 +106,11 @@ def without_periods(text: str) -> str:
 
 def is_cut_off(upper: str, lower: str) -> bool:
     """Whether two lines are one phrase, broken over two rows."""
-    return bool(re.search(r"(?i)(?:,|-|\b(?:тыс|млн|млрд)\.?)$", upper) or lower[:1].islower() or lower[:1] == "(")
+    return upper.endswith((",", "-")) or ends_in_multiplier(upper) or lower[:1].islower() or lower[:1] == "("
+
+
+def ends_in_multiplier(text: str) -> bool:
+    return re.search(r"(?i)\b(?:тыс|млн|млрд)\.?$", text) is not None
 
 
 def is_total(label: str) -> bool:
@@ -136,11 +147,13 @@ def has_one_year(text: str) -> bool:
 
 def is_census(note: str, year: int) -> bool:
     """Whether a note says that this year's figure is a census's own, on the day of the census."""
-    return re.search(rf"{year} г\.? ?[-–—] по [^,;]*переписи[^,;]* на \d", note) is not None
+    return re.search(rf"{year}(?: и \d{{4}})?(?: ?гг?\.?)? ?[-–—] по [^,;]*переписи[^,;]* на \d", note) is not None
 
 
 def part_of_year(label: str) -> PartOfYear | None:
     """For a label that is one month or one quarter, with its year or without."""
+    if numeric := re.fullmatch(r"\d{4}-(0[1-9]|1[0-2])", label):
+        return PartOfYear(int(numeric[1]), 12)
     text = re.sub(r"(?<!\d)\d{4}(?: ?(?:год[ау]?|г\b\.?))?|^за |[,(]|\)$", "", _plain(without_marks(label))).strip()
     if re.fullmatch(_MONTH, text):
         return PartOfYear(next(n for n, stems in enumerate(_MONTH_STEMS, 1) if text.startswith(stems)), 12)
@@ -149,6 +162,20 @@ def part_of_year(label: str) -> PartOfYear | None:
         return None
     number = quarter[1] or quarter[2]
     return PartOfYear(int(number) if number.isdigit() else ("i", "ii", "iii", "iv").index(number) + 1, 4)
+
+
+def as_part(label: str, heading: str) -> str:
+    """`II` under «Квартал», or `2` under «Месяц», in the words that would name it anywhere."""
+    if fold(heading) in QUARTER_HEADINGS and part_of_year(f"{label} квартал"):
+        return f"{label} квартал"
+    if fold(heading) in MONTH_HEADINGS and re.fullmatch(r"0?[1-9]|1[0-2]", label):
+        return _MONTH_STEMS[int(label) - 1][1]
+    return label
+
+
+def restricts(note: str) -> bool:
+    """Whether a note keeps something out of the figures, other than territories that statistics did not yet cover."""
+    return _RESTRICTION.search(note) is not None and _UNCOVERED.search(note) is None
 
 
 def as_of_year(prose: str) -> int | None:

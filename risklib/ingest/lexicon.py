@@ -14,11 +14,11 @@ from risklib.ingest.words import Word, content_of, lemmas_of, vocabulary, words_
 _PREPOSITIONS = ("в", "во", "при", "на", "от", "in", "from")
 _KINDS_OF_TERRITORY = "область край республика округ автономный федеральный город значение обл авт ао фо респ включая"
 _KINDS_OF_SECTOR = "промышленность транспорт промышленный нефтегазовый комплекс"
-# A year, a date, a code, or the number of a table, a sheet or a row.
-_MERE_NUMBERS = re.compile(
+# A year, a date, a code or a list of codes, or the number of a table, a sheet or a row.
+_SAYS_NOTHING = re.compile(
     r"(?i)\b\d\d?[./]\d\d?[./]\d{2,4}\b|\b\d{4}-\d\d-\d\d(?:[ T]\d\d:\d\d(?::\d\d)?)?|\d{4,}(?:\.АГ)?|\b643\b"
     r"|(?:таблица|табл\.|table|лист|sheet|page|приложение|раздел|№) ?\d+(?:[.-]\d+)*|^\d+(?:\.\d+)*[.)]? |^\d+$"
-    r"|\bв том числе\b|\bв т\. ?ч\.|\bиз них\b|\bof which\b"
+    r"|\d+(?:-\d+)?(?:,\d+(?:-\d+)?){2,}|\bв том числе\b|\bв т\. ?ч\.|\bиз них\b|\bof which\b"
 )
 
 
@@ -32,7 +32,7 @@ class Signature(NamedTuple):
 @lru_cache(maxsize=16384)
 def meaningful(text: str) -> list[Word]:
     """The words that could change what a figure counts: no footnote mark, period, mere number or harmless word."""
-    return content_of(_MERE_NUMBERS.sub(" ", labels.without_periods(labels.without_marks(text))))
+    return content_of(_SAYS_NOTHING.sub(" ", labels.without_periods(labels.without_marks(text))))
 
 
 def _names(entry: Named) -> list[str]:
@@ -62,7 +62,7 @@ class Lexicon:
             signature
             for signature in self.signatures
             if own and (signature.head in own or goes_on) and signature.lemmas <= {*own, *around}
-            if own & signature.lemmas and own <= signature.lemmas | vocabulary().beside.get(signature.indicator, set())
+            if own & signature.lemmas and own <= signature.lemmas | self._beside(signature.indicator)
         ]
         # Where there is a sector, «пожары» in a title does not make its dead the country's.
         of_sectors = [one for one in fitting if self.catalogue.indicators[one.indicator].by_sector]
@@ -93,13 +93,17 @@ class Lexicon:
 
     def _of_indicator(self, id: str) -> frozenset[str]:
         entry = self.catalogue.indicators[id]
-        return lemmas_of(id, *_names(entry)) | vocabulary().beside.get(id, frozenset())
+        return lemmas_of(id, *_names(entry)) | self._beside(id)
+
+    def _beside(self, id: str) -> frozenset[str]:
+        own = vocabulary().beside.get(id, frozenset())
+        return own | vocabulary().facilities if self.catalogue.indicators[id].by_sector else own
 
     def _of_sector(self, id: str) -> frozenset[str]:
         entry = self.catalogue.sectors.get(id)
         if entry is None:
             return frozenset()
-        return lemmas_of(id, _KINDS_OF_SECTOR, *_names(entry)) | self.of_sector(entry.part_of)
+        return lemmas_of(id, _KINDS_OF_SECTOR, *_names(entry)) | vocabulary().facilities | self.of_sector(entry.part_of)
 
     def _of_territory(self, id: str) -> frozenset[str]:
         """A title may name the district that a region is in."""

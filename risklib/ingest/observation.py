@@ -74,6 +74,8 @@ class Collector:
     whole_sheets: set[str] = field(default_factory=set)
     # The figures that are zero because their cells hold dashes.
     dashes: set[FigureKey] = field(default_factory=set)
+    # The errors of tables that hold only parts of an indicator, with that indicator.
+    only_parts: dict[Problem, str] = field(default_factory=dict)
     _left_out: dict[tuple[str, str], dict[str, None]] = field(default_factory=dict)
 
     def error(self, type: str, message: str, remedy: str = "", sheet: str = "", cell: str = "") -> None:

@@ -74,6 +74,14 @@ def as_of(title: str, sheet: str) -> Doubt:
     return _to_confirm("as_of", title, message, sheet)
 
 
+def restricting_note(note: str, sheet: str) -> Doubt:
+    def wording() -> tuple[str, str]:
+        message = tr("the note {note} may narrow what is counted", note=quote(note, 160))
+        return message, tr('If it does not, give --confirm "{words}".', words=note)
+
+    return doubt("note", note, wording, sheet)
+
+
 def census(year: int, sheet: str) -> Doubt:
     def message() -> str:
         return tr("a note says that {year} was counted by a census, on its own day; it is read as 1 January", year=year)

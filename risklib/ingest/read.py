@@ -73,6 +73,7 @@ def _read_whole(
             into.leave_out(reason, what, sheet.name)
         if sheet.set_aside and not asked.sheet:
             into.leave_out(sheet.set_aside, sheet.name)
+    closing.judge_parts(into)
     closing.judge_dashes(into)
     if into.observations:
         closing.account_for([sheet for sheet in sheets if asked.sheet or not sheet.set_aside], into)

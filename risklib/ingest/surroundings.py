@@ -43,7 +43,7 @@ def _with_whole_units(upward: list[str]) -> list[str]:
     """A line that ends in «млрд» goes on in the one below it."""
     joined: list[str] = []
     for line in upward:
-        if joined and re.search(r"(?i)\b(?:тыс|млн|млрд)\.?$", line) and joined[-1][:1].islower():
+        if joined and labels.ends_in_multiplier(line) and joined[-1][:1].islower():
             joined[-1] = f"{line} {joined[-1]}"
         else:
             joined.append(line)

@@ -20,6 +20,7 @@ class Word(NamedTuple):
 
 class Vocabulary(NamedTuple):
     harmless: frozenset[str]
+    facilities: frozenset[str]
     topics: frozenset[str]
     # A run of lemmas → the one that stands for it.
     same: dict[tuple[str, ...], str]
@@ -31,11 +32,11 @@ class Vocabulary(NamedTuple):
 @cache
 def vocabulary() -> Vocabulary:
     data = tomllib.loads((Path(__file__).parent / "vocabulary.toml").read_text("utf-8"))
-    harmless, topics = frozenset(data["harmless"].split()), frozenset(data["topics"].split())
+    harmless, facilities, topics = (frozenset(data[key].split()) for key in ("harmless", "facilities", "topics"))
     same = {tuple(run.split()): lemma for lemma, runs in data["same"].items() for run in runs}
     beside = {indicator: frozenset(words.split()) for indicator, words in data["beside"].items()}
-    listed = harmless.union(topics, data["same"], *same, *beside.values())
-    return Vocabulary(harmless, topics, same, beside, listed)
+    listed = harmless.union(facilities, topics, data["same"], *same, *beside.values())
+    return Vocabulary(harmless, facilities, topics, same, beside, listed)
 
 
 @cache

@@ -6,7 +6,9 @@ from risklib.catalogue.load import load_catalogue
 from tests.support import one
 
 READS = {
-    "years down": ("year,road_deaths,fire_deaths\n2019,2010,2011\n2020,-,7\n", "", [2011, 7, 2010, 0]),
+    "years down": ("year,road_deaths,fire_deaths\n2019,2010,2011\n2020,9,7\n", "", [2011, 7, 2010, 9]),
+    "a dash among small counts": ("year,road_deaths\n2019,2\n2020,-\n", "", [2, 0]),
+    "a dash among large counts": ("year,road_deaths\n2019,2010\n2020,-\n", "", [2010]),
     "one year down": ("Год;Погибшие в ДТП\n2019;2005\n", "", [2005]),
     "one year across": ("Показатель;2019\nПогибшие в ДТП;25\n", "", [25]),
     "year column last": ("road_deaths,year\n2010,2019\n9,2020\n", "", [2010, 9]),
@@ -16,7 +18,7 @@ READS = {
     "a heading over one year": ("Показатель;Год\n;2019\nПогибшие в ДТП;5\n", "", [5]),
     "a second table of years down": ("Год;Погибло в ДТП\n2021;50\n2022;60\n\nГод;Население, тыс. чел.\n2023;7\n2024;8\n", "", [7000, 8000, 50, 60]),
     "months in words": (";2023;2024*\nПогибшие в ДТП;50;20\n* за девять месяцев\n", "", [50]),
-    "an unfinished year": ("Сведения по состоянию на 01.10.2024\n;2023;2024\nПогибшие в ДТП;50;20\n", "", [50]),
+    "an unfinished year": ("Сведения по состоянию на 01.10.2024\n;2022;2023;2024\nПогибшие в ДТП;40;50;20\n", "", [40, 50]),
     "a remark on one year": (";2023;2024\nПогибшие в ДТП;50;20\nПримечание: за 2024 год данные за 9 месяцев\n", "", [50]),
     "a mark on the label": (";2023;2024\nПогибшие в ДТП*;50;20\nНаселение;7;8\n* за январь-июнь\n", "", [7, 8]),
     "a unit in a remark": (";2023;2024\nРоссия;5;6\nПримечание: данные в тыс. человек\n", "--indicator population", [5000, 6000]),
@@ -54,11 +56,9 @@ def test_reads(read, name):
 
 REFUSES = {
     "no indicator": (";2019;2020\nЧто-то;1;2\n", "", "--indicator"),
-    "a title that narrows it": ("Погибшие в ДТП, дети до 16 лет\n;2019;2020\nРоссия;3;4\n", "", "--indicator"),
-    "urban only": ("Численность населения (городское население), тыс. человек\n;2019;2020\nРоссия;3;4\n", "", "--indicator"),
     "end of year in a footnote": ("Численность населения1)\n;2019;2020\nРоссия;3;4\n1) На конец года.\n", "", "1 January"),
     "dates in the title": ("За период с 01.01.2024 по 30.09.2024\n;2023;2024\nПогибшие в ДТП;3;4\n", "", "part of the year"),
-    "a column of months": ("Год;Месяц;Погибло в ДТП\n2024;1;900\n2025;1;950\n", "", "parts of a year"),
+    "a column of months": ("Год;Месяц;Погибло в ДТП\n2024;1;900\n2025;1;950\n", "", "not a whole calendar year"),
     "another sector": ("Аварии на объектах нефтегазодобычи\n;2022;2023\nАварии;1;2\n", "--sector trunk_pipelines", "another sector"),
     "an outside sector": ("Accidents in coal production\n;2022;2023\naccidents;1;2\n", "", "another sector"),
     "an unknown region": ("Сведения по Зареченской области\n;2022;2023\nПогибшие в ДТП;1;2\n", "", "--territory"),

@@ -88,14 +88,8 @@ def _unmatched(table: Table, spots: list[Spot], cells: list[Position]) -> list[s
     texts = [table.sheet.texts(row)[0] for row in itertools.takewhile(table.is_section, table.rows())]
     for row, column in cells:
         texts += [text for _, text in (*table.row_labels(row), *table.column_labels(column)) if not parse_heading(text)]
-    pieces = [
-        re.escape(piece.strip())
-        for pattern in patterns
-        if "*" in pattern
-        for piece in pattern.split("*")
-        if piece.strip()
-    ]
-    covered = re.compile("|".join(rf"\w*{piece}\w*" for piece in pieces) or "$^", re.IGNORECASE)
+    pieces = [piece.strip() for pattern in patterns if "*" in pattern for piece in pattern.split("*")]
+    covered = re.compile("|".join(rf"\w*{re.escape(piece)}\w*" for piece in pieces if piece) or "$^", re.IGNORECASE)
     exact = [pattern for pattern in patterns if "*" not in pattern]
     rest = (text for text in dict.fromkeys(texts) if not any(matches(pattern, text) for pattern in exact))
     return [covered.sub("…", " ".join(without_marks(text).split())) for text in rest]

@@ -35,6 +35,7 @@ class Parts(Strict):
 
 class _Layout(Strict):
     description: str = ""
+    description_ru: str = ""
     publisher: str = ""
     recognise: Labels = ()
     harmless: Labels = ()

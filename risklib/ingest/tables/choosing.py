@@ -72,12 +72,11 @@ class Chooser:
         for text in others:
             self.into.leave_out(tr(_NOT_KNOWN[kind]), text, self.sheet)
             resembled = self.lexicon.named_within(text, kind)
-            if (
-                resembled
-                and resembled not in plain
-                and not labels.is_relative(text)
-                and not audit.is_confirmed(text, self.into)
-            ):
+            if not resembled or resembled in plain or labels.is_relative(text) or audit.is_confirmed(text, self.into):
+                continue
+            # A table of the country's figures is not expected to hold a sector's.
+            of_sectors = {id for id, entry in self.into.catalogue.indicators.items() if entry.by_sector}
+            if resembled not in of_sectors or plain & of_sectors:
                 self.into.doubt(open_questions.unread_label(text, self.sheet))
 
     def _wholes(self, others: list[str], groups: Groups) -> list[str]:
@@ -128,9 +127,10 @@ class Chooser:
                 listed=listed,
             )
             remedy = tr("Name one with --select LABEL, or write a layout (`risklib draft FILE`).")
-            self.into.error(
-                "ambiguous", message, remedy, self.sheet, self.table.sheet.place(*groups[others[0]][0].position)
-            )
+            cell = groups[others[0]][0]
+            self.into.error("ambiguous", message, remedy, self.sheet, self.table.sheet.place(*cell.position))
+            named = cell.first("indicator")
+            self.into.only_parts[self.into.errors[-1]] = named.value if named else self.wanted
         return []
 
     def _is_remark_column(self, place: str, cells: list[Labelled]) -> bool:

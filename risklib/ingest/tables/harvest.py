@@ -1,6 +1,7 @@
 """Takes a figure from a wide table, minding its period, its footnotes and every word over it."""
 
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -102,7 +103,7 @@ class Harvester:
             reason = tr("{indicator} is 0", indicator=into.named("indicators", series.indicator))
             into.leave_out(reason, f"{into.named('territories', series.territory)} {year}", self.sheet)
             return
-        doubts = [*pick.doubts, *self._doubts(pick, year)]
+        doubts = [*pick.doubts, *self._doubts(pick, year, notes)]
         quality = self._quality(pick, year, notes)
         in_base_unit = total * (into.catalogue.factor(series.unit, series.indicator) or 1)
         if pick.year and len(pick.cells) > 2 and into.catalogue.is_counted(series.indicator) and in_base_unit % 1:
@@ -136,17 +137,21 @@ class Harvester:
 
     def _quality(self, pick: Pick, year: int, notes: list[str]) -> str:
         around = self.table.surroundings
-        about_year = [text for text in (*around.titles, *around.remarks) if f"за {year} г" in text]
-        about_all = [text for text in (*around.titles, *pick.texts) if not labels.has_one_year(text)]
+        # A remark in a title may be set as a superscript, year and all.
+        titles = [unicodedata.normalize("NFKC", title) for title in around.titles]
+        about_year = [text for text in (*titles, *around.remarks) if f"за {year} г" in text]
+        about_all = [text for text in (*titles, *pick.texts) if not labels.has_one_year(text)]
         if any(map(_PRELIMINARY.search, (*notes, *about_year, *about_all))):
             return "preliminary"
         return next(filter(None, map(self.table.sheet.qualities.get, pick.cells)), pick.quality)
 
-    def _doubts(self, pick: Pick, year: int) -> list[Doubt]:
+    def _doubts(self, pick: Pick, year: int, notes: list[str]) -> list[Doubt]:
         around, known = self.table.surroundings, self.into.catalogue.indicators[pick.series.indicator]
         found = list(self._of_titles(pick.series))
         found += [doubt for text in pick.texts for doubt in self._of_label(text, pick.series)]
         found += filter(None, map(self.table.sheet.doubts.get, pick.cells))
+        for note in filter(labels.restricts, (*notes, *around.remarks)):
+            found.append(open_questions.restricting_note(note, self.sheet))
         if known.counted_on == "1 January" and not pick.year:
             found += [
                 open_questions.census(year, self.sheet) for text in around.remarks if labels.is_census(text, year)

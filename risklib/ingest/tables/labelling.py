@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from risklib.base.text import fold
 from risklib.catalogue.lookup import Catalogue
@@ -44,13 +44,57 @@ class Labelled:
         }
 
 
+class _Columns(NamedTuple):
+    # Those that label the rows, with their headings.
+    stubs: dict[int, str]
+    # Of these, the ones that hold territories' codes, and units.
+    coded: set[int]
+    units: set[int]
+    figures: list[int]
+
+
 def heading_of(table: Table, column: int) -> str:
     return " ".join(filter(None, dict.fromkeys(table.sheet.label(row, column) for row in table.header)))
 
 
 def labelled_cells(table: Table, catalogue: Catalogue, has_sector: bool = False) -> Iterator[Labelled]:
+    meaning = _reader_of_labels(table, catalogue, has_sector)
+    columns = _columns_of(table)
+    above = {column: _above(table, column, meaning) for column in columns.figures}
+    context: Said = {}
+    carried: dict[int, str] = {}
+    is_unused, cut_off = False, ""
+    for row in table.rows():
+        if table.is_section(row):
+            texts = table.sheet.texts(row)
+            if len(texts) == 1 and labels.ends_in_multiplier(texts[0]) and table.sheet.label(row + 1, 0)[:1].islower():
+                cut_off = texts[0]
+            else:
+                context, is_unused = _under(context, texts, meaning(texts[0]), is_unused), True
+            continue
+        carried = _stubs_of(table, row, columns, carried)
+        if cut_off:
+            carried[0] = f"{cut_off} {table.sheet.label(row, 0)}"
+        is_unused, cut_off = False, ""
+        heading = context["heading"][0] if "heading" in context else ""
+        beside: Said = {}
+        for column, text in carried.items():
+            if text and column in columns.units:
+                beside[f"column {column}"] = text, Meaning("unit", "", text)
+            elif text:
+                beside[f"column {column}"] = text, meaning(text, heading, column in columns.coded)
+        # A row that names its own territory or indicator ends the heading that named one before.
+        own = {found.kind for _, found in beside.values()} & set(IDS)
+        context = {place: said for place, said in context.items() if said[1].kind not in own}
+        for column, said in above.items():
+            if table.sheet.cell(row, column) != "":
+                yield Labelled((row, column), beside | said | context)
+
+
+def _reader_of_labels(table: Table, catalogue: Catalogue, has_sector: bool) -> Callable[..., Meaning]:
     titles = table.surroundings.titles
     has_sector = has_sector or any(map(catalogue.sector_named_in, titles))
+    around = lemmas_of(*titles) | _subject_of(table)
 
     @cache
     def meaning(text: str, heading: str = "", is_code: bool = False) -> Meaning:
@@ -58,43 +102,43 @@ def labelled_cells(table: Table, catalogue: Catalogue, has_sector: bool = False)
         near = meaning_of(text, catalogue, is_code, lemmas_of(heading), has_sector)
         if near.kind != "other" and (near.kind != "indicator" or not catalogue.indicators[near.value].by_sector):
             return near
-        return meaning_of(text, catalogue, is_code, lemmas_of(heading, *titles), has_sector)
+        return meaning_of(text, catalogue, is_code, lemmas_of(heading) | around, has_sector)
 
+    return meaning
+
+
+def _subject_of(table: Table) -> frozenset[str]:
+    """A table that opens with the number of road accidents, or of fires, gives their dead beside it."""
+    first_row = next((row for row in table.rows() if not table.is_section(row)), 0)
+    opening = [*table.row_labels(first_row), *(table.column_labels(table.columns[0]) if table.columns else ())]
+    named = (frozenset(word.lemma for word in meaningful(text.partition(",")[0])) for _, text in opening)
+    every_label = [text for row in (*table.header, *table.body[:50]) for text in table.sheet.texts(row)]
+    # Among a sector's accidents, a fire is one of their kinds.
+    if "авария" in lemmas_of(*every_label, *table.surroundings.titles):
+        return frozenset()
+    return next((lemmas for lemmas in named if lemmas in ({"дтп"}, {"пожар"})), frozenset())
+
+
+def _columns_of(table: Table) -> _Columns:
     headings = {column: heading_of(table, column) for column in (*table.stubs, *table.columns)}
     roles = {column: COLUMN_OF.get(fold(heading)) for column, heading in headings.items()}
+    parts = [c for c in table.columns if fold(headings[c]) in labels.PART_HEADINGS]
     named = [column for column in table.columns if roles[column] in (*IDS, "unit")]
-    stubs = [column for column in (*table.stubs, *named) if roles[column] not in ("note", "source", "ignored")]
-    coded = {c for c in stubs if roles[c] == "territory" or re.search(r"(?i)окато|okato", headings[c])}
-    figures = [c for c in table.columns if roles[c] in (None, "value") and not re.match(r"№|No\b|#$", headings[c])]
-    above = {column: _above(table, column, meaning) for column in figures}
-    context: Said = {}
-    carried: dict[int, str] = {}
-    is_unused = False
-    for row in table.rows():
-        if table.is_section(row):
-            context = _under(context, table.sheet.texts(row), meaning(table.sheet.texts(row)[0]), is_unused)
-            is_unused = True
-            continue
-        is_unused = False
-        texts = {column: table.sheet.label(row, column) for column in stubs}
-        # Where merging was lost, a label stands once for the rows under it.
-        last = max((c for c in table.stubs if texts.get(c)), default=-1) if table.years == "across" else table.axis
-        carried = {c: texts[c] or (carried.get(c, "") if c < last else "") for c in stubs}
-        heading = context["heading"][0] if "heading" in context else ""
-        beside = {
-            f"column {c}": (
-                text,
-                Meaning("unit", "", text) if roles[c] == "unit" else meaning(text, heading, c in coded),
-            )
-            for c, text in carried.items()
-            if text
-        }
-        # A row that names its own territory or indicator ends the heading that named one before.
-        own = {found.kind for _, found in beside.values()} & set(IDS)
-        context = {place: said for place, said in context.items() if said[1].kind not in own}
-        for column, said in above.items():
-            if table.sheet.cell(row, column) != "":
-                yield Labelled((row, column), beside | said | context)
+    stubs = [column for column in (*table.stubs, *named, *parts) if roles[column] not in ("note", "source", "ignored")]
+    unnamed = [column for column in table.columns if roles[column] in (None, "value") and column not in parts]
+    return _Columns(
+        stubs={column: headings[column] for column in stubs},
+        coded={c for c in stubs if roles[c] == "territory" or re.search(r"(?i)окато|okato", headings[c])},
+        units={column for column in stubs if roles[column] == "unit"},
+        figures=[column for column in unnamed if not re.match(r"№|No\b|#$", headings[column])],
+    )
+
+
+def _stubs_of(table: Table, row: int, columns: _Columns, before: dict[int, str]) -> dict[int, str]:
+    """A row's labels. Where merging was lost, a label stands once for the rows under it."""
+    texts = {c: labels.as_part(table.sheet.label(row, c), heading) for c, heading in columns.stubs.items()}
+    last = max((c for c in table.stubs if texts.get(c)), default=-1) if table.years == "across" else table.axis
+    return {column: text or (before.get(column, "") if column < last else "") for column, text in texts.items()}
 
 
 def _above(table: Table, column: int, meaning: Callable[[str, str], Meaning]) -> Said:

@@ -36,7 +36,7 @@ class PartYears:
             ]
             known = [number for number in numbers if number is not None]
             if sorted(number for number, _ in parts) != list(range(1, count + 1)) or len(known) < count:
-                self.into.leave_out(tr("not a whole calendar year"), str(year), sheet.name)
+                self.into.leave_out(tr("not a whole calendar year"), self.table.heading(*cells[-1]), sheet.name)
                 continue
             texts = list(dict.fromkeys(text for pick in picks for text in pick.texts))
             if any(map(_CUMULATIVE.search, (*self.table.surroundings.titles, *texts))) or _is_cumulative(known):

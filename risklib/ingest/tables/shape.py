@@ -9,7 +9,7 @@ from typing import Literal
 
 from risklib.base.text import fold
 from risklib.ingest.cells import Habits, habits_of, is_figure, parse_year
-from risklib.ingest.labels import Coverage, coverage, is_cut_off, parse_heading, without_marks
+from risklib.ingest.labels import PART_HEADINGS, Coverage, coverage, is_cut_off, parse_heading, without_marks
 from risklib.ingest.sheet import Sheet, as_text
 from risklib.ingest.surroundings import Surroundings
 
@@ -40,7 +40,7 @@ class Table:
         columns = [*self.stubs, self.axis] if self.years == "down" else self.stubs
         corner = dict.fromkeys(self.sheet.label(row, column) for row in reversed(self.header) for column in columns)
         lines = (" ".join(self.sheet.texts(row)) for row in range(first - 1, self.top - 1, -1))
-        return Surroundings.of(self.sheet, [*corner, *lines])
+        return Surroundings.of(self.sheet, [*(text for text in corner if fold(text) not in PART_HEADINGS), *lines])
 
     @cached_property
     def habits(self) -> Habits:
@@ -156,7 +156,7 @@ def _tables_from(sheet: Sheet, years: Years | None, top: int) -> list[Table]:
     across = next((row for row in head if _year_columns(sheet, row)), None) if years != "down" else None
     down = _year_column(sheet, head) if years != "across" else None
     if down and (across is None or down[0] < across or (down[0] == across and _runs_down(sheet, *down))):
-        return [_with_header_above(sheet, "down", down[0], down[1], top)]
+        return [_with_header_above(sheet, "down", _first_of_body(sheet, down[0], down[1], top), down[1], top)]
     if across is None:
         return []
     starts = [across, *(row for row in range(across + 2, len(sheet.rows)) if _repeats_header(sheet, across, row))]
@@ -166,6 +166,19 @@ def _tables_from(sheet: Sheet, years: Years | None, top: int) -> list[Table]:
         last = max((r for r in range(table.body.start, following.header[0]) if not table.is_section(r)), default=0)
         table.body, following.top = range(table.body.start, last + 1), last + 1
     return tables
+
+
+def _first_of_body(sheet: Sheet, first: int, axis: int, top: int) -> int:
+    """Rows of figures may come before the first year that is read, as those of 1897 do."""
+    earliest = first
+    for row in range(first - 1, top - 1, -1):
+        cells = [cell for cell in sheet.slice(row, axis + 1) if cell != ""]
+        is_heading = fold(sheet.label(row, axis)) in YEAR_HEADINGS or not all(map(is_figure, cells))
+        if is_heading and cells:
+            return earliest
+        if sheet.cell(row, axis) != "" and (cells or is_figure(sheet.cell(row, axis))):
+            earliest = row
+    return first
 
 
 def _runs_down(sheet: Sheet, row: int, column: int, is_named: bool) -> bool:

@@ -22,8 +22,9 @@ from risklib.ingest.tables.tidy import PART_YEAR_HEADINGS
 _GENERAL_DEATHS = "deaths"
 # A title with more words than this beyond an indicator's name is about something else.
 _MOST_STRAY_WORDS = 3
-# From these counts up, a figure with no unit cannot be in thousands: of a sector's workers, and of any other people.
-_TOO_MANY_FOR_THOUSANDS = {True: 10_000, False: 200_000}
+# From these counts up, a figure with no unit cannot be in thousands: Russia has no more inhabitants, workers of one
+# sector or births in a year.
+_MOST_THOUSANDS_OF_INHABITANTS, _MOST_THOUSANDS = 200_000, 10_000
 
 
 class WideReader:
@@ -32,6 +33,8 @@ class WideReader:
         self.table, self.into, self.sheet = table, into, table.sheet.name
         self.indicator, self.has_layout = into.reading.indicator or indicator, bool(indicator)
         self.cells = list(labelled_cells(table, into.catalogue, has_sector=bool(into.reading.sector)))
+        self.shares = [cell for cell in self.cells if self._is_share(cell)]
+        self.cells = [cell for cell in self.cells if not self._is_share(cell)]
         self.labelled = {meaning.value for cell in self.cells if (meaning := cell.first("indicator"))}
         self.titled = self._titled()
         self.chooser = Chooser(table, into, self.indicator or self.titled, (*into.reading.select, *select), self.cells)
@@ -45,6 +48,8 @@ class WideReader:
     def read(self) -> None:
         if self._has_column_of_parts():
             return
+        for cell in self.shares:
+            self.into.leave_out(tr("a share, not an amount"), cell.label_of("indicator"), self.sheet)
         first = len(self.into.observations)
         cells = self.chooser.chosen(self._of_wanted_indicator())
         parts, year_ends = PartYears(self.table, self.into), list[Pick]()
@@ -61,6 +66,13 @@ class WideReader:
             meaning.value: text for cell in cells for text, meaning in cell.said.values() if meaning.kind == "territory"
         }
         okrugs.settle(list(range(first, len(self.into.observations))), named, self.sheet, self.into)
+
+    def _is_share(self, cell: Labelled) -> bool:
+        """A label that names an amount, but in per cent."""
+        named = cell.first("indicator")
+        if named is None or self.into.catalogue.indicators[named.value].kind == "index":
+            return False
+        return labels.is_relative(named.unit)
 
     def _has_column_of_parts(self) -> bool:
         columns = {cell.position[1] for cell in self.cells}
@@ -151,18 +163,17 @@ class WideReader:
         # A sector's figures are kept for the whole country.
         if not (has_place or known.by_sector or self.has_layout or self.table.surroundings.names_russia):
             found.append(open_questions.no_territory(self.sheet))
-        if not has_unit and known.kind in ("exposure", "loss") and not self._is_too_many(cell, series):
+        if not has_unit and known.kind in ("exposure", "loss") and not self._is_too_many(series.indicator):
             found.append(open_questions.no_unit(series.indicator, self.sheet, self.into))
         if known.kind == "index" and not self._is_on_december(cell):
             found.append(open_questions.index_basis(self.sheet))
         return found
 
-    def _is_too_many(self, cell: Labelled, series: Series) -> bool:
-        by_sector = self.into.catalogue.indicators[series.indicator].by_sector
-        return (
-            self.into.catalogue.is_counted(series.indicator)
-            and self.table.largest >= _TOO_MANY_FOR_THOUSANDS[by_sector]
-        )
+    def _is_too_many(self, indicator: str) -> bool:
+        catalogue = self.into.catalogue
+        are_inhabitants = catalogue.indicators[indicator].counted_on == "1 January"
+        most = _MOST_THOUSANDS_OF_INHABITANTS if are_inhabitants else _MOST_THOUSANDS
+        return catalogue.is_counted(indicator) and self.table.largest >= most
 
     def _is_on_december(self, cell: Labelled) -> bool:
         texts = (*self.table.surroundings.titles, *(text for text, _ in cell.said.values()))
