@@ -11,14 +11,13 @@ from risklib.base.messages import tr
 from risklib.base.text import fold
 from risklib.catalogue.lookup import Catalogue
 from risklib.ingest import closing
-from risklib.ingest.event_list import Source
 from risklib.ingest.formats import detect
 from risklib.ingest.formats.delimited import read_delimited
 from risklib.ingest.layouts import library
 from risklib.ingest.layouts.apply import apply_layout
-from risklib.ingest.layouts.model import RegisterLayout, TableLayout
+from risklib.ingest.layouts.model import TableLayout
 from risklib.ingest.observation import Collector
-from risklib.ingest.registers.header import find_columns, guess_layout
+from risklib.ingest.registers.find import find_registers, read_registers
 from risklib.ingest.sheet import Sheet
 from risklib.ingest.tables import tidy
 from risklib.ingest.tables.shape import Table, find_tables
@@ -45,7 +44,9 @@ def read_file(
         layout = library.find_layout(reading.layout, workspace)
     try:
         head = _head_of_large(path, name)
-        if not (head and _read_register([head], _layout_for([head], layout, workspace, into), into, path)):
+        if head and (registers := find_registers([head], _layout_for([head], layout, workspace, into), into, path)):
+            read_registers(registers, [head], into)
+        else:
             into = _read_whole(detect.read_sheets(path, name), layout, workspace, into)
     except RisklibError as error:
         if error.exit_status != 1:
@@ -61,12 +62,12 @@ def _read_whole(
     asked = into.reading
     chosen = _chosen(sheets, asked.sheet)
     found = _layout_for(chosen, given, workspace, into)
-    _read_sheets(chosen, found, into)
+    _read_sheets(chosen, sheets, found, into)
     if found and not given and not into.observations:
         # A layout that only recognised the title must not keep a plain table from being read.
         plain = Collector(into.catalogue, into.file, asked, into.added)
         with contextlib.suppress(RisklibError):
-            _read_sheets(chosen, None, plain)
+            _read_sheets(chosen, sheets, None, plain)
         into = plain if plain.observations and not plain.errors and not into.heeds_name else into
     for sheet in sheets:
         for reason, what in sheet.left_out if any(sheet is one for one in chosen) else ():
@@ -129,49 +130,22 @@ def _layout_for(
     return found
 
 
-def _read_register(
-    sheets: list[Sheet], found: library.LayoutFile | None, into: Collector, path: Path | None = None
-) -> bool:
-    given = found.layout if found else None
-    if isinstance(given, TableLayout):
-        return False
-    registers = [
-        (sheet, layout, columns)
-        for sheet in sheets
-        if (layout := given or (tidy.find_header(sheet) is None and guess_layout(sheet, into.catalogue)))
-        if (columns := find_columns(sheet, layout))
-    ]
-    if isinstance(given, RegisterLayout) and found and not registers:
-        raise refuse(
-            "layout",
-            tr("no row has each of the columns that the layout {name} names, once", name=found.name),
-            file=into.file,
-        )
-    for sheet, layout, columns in registers:
-        from risklib.ingest.registers.rollup import roll_up
-
-        into.whole_sheets.add(sheet.name)
-        roll_up(Source(into.file, sheet, *columns, path), layout, into)
-    return bool(registers)
-
-
 def _of_one_year(sheet: Sheet) -> list[Table]:
     return [table for table in find_tables(sheet, "title") if table.heading(0, 0)]
 
 
-def _read_sheets(sheets: list[Sheet], found: library.LayoutFile | None, into: Collector) -> None:
+def _read_sheets(sheets: list[Sheet], every: list[Sheet], found: library.LayoutFile | None, into: Collector) -> None:
     ends = (" ".join(sheet.texts(row)) for sheet in sheets[:3] for row in range(min(len(sheet.rows), 40)))
     if updated := _UPDATED.search(" ".join([*ends, *(note for sheet in sheets for note in sheet.notes)])):
         into.updated = updated[1]
+    registers = find_registers(sheets, found, into)
     if found and isinstance(found.layout, TableLayout):
         apply_layout(found.layout, found.name, sheets, into)
         return
-    unread, is_read = [], False
-    for sheet in [] if found and _read_register(sheets, found, into) else sheets:
+    unread, is_read = [], bool(registers)
+    for sheet in [] if found else [s for s in sheets if not any(s is one.source.sheet for one in registers)]:
         if (header := tidy.find_header(sheet)) is not None:
             tidy.read_tidy(sheet, header, into)
-            is_read = True
-        elif _read_register([sheet], None, into):
             is_read = True
         else:
             for reader in (WideReader(table, into) for table in find_tables(sheet) or _of_one_year(sheet)):
@@ -181,6 +155,7 @@ def _read_sheets(sheets: list[Sheet], found: library.LayoutFile | None, into: Co
                     is_read = True
                 elif reader.cells:
                     unread.append(reader)
+    read_registers(registers, every, into)
     for reader in unread if is_read else ():
         into.leave_out(tr("names no known indicator"), reader.sheet or tr("the table"))
     if not is_read and not found:

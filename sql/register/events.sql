@@ -1,4 +1,5 @@
--- One row: an event of a register, with its year and amounts. `register_rows` holds the file's cells as text.
+-- One row: a row of a register, with its year and amounts. `register_rows` holds the file's cells as text.
+-- `starts_event` is NULL in an event's further rows; `chosen_by` joins the values by which rows are chosen.
 -- The usual spellings are read here, for speed. The rest go to read_year and read_number, which apply the
 -- rules for any cell and give NULL for what cannot be read. A blank amount is NULL in its text too,
 -- and is kept from read_number: a call into Python costs more than the rest of a row.
@@ -8,6 +9,8 @@ SELECT
     id,
     sector,
     territory,
+    chosen_by,
+    starts_event,
     date,
     -- DuckDB would take 04.03.21 for the year 21.
     coalesce(

@@ -1,10 +1,11 @@
--- One row: a year, sector and territory of a register, as the file spells them. This is its only full pass.
+-- One row: a year, sector, territory and kind of a register, as the file spells them. This is its only full pass.
 -- `doubtful` counts rows for faults.sql to look at; the hashes of the ids show whether any is repeated.
 SELECT
     year,
     sector,
     territory,
-    count(*) AS events,
+    chosen_by,
+    count(starts_event) AS events,
     sum(deaths) AS deaths,
     sum(damage) AS damage,
     sum(exposure) AS exposure,
@@ -19,4 +20,4 @@ SELECT
     ) AS doubtful,
     list(hash(id)) FILTER (id IS NOT NULL) AS id_hashes
 FROM events
-GROUP BY year, sector, territory
+GROUP BY year, sector, territory, chosen_by

@@ -39,7 +39,7 @@ def as_russian_csv(events):
 
 def as_xlsx(events):
     book = openpyxl.Workbook()
-    for row in [HEADINGS, *events, ["Итого", None, None, 5, 5]]:
+    for row in [HEADINGS, *events, ["Итого", None, None, *(sum(event[n] for event in events) for n in (3, 4))]]:
         book.active.append(row)
     return saved(book.save)
 

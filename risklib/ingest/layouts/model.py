@@ -67,6 +67,8 @@ class RegisterLayout(_Layout):
     id_column: str = ""
     sector_column: str = ""
     territory_column: str = ""
+    where: Labels = ()
+    all_russia: bool = False
     count: str = "accidents"
     deaths: Amount | None = None
     damage: Amount | None = None

@@ -19,10 +19,12 @@ from risklib.base.errors import quote, refuse
 from risklib.base.messages import language, tr
 from risklib.ingest.cells import CellError, Habits, Sign, parse_number, year_of_date
 from risklib.ingest.event_list import AMOUNTS, ROLES, Source
+from risklib.ingest.registers.body import Body, body_of
 from risklib.ingest.sheet import as_text
-from risklib.ingest.tables.tidy import is_remark
 
 _BLOCK = 1 << 22
+# Joins a row's values in the columns by which rows are chosen.
+BETWEEN_VALUES = "\x1f"
 
 
 def query(name: str) -> str:
@@ -30,7 +32,7 @@ def query(name: str) -> str:
 
 
 @contextlib.contextmanager
-def opened(source: Source, numbered: bool = False) -> Iterator[duckdb.DuckDBPyConnection]:
+def opened(source: Source, numbered: bool = False, body: Body | None = None) -> Iterator[duckdb.DuckDBPyConnection]:
     """A connection with the views `register_rows` and `events`. Numbering the rows of a scanned file slows it."""
     with contextlib.ExitStack() as stack:
         # Windows cannot delete a temporary copy until DuckDB has let go of it.
@@ -39,18 +41,10 @@ def opened(source: Source, numbered: bool = False) -> Iterator[duckdb.DuckDBPyCo
         try:
             _define_readers(connection, source.habits)
             if source.path is None:
-                connection.from_arrow(_as_arrow(source)).create_view("register_rows")
+                connection.from_arrow(_as_arrow(source, body or body_of(source))).create_view("register_rows")
             else:
                 relation = _scan(connection, source, source.path, files)
-                texts = [f'"{name.replace(chr(34), chr(34) * 2)}"::VARCHAR' for name in relation.columns]
-                line = f"row_number() OVER () + {source.header + 1}" if numbered else "0"
-                chosen = [
-                    f"{texts[source.columns[r]] if r in source.columns else 'NULL::VARCHAR'} AS {r}" for r in ROLES
-                ]
-                blank = " AND ".join(f"{role} IS NULL" for role in source.columns)
-                relation.select(", ".join([f"{line} AS line", *chosen])).filter(f"NOT ({blank})").create_view(
-                    "register_rows"
-                )
+                _with_roles(relation, source, numbered).create_view("register_rows")
             connection.execute(f"CREATE VIEW events AS\n{query('events')}")
             yield connection
         except (duckdb.InvalidInputException, duckdb.IOException, duckdb.ConversionException, UnicodeError) as error:
@@ -100,44 +94,39 @@ def _each_distinct(function: Callable[[str], Any], kind: Any) -> Callable[[Any],
     return apply
 
 
-def _is_subheading(texts: list[str]) -> bool:
-    """A row that numbers the columns, or gives their units."""
-    return texts == [str(n + 1) for n in range(len(texts))] or not re.search(r"\d", "".join(texts))
+def _as_arrow(source: Source, body: Body) -> Any:
+    sheet = source.sheet
+    rows = [(row, event) for event in body.events for row in event]
 
-
-def _as_arrow(source: Source) -> Any:
-    sheet, date = source.sheet, source.columns["date"]
-    rows = [
-        row
-        for row in range(source.header + 1, len(sheet.rows))
-        if (texts := sheet.texts(row))
-        and sheet.rows[row] != sheet.rows[source.header]
-        and not (row == source.header + 1 and _is_subheading(texts))
-        and not is_remark(texts, year_of_date(sheet.label(row, date)))
-    ]
-    width = max(column for column, cell in enumerate(sheet.rows[source.header]) if cell != "") + 1
-    for row in rows:
-        if sheet.separator and any(cell != "" for cell in sheet.slice(row, width)):
-            remedy = tr("Put a number with a decimal comma in quotes.")
-            raise refuse(
-                "ragged_row",
-                tr("the row has more cells than the header"),
-                remedy,
-                file=source.file,
-                cell=sheet.place(row, width),
-            )
-
-    def text(row: int, role: str) -> str | None:
-        if role not in source.columns:
-            return None
-        cell = sheet.cell(row, source.columns[role])
+    def amount(row: int, column: int) -> str:
+        cell = "" if (row, column) in sheet.merged else sheet.cell(row, column)
         # A stored number gets an exponent, which no habit of the file's text can misread.
-        if role in AMOUNTS and isinstance(cell, float) and cell % 1:
-            return f"{cell:.14e}"
-        return (as_text(cell) if role in AMOUNTS else sheet.label(row, source.columns[role])) or None
+        return f"{cell:.14e}" if isinstance(cell, float) and cell % 1 else as_text(cell)
 
-    columns = {role: pa.array([text(row, role) for row in rows], pa.string()) for role in ROLES}
-    return pa.table({"line": pa.array([row + 1 for row in rows], pa.int64()), **columns})
+    def text(row: int, event: list[int], role: str) -> str | None:
+        if role not in source.columns or (role == "id" and row != event[0]):
+            return None
+        column = source.columns[role]
+        if role not in AMOUNTS:
+            return sheet.label(event[0], column) or None
+        # One figure is enough for all of an event's rows.
+        return amount(row, column) or ("0" if any(amount(other, column) for other in event) else None)
+
+    columns = {role: pa.array([text(row, event, role) for row, event in rows], pa.string()) for role in ROLES}
+    chosen_by = [BETWEEN_VALUES.join(sheet.label(event[0], column) for column in source.filters) for _, event in rows]
+    columns["chosen_by"] = pa.array(chosen_by, pa.string())
+    columns["starts_event"] = pa.array([row == event[0] or None for row, event in rows], pa.bool_())
+    return pa.table({"line": pa.array([row + 1 for row, _ in rows], pa.int64()), **columns})
+
+
+def _with_roles(relation: Any, source: Source, numbered: bool) -> Any:
+    texts = [f'"{name.replace(chr(34), chr(34) * 2)}"::VARCHAR' for name in relation.columns]
+    line = f"row_number() OVER () + {source.start}" if numbered else "0"
+    roles = [f"{texts[source.columns[r]] if r in source.columns else 'NULL::VARCHAR'} AS {r}" for r in ROLES]
+    values = f" || chr({ord(BETWEEN_VALUES)}) || ".join(f"coalesce({texts[n]}, '')" for n in source.filters)
+    columns = [f"{line} AS line", *roles, f"{values or 'NULL::VARCHAR'} AS chosen_by", "true AS starts_event"]
+    blank = " AND ".join(f"{role} IS NULL" for role in source.columns)
+    return relation.select(", ".join(columns)).filter(f"NOT ({blank})")
 
 
 def _scan(connection: duckdb.DuckDBPyConnection, source: Source, path: Path, stack: contextlib.ExitStack) -> Any:
@@ -152,7 +141,7 @@ def _scan(connection: duckdb.DuckDBPyConnection, source: Source, path: Path, sta
         return connection.read_parquet(pattern, hive_partitioning=False)
     columns = {f"c{n}": "VARCHAR" for n in range(len(source.sheet.rows[source.header]))}
     return connection.read_csv(
-        pattern, sep=source.sheet.separator, header=False, skiprows=source.header + 1, columns=columns,
+        pattern, sep=source.sheet.separator, header=False, skiprows=source.start, columns=columns,
         quotechar='"', escapechar='"', auto_detect=False, compression="none", hive_partitioning=False,
     )  # fmt: skip
 
