@@ -108,7 +108,9 @@ def _layout(header: Header, columns: dict[str, int], title: str, into: Collector
         around = lemmas_of(title, names["date"])
         indicator = lexicon_of(into.catalogue).indicator_of(names["deaths"], around) or ""
     if indicator in ("accidents", "deaths") or not headings.is_counted_event(indicator, into):
-        amounts = {role: Amount(column=names[role]) for role in ("deaths", "damage") if role in names}
+        amounts: dict[str, Amount] = {
+            role: Amount(column=names[role]) for role in ("deaths", "damage") if role in names
+        }
         return layout.model_copy(update=amounts)
     is_of_people = into.catalogue.indicators[indicator].unit == "persons"
     if "deaths" in names and (is_of_people or lexicon_of(into.catalogue).indicator_of(names["deaths"]) == indicator):

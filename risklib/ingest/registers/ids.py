@@ -83,7 +83,7 @@ def check_across(pairs: Iterable[Iterable[tuple[str, EventIds]]]) -> list[Proble
 
     Ids are compared within a sector: two plants may both number their accidents from 1.
     """
-    problems = []
+    problems: list[Problem] = []
     for pair in pairs:
         (old_vintage, old), (new_vintage, new) = sorted(pair, key=lambda register: register[0])
         replaced = {key[:2] for key in new.hashes} if new_vintage > old_vintage else set()

@@ -12,7 +12,7 @@ from risklib.ingest.labels import split_unit
 from risklib.ingest.layouts.model import Amount
 from risklib.ingest.observation import Collector, Series
 from risklib.ingest.registers import questions, subtotals
-from risklib.ingest.registers.body import body_of
+from risklib.ingest.registers.body import Body, body_of
 from risklib.ingest.registers.find import Register
 from risklib.ingest.registers.tally import tally
 from risklib.ingest.registers.wording import Words
@@ -32,7 +32,7 @@ class Part:
     def __init__(self, register: Register, covered: range, into: Collector) -> None:
         self.register, self.source, self.into = register, register.source, into
         self.name = self.source.sheet.name
-        self.body = body_of(self.source)
+        self.body = Body() if self.source.path else body_of(self.source)
         self.around = Surroundings.above(self.source.sheet, self.source.header)
         self.tally = tally(register, self.body, self.around, covered, into)
         self.years = range(covered.start, min(covered.stop, int((into.added or dt.date.today().isoformat())[:4])))

@@ -60,8 +60,8 @@ def wrong_total(label: str, stated: Decimal, found: Decimal, sheet: str, cell: s
         message = tr(
             "the row {label} says {stated}, but its events add up to {found}",
             label=quote(label),
-            stated=f"{stated.normalize():f}",
-            found=f"{found.normalize():f}",
+            stated=format(stated.normalize(), "f"),
+            found=format(found.normalize(), "f"),
         )
         return message, tr('Look for a lost row. If the events are right, give --confirm "{words}".', words=label)
 

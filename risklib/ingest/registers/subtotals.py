@@ -42,7 +42,7 @@ def misfits(source: Source, body: Body, into: Collector) -> Iterator[tuple[str, 
         for role in sorted(amounts):
             if (stated := _count_in(label) if role == "events" else _number(source, row, role)) is None:
                 continue
-            own = (amount if year in span else 0 for amount, year in zip(amounts[role], years, strict=True))
+            own = (amount * (year in span) for amount, year in zip(amounts[role], years, strict=True))
             sums = _possible_sums(list(accumulate(own, initial=Decimal(0))), cuts, position)
             if not any(_agrees(stated, found, role) for found in sums):
                 cell = sheet.place(row, source.columns.get(role, date))

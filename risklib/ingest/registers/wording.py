@@ -33,7 +33,7 @@ class Words:
         self.register, self.source, self.into = register, register.source, into
         sheet = self.source.sheet
         # A line among the events heads those below it. One after the last is a signature, unless it is a note.
-        last = body.events[-1][0] if body.events and not self.source.path else len(sheet.rows)
+        last = body.events[-1][0] if body.events else len(sheet.rows)
         among = [text for row in body.prose if row < last for text in sheet.texts(row)]
         self.titles = [*around.titles, *around.remarks, *among]
         layout = register.layout
