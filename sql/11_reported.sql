@@ -1,4 +1,18 @@
--- One row: a figure in its newest vintage.
-SELECT *
+-- One row: a figure in its newest vintage. It is unconfirmed unless some file gives that vintage with no open doubt.
+WITH confirmed AS (
+    SELECT DISTINCT
+        indicator,
+        sector,
+        territory,
+        year,
+        vintage
+    FROM ingested
+    ANTI JOIN doubted USING (indicator, sector, territory, year, file)
+)
+
+SELECT
+    observations.*,
+    confirmed.year IS NULL AS unconfirmed
 FROM observations
-WHERE is_current
+LEFT JOIN confirmed USING (indicator, sector, territory, year, vintage)
+WHERE observations.is_current

@@ -7,7 +7,8 @@ WITH neighbours AS (
         reported.year,
         reported.value,
         lead(reported.year) OVER series AS next_year,
-        lead(reported.value) OVER series AS next_value
+        lead(reported.value) OVER series AS next_value,
+        reported.unconfirmed OR lead(reported.unconfirmed) OVER series AS unconfirmed
     FROM reported
     INNER JOIN estimate_rules USING (indicator, sector, territory)
     WHERE estimate_rules.method = 'mean_of_neighbours'
@@ -22,6 +23,7 @@ SELECT
     sector,
     territory,
     year + 1 AS year,
-    (value + next_value) / 2 AS value
+    (value + next_value) / 2 AS value,
+    unconfirmed
 FROM neighbours
 WHERE next_year = year + 2

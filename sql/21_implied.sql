@@ -5,7 +5,8 @@ WITH deaths AS (
         sector,
         territory,
         year,
-        value
+        value,
+        unconfirmed
     FROM reported
     WHERE indicator = 'deaths'
 ),
@@ -31,7 +32,8 @@ headcounts AS (
     SELECT
         deaths.sector,
         deaths.territory,
-        avg(deaths.value) / printed_rates.ppm * 1e6 AS workers
+        avg(deaths.value) / printed_rates.ppm * 1e6 AS workers,
+        bool_or(deaths.unconfirmed) AS unconfirmed
     FROM printed_rates
     INNER JOIN deaths USING (sector, territory)
     WHERE deaths.year BETWEEN printed_rates.first_year AND printed_rates.last_year
@@ -45,7 +47,8 @@ candidates AS (
         deaths.sector,
         deaths.territory,
         deaths.year,
-        headcounts.workers AS value
+        headcounts.workers AS value,
+        headcounts.unconfirmed
     FROM headcounts
     INNER JOIN deaths USING (sector, territory)
 )

@@ -6,7 +6,8 @@ WITH usable AS (
         territory,
         year,
         value,
-        quality
+        quality,
+        unconfirmed
     FROM reported
     UNION ALL
     SELECT
@@ -15,7 +16,8 @@ WITH usable AS (
         territory,
         year,
         value,
-        'estimated' AS quality
+        'estimated' AS quality,
+        unconfirmed
     FROM estimates
 ),
 

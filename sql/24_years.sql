@@ -16,6 +16,7 @@ weighted AS (
         figures.territory,
         figures.year,
         figures.quality,
+        figures.unconfirmed,
         figures.is_break,
         (figures.value * terms.weight)::VARCHAR::DECIMAL(38, 12) AS amount
     FROM terms
@@ -33,6 +34,7 @@ SELECT
     bool_or(weighted.quality = 'rounded') AS rounded,
     bool_or(weighted.quality = 'preliminary') AS preliminary,
     bool_or(weighted.quality = 'inferred') AS inferred,
+    bool_or(weighted.unconfirmed) AS unconfirmed,
     bool_or(weighted.is_break) AS is_break
 FROM weighted
 INNER JOIN needed USING (rate)

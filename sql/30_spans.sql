@@ -41,6 +41,7 @@ SELECT
     bool_or(rounded) AS rounded,
     bool_or(preliminary) AS preliminary,
     bool_or(inferred) AS inferred,
+    bool_or(unconfirmed) AS unconfirmed,
     -- A run that starts with the new definition is all of one kind. A single year marks where it starts.
     bool_or(is_break AND (step > 0 OR span = 1)) AS has_break
 FROM members

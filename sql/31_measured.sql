@@ -40,6 +40,7 @@ SELECT
         if(centred.rounded, 'rounded', NULL),
         if(centred.preliminary, 'preliminary', NULL),
         if(centred.inferred, 'inferred', NULL),
+        if(centred.unconfirmed, 'unconfirmed', NULL),
         if(centred.has_break, 'break', NULL),
         if(centred.events < 20, 'few_events', NULL)
     ) AS flags

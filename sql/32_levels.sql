@@ -39,6 +39,7 @@ SELECT
         if(own.rounded OR reference.rounded, 'rounded', NULL),
         if(own.preliminary OR reference.preliminary, 'preliminary', NULL),
         if(own.inferred OR reference.inferred, 'inferred', NULL),
+        if(own.unconfirmed OR reference.unconfirmed, 'unconfirmed', NULL),
         if(own.has_break, 'break', NULL),
         if(contains(own.flags, 'few_events'), 'few_events', NULL)
     ) AS flags,

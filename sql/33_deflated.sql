@@ -4,7 +4,8 @@ WITH prices AS (
     SELECT
         year,
         value,
-        quality
+        quality,
+        unconfirmed
     FROM figures
     WHERE indicator = 'cpi' AND territory = 'RU'
 ),
@@ -21,7 +22,8 @@ growth AS (
         year_pairs.paid_in,
         year_pairs.last_year,
         product(prices.value / 100 ORDER BY prices.year) AS factor,
-        string_agg(prices.quality) AS qualities
+        string_agg(prices.quality) AS qualities,
+        bool_or(prices.unconfirmed) AS unconfirmed
     FROM year_pairs
     INNER JOIN prices ON prices.year BETWEEN year_pairs.paid_in + 1 AND year_pairs.last_year
     GROUP BY year_pairs.paid_in, year_pairs.last_year
@@ -34,7 +36,8 @@ SELECT
     spans.first_year,
     spans.last_year,
     sum((years.damage::DOUBLE * coalesce(growth.factor, 1))::DECIMAL(38, 12))::DOUBLE AS constant_total,
-    string_agg(growth.qualities) AS price_qualities
+    string_agg(growth.qualities) AS price_qualities,
+    bool_or(growth.unconfirmed) AS prices_unconfirmed
 FROM spans
 INNER JOIN years
     ON

@@ -15,6 +15,7 @@ SELECT
         if(own.rounded OR contains(deflated.price_qualities, 'rounded'), 'rounded', NULL),
         if(own.preliminary OR contains(deflated.price_qualities, 'preliminary'), 'preliminary', NULL),
         if(own.inferred OR contains(deflated.price_qualities, 'inferred'), 'inferred', NULL),
+        if(own.unconfirmed OR deflated.prices_unconfirmed, 'unconfirmed', NULL),
         if(own.has_break, 'break', NULL),
         if(contains(own.flags, 'few_events'), 'few_events', NULL)
     ) AS flags

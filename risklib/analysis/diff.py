@@ -8,7 +8,8 @@ from risklib.analysis.trace import inputs_of
 from risklib.base.periods import Period
 from risklib.catalogue.fields import RATE_TABLES
 from risklib.release.index import FigureKey, Index, figure_key, period_of, rate_of
-from risklib.release.reader import Release, Row, csv_lines, parse_lines, table_resource
+from risklib.release.reader import Release, Row, csv_lines, figures_resting_on, parse_lines, table_resource
+from risklib.validate.checks import READING_CHECKS
 
 KINDS = ("added", "removed", "changed")
 
@@ -30,6 +31,8 @@ class FigureChange:
     key: FigureKey
     old: Figure | None
     new: Figure | None
+    # Whether its file is the same, and only read otherwise.
+    is_reread: bool = False
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,13 @@ class BreakChange:
 @dataclass(frozen=True)
 class DataFileChange:
     """The file's figures or their vintages changed, though none in force did."""
+
+    file: str
+
+
+@dataclass(frozen=True)
+class ReadingChange:
+    """The file is the same, and is read otherwise, or with other doubts."""
 
     file: str
 
@@ -72,7 +82,7 @@ class SpanChange:
 
 
 MethodChange = SettingChange | MethodFileChange | CodeChange
-Cause = FigureChange | BreakChange | DataFileChange | SpanChange | MethodChange
+Cause = FigureChange | BreakChange | DataFileChange | ReadingChange | SpanChange | MethodChange
 
 
 @dataclass(frozen=True)
@@ -107,9 +117,12 @@ def changes_between(old: Release | None, new: Release) -> Changes:
         return Changes(old, new)
     tables = dict.fromkeys([*new.tables, *old.tables])
     changes = {table: list(_table_changes(old, new, table)) for table in tables}
-    figures = _figure_changes([*changes["observations"], *changes["estimates"]])
+    reread = _reread(old, new, changes["observations"])
+    figures = _figure_changes([*changes["observations"], *changes["estimates"]], reread)
     method = list(_method_changes(old, new))
-    causes = _Causes(Index(old), Index(new), figures, changes["breaks"], method)
+    causes = _Causes(
+        Index(old), Index(new), figures, changes["breaks"], method, _doubts(old, new, changes["findings"]) | reread
+    )
     rows = [replace(change, because=causes.of(change)) for found in changes.values() for change in found]
     return Changes(old, new, list(figures.values()), method, rows)
 
@@ -139,7 +152,38 @@ def _table_changes(old: Release, new: Release, table: str) -> Iterator[RowChange
             yield RowChange(table, key, now, "changed", old_cells, new_cells)
 
 
-def _figure_changes(changes: list[RowChange]) -> dict[FigureKey, FigureChange]:
+def _same_files(old: Release, new: Release) -> set[str]:
+    before, after = (release.manifest["risklib"]["hashes"]["inputs"] for release in (old, new))
+    return {file for file, _ in before.items() & after.items()}
+
+
+def _reread(old: Release, new: Release, observations: list[RowChange]) -> dict[FigureKey, ReadingChange]:
+    """The figures that differ though their file's bytes do not, and not for a change of vintage or of as-of date."""
+    same = _same_files(old, new) if old.as_of == new.as_of else set()
+    own = [each for each in observations if each.row["file"] in same]
+    kinds = {(figure_key(each.row), each.row["file"], each.row["value"], each.change) for each in own}
+    found = {}
+    for each in own:
+        key, file = figure_key(each.row), each.row["file"]
+        if each.change == "changed":
+            columns = set(each.new or ())
+            is_reread = "file" not in columns and columns != {"is_current"}
+        else:
+            is_reread = not all((key, file, each.row["value"], kind) in kinds for kind in ("added", "removed"))
+        if is_reread:
+            found[key] = ReadingChange(file)
+    return found
+
+
+def _doubts(old: Release, new: Release, findings: list[RowChange]) -> dict[FigureKey, ReadingChange]:
+    """The figures of unchanged files that rest on a finding which has come, gone or been accepted."""
+    same = _same_files(old, new)
+    files = {each.row["finding"]: each.row["file"] for each in findings if each.row["file"] in same}
+    resting = [pair for release in (old, new) for pair in figures_resting_on(release).items()] if files else []
+    return {key: ReadingChange(files[id]) for id, keys in resting if id in files for key in keys}
+
+
+def _figure_changes(changes: list[RowChange], reread: dict[FigureKey, ReadingChange]) -> dict[FigureKey, FigureChange]:
     sides: dict[FigureKey, dict[str, Figure]] = defaultdict(dict)
     for change in changes:
         for side, cells in (("old", change.old), ("new", change.new)):
@@ -150,7 +194,9 @@ def _figure_changes(changes: list[RowChange]) -> dict[FigureKey, FigureChange]:
     for key, pair in sorted(sides.items()):
         old, new = pair.get("old"), pair.get("new")
         if not (old and new and (old.value, old.quality) == (new.value, new.quality)):
-            found[key] = FigureChange(key, old, new)
+            # A figure that a new file revises has changed at its source, however the old file is read.
+            is_reread = key in reread and not (old and new and old.file != new.file and new.file != reread[key].file)
+            found[key] = FigureChange(key, old, new, is_reread)
     return found
 
 
@@ -195,7 +241,9 @@ class _Causes:
         figures: dict[FigureKey, FigureChange],
         breaks: list[RowChange],
         method: list[MethodChange],
+        readings: dict[FigureKey, ReadingChange],
     ) -> None:
+        self.readings = readings
         self.old, self.new, self.figures = old, new, figures
         self.breaks = {figure_key(each.row): BreakChange(figure_key(each.row), each.change) for each in breaks}
         self.general = [change for change in method if _can_move_any_row(change)]
@@ -205,6 +253,10 @@ class _Causes:
         keys = self._inputs(change)
         found: list[Cause] = [self.figures[key] for key in keys if key in self.figures]
         found += [self.breaks[key] for key in keys if key in self.breaks]
+        found += dict.fromkeys(self.readings[key] for key in keys if key in self.readings and key not in self.figures)
+        if change.table == "findings" and change.row["check"] in READING_CHECKS:
+            is_same = change.row["file"] in _same_files(self.old.release, self.new.release)
+            found = [ReadingChange(change.row["file"])] if is_same else []
         if not found and change.row.get("file"):
             found.append(DataFileChange(change.row["file"]))
         if not found and change.table == "gaps" and self.figures:

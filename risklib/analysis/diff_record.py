@@ -15,9 +15,12 @@ _CODE_CHANGED = "software: its code changed"
 
 def stored_text(cause: diff.Cause) -> str:
     match cause:
-        case diff.FigureChange(key, old, new):
+        case diff.FigureChange(key, old, new, is_reread):
             name = " ".join(str(part) for part in key if part not in ("", "RU"))
-            return f"{name}: {_described(old)} → {_described(new)}"
+            why = ": the reading changed, not the source" if is_reread else ""
+            return f"{name}: {_described(old)} → {_described(new)}{why}"
+        case diff.ReadingChange(file):
+            return f"{file}: the reading or its doubts changed, not the source"
         case diff.BreakChange((indicator, _, _, year), change):
             return f"break in {indicator} {year} {change}"
         case diff.DataFileChange(file):
@@ -44,6 +47,7 @@ def record_of(changes: diff.Changes, text_of: Callable[[diff.Cause], str] = stor
     inputs = [
         dict(zip(("indicator", "sector", "territory", "year"), figure.key, strict=True))
         | {"old": figure.old and asdict(figure.old), "new": figure.new and asdict(figure.new), "text": text(figure)}
+        | ({"reread": True} if figure.is_reread else {})
         for figure in changes.inputs
     ]
     rows = [
@@ -66,7 +70,7 @@ def causes_in(record: Row) -> list[diff.Cause | str]:
     causes = [_method_change(text) for text in record["method"]]
     for entry in record["inputs"]:
         old, new = (entry[side] and diff.Figure(**entry[side]) for side in ("old", "new"))
-        causes.append(diff.FigureChange(figure_key(entry), old, new))
+        causes.append(diff.FigureChange(figure_key(entry), old, new, entry.get("reread", False)))
     return causes
 
 

@@ -144,12 +144,12 @@ def accept(
     workspace: Workspace = None,
     as_json: Json = False,
 ) -> None:
-    from risklib.validate.checks import CHECKS, OWN_CHECK
+    from risklib.validate.checks import CHECKS, OWN_CHECK, READING_CHECKS
     from risklib.workspace import declarations
 
     root = find_workspace(folder(context, workspace))
     match = re.fullmatch(r"([a-z_]+)-[0-9a-f]{8}", finding)
-    if not match or match[1] not in {OWN_CHECK, *(check.name for check in CHECKS if check.can_accept)}:
+    if not match or match[1] not in {OWN_CHECK, *READING_CHECKS, *(check.name for check in CHECKS if check.can_accept)}:
         message = tr("{text} is not the id of a finding that can be accepted", text=quote(finding))
         raise misuse(message, tr("Copy it from the message."))
     if not reason.strip(" …."):

@@ -183,13 +183,15 @@ def verify(
     found = opened(context, workspace, release)
     found.verify()
     files, inputs = len(found.manifest["resources"]), verify_inputs(folder(context, workspace), found)
-    tables = []
+    tables, from_record = list[str](), list[str]()
     if rebuild:
         from risklib.pipeline import rebuild as job
 
-        tables = job.rebuild(folder(context, workspace), found)
+        rebuilt = job.rebuild(folder(context, workspace), found)
+        tables, from_record = rebuilt.tables, rebuilt.from_record
     result = {"release": found.id, "ok": True, "files": files, "inputs": inputs, "rebuilt": tables}
-    answer(as_json, out, lambda: result, lambda: verified(found.id, files, inputs, len(tables)))
+    result |= {"from_record": from_record} if from_record else {}
+    answer(as_json, out, lambda: result, lambda: verified(found.id, files, inputs, len(tables), from_record))
 
 
 @app.command("data-docs", help=later("Write the Data Docs of Great Expectations for a release's checks."))

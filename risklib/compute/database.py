@@ -37,8 +37,11 @@ class Database:
     def __exit__(self, *error: object) -> None:
         self.connection.close()
 
-    def prepare(self, observations: Any, catalogue: Catalogue, declared: Declarations) -> None:
-        """`observations` is an Arrow table."""
+    def prepare(
+        self, observations: Any, catalogue: Catalogue, declared: Declarations, doubted: Iterable[Mapping[str, Any]] = ()
+    ) -> None:
+        """`observations` is an Arrow table. `doubted` are those of them that are unconfirmed, by figure and file."""
+        self._load("doubted", _schema("indicator sector territory file").append(pa.field("year", pa.int32())), doubted)
         self.connection.from_arrow(observations).create("ingested")
         self._load_catalogue(catalogue)
         texts = "method indicator sector territory edition reason reason_ru"
@@ -71,10 +74,12 @@ class Database:
 
     def published(self, name: str) -> Any:
         """A release table as Arrow: its columns in order and of their declared types, sorted by its key."""
-        table = tables()[name]
-        relation = self.connection.table(name).select(*(f'"{column}"' for column in table.columns))
-        data = relation.order(", ".join(f'"{column}"' for column in table.key)).to_arrow_table()
-        return data.cast(release_schema(name)).combine_chunks()
+        return self.shaped(name, release_schema(name), tables()[name].key)
+
+    def shaped(self, name: str, schema: Any, key: Iterable[str]) -> Any:
+        relation = self.connection.table(name).select(*(f'"{column}"' for column in schema.names))
+        data = relation.order(", ".join(f'"{column}"' for column in key)).to_arrow_table()
+        return data.cast(schema).combine_chunks()
 
     def load_table(self, name: str, rows: Iterable[Mapping[str, Any]]) -> None:
         """Add a release table that is made outside SQL."""

@@ -1,9 +1,11 @@
 """Reading a file for a user, and taking it into `raw/`."""
 
+import contextlib
 import dataclasses
 import datetime as dt
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from risklib.base import shipped
 from risklib.base.errors import Problem, RisklibError, misuse, quote, suggest, tell, warning
@@ -17,13 +19,27 @@ from risklib.ingest.observation import Collector, Observation
 from risklib.ingest.read import read_file
 from risklib.language.formats import date
 from risklib.pipeline.cache import Cache
+from risklib.validate.checks import READING_CHECKS
+from risklib.validate.remarks import of_doubt
 from risklib.validate.rows import check_rows, to_frame
-from risklib.workspace.declarations import Declarations
+from risklib.workspace.declarations import Declarations, load_declarations
 from risklib.workspace.folder import Say, locked
 from risklib.workspace.inputs import take_inputs
-from risklib.workspace.raw import Companion, RawFile, Reading, choose_place, store
+from risklib.workspace.raw import Companion, RawFile, Reading, choose_place, register, store
+from risklib.workspace.withdrawal import withdraw
+
+if TYPE_CHECKING:
+    from risklib.pipeline.readings import FileReading
+    from risklib.pipeline.stages import Plan
 
 Figure = tuple[str, str, str, int]
+
+
+@dataclass(frozen=True)
+class OpenDoubt:
+    # The id that `risklib accept` takes.
+    finding: str
+    problem: Problem
 
 
 @dataclass(frozen=True)
@@ -36,6 +52,10 @@ class Added:
     unchanged: int = 0
     # Figures that differ from a newer vintage which the workspace already has.
     outdated: int = 0
+    # Whether this reading took the place of an earlier one of the same file, and how many of its figures it lacks.
+    replaced: bool = False
+    dropped: int = 0
+    doubts: list[OpenDoubt] = dataclasses.field(default_factory=list)
 
 
 def resolve_options(reading: Reading, catalogue: Catalogue) -> Reading:
@@ -105,30 +125,41 @@ def add_file(workspace: Path, path: Path, reading: Reading, say: Say, **given: s
     )
     with locked(workspace, say):
         inputs = take_inputs(workspace)
-        for file in inputs.files:
-            if file.about.sha256 == about.sha256 and _same_reading(file.about, about):
-                if given.get("vintage") not in (None, file.about.vintage):
-                    kept = date(file.about.vintage)
-                    say(warning(tr("it keeps its vintage {vintage}. To change that, withdraw it first.", vintage=kept)))
-                return Added(file.name, stored=False)
+        twins = [file for file in inputs.files if file.about.sha256 == sha256]
+        if same := next((file for file in twins if _same_reading(file.about, about)), None):
+            return _already_there(workspace, same, read, given.get("vintage"), say)
         from risklib.pipeline import stages
+        from risklib.pipeline.replacing import replaces
 
-        target = choose_place(workspace, path.name, about)
-        file = RawFile(target, target.relative_to(workspace).as_posix(), about)
         plan = stages.make_plan(inputs, Cache(workspace), catalogue=read.catalogue)
-        stored = stages.ingest_all(plan)
-        if read.heeds_name:
+        stored = {reading.file: reading for reading in _settled(plan)}
+        replaced = [file for file in twins if replaces(about, read.observations, file.about, stored[file.name])]
+        file = _read_anew(replaced[0], about, given) if replaced else _new_file(workspace, path, about)
+        if read.heeds_name or replaced:
             # What is checked and cached must be what every refresh will read.
-            read = read_file(path, file.name, about, read.catalogue, added=about.added)
-            tell([problem for problem in read.warnings if problem.type == "left_out"], say)
+            told = read.warnings
+            read = read_file(path, file.name, file.about, read.catalogue, added=file.about.added)
+            tell([one for one in read.warnings if one.message not in {old.message for old in told}], say)
         incoming = plan.reader.first_reading(file, read)
-        judgement = stages.validate(plan, [*stored, incoming]).judgement
+        others = [reading for name, reading in stored.items() if name not in {one.name for one in replaced}]
+        judgement = stages.validate_as_read(plan, [*others, incoming]).judgement
         shield_from_git(workspace)
-        store(path, target, about)
+        if replaced:
+            register(file.path, file.about)
+        else:
+            store(path, file.path, about)
+        for other in replaced[1:]:
+            withdraw(workspace, other.name, f"replaced by {file.name}")
         plan.reader.keep(file, incoming)
-    before = _current([row for reading in stored for row in reading.observations])
+    before = _current([row for reading in stored.values() for row in reading.observations])
     added = said_once(incoming.observations)
-    if read.updated and not given.get("vintage"):
+    if kept := [twin.name for twin in twins if twin not in replaced]:
+        message = tr(
+            "Note: the same file is also in use with other options, as {files}. If that is wrong, withdraw it.",
+            files=", ".join(kept),
+        )
+        say(message)
+    if read.updated and not given.get("vintage") and not replaced:
         say(
             tr(
                 "Note: the file was updated on {date}, but its vintage is today, so it displaces any newer "
@@ -145,8 +176,52 @@ def add_file(workspace: Path, path: Path, reading: Reading, say: Say, **given: s
         say(warning(message))
     own = {row[:3] for row in read.observations}
     findings = [f for f in judgement.findings if (f.indicator, f.sector, f.territory) in own or f.year is None]
-    tell([f.problem for f in findings if not f.accepted_because], say)
-    return _compare(file.name, before, _current(added))
+    tell([f.problem for f in findings if not f.accepted_because and f.check not in READING_CHECKS], say)
+    doubts = _tell_doubts(file, read, plan.declared, say)
+    earlier = {row[:4] for one in replaced for row in stored[one.name].observations}
+    dropped = len(earlier - {row[:4] for row in added})
+    outcome = _compare(file.name, before, _current(added), {one.name for one in replaced})
+    return dataclasses.replace(outcome, replaced=bool(replaced), dropped=dropped, doubts=doubts)
+
+
+def _already_there(workspace: Path, file: RawFile, read: Collector, vintage: str | None, say: Say) -> Added:
+    if vintage not in (None, file.about.vintage):
+        kept = date(file.about.vintage)
+        say(warning(tr("it keeps its vintage {vintage}. To change that, withdraw it first.", vintage=kept)))
+    doubts = _tell_doubts(file, read, load_declarations(workspace, read.catalogue), say)
+    return Added(file.name, stored=False, doubts=doubts)
+
+
+def _settled(plan: "Plan") -> list["FileReading"]:
+    """The stored files as a refresh would use them, so that a newcomer is not blamed for them, nor they for it."""
+    from risklib.pipeline import stages
+
+    readings = stages.ingest_all(plan)
+    if any(reading.stand_in for reading in readings):
+        # The new file may be the very one that mends the workspace.
+        with contextlib.suppress(RisklibError):
+            return stages.validate(plan, readings).readings
+    return readings
+
+
+def _new_file(workspace: Path, path: Path, about: Companion) -> RawFile:
+    target = choose_place(workspace, path.name, about)
+    return RawFile(target, target.relative_to(workspace).as_posix(), about)
+
+
+def _read_anew(file: RawFile, reading: Reading, given: dict[str, str | None]) -> RawFile:
+    """It keeps its place, and whatever of its vintage, publisher and origin is not given anew."""
+    options = {name: getattr(reading, name) for name in Reading.model_fields}
+    stated = {name: value for name, value in given.items() if value}
+    return dataclasses.replace(file, about=file.about.model_copy(update=options | stated))
+
+
+def _tell_doubts(file: RawFile, read: Collector, declared: Declarations, say: Say) -> list[OpenDoubt]:
+    accepted = {entry.finding for entry in declared.accepted}
+    findings = {doubt: of_doubt(file, doubt, figures).finding for doubt, figures in read.doubts.items()}
+    still_open = {doubt: finding for doubt, finding in findings.items() if finding.finding not in accepted}
+    tell([finding.problem for finding in still_open.values()], say)
+    return [OpenDoubt(finding.finding, doubt.problem(file.name)) for doubt, finding in still_open.items()]
 
 
 def _same_reading(one: Reading, other: Reading) -> bool:
@@ -157,9 +232,11 @@ def _current(rows: list[Observation]) -> dict[Figure, Observation]:
     return {row[:4]: row for row in sorted(rows, key=lambda row: row.vintage)}
 
 
-def _compare(name: str, before: dict[Figure, Observation], added: dict[Figure, Observation]) -> Added:
+def _compare(
+    name: str, before: dict[Figure, Observation], added: dict[Figure, Observation], replaced: set[str]
+) -> Added:
     new = [added[key] for key in sorted(added) if key not in before]
     pairs = [(added[key], before[key]) for key in sorted(added) if key in before]
     differing = [(row, old) for row, old in pairs if row.value != old.value]
-    revised = [(row, old) for row, old in differing if row.vintage > old.vintage]
+    revised = [(row, old) for row, old in differing if row.vintage > old.vintage or old.file in replaced]
     return Added(name, True, new, revised, len(pairs) - len(differing), len(differing) - len(revised))

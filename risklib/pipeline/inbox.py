@@ -3,7 +3,7 @@
 import functools
 import re
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from risklib.base import config
@@ -12,7 +12,7 @@ from risklib.base.files import move, patiently, readable_name, write_atomically
 from risklib.base.interruption import interruptible
 from risklib.base.messages import tr
 from risklib.pipeline.cache import Cache
-from risklib.reports.intake import added_summary
+from risklib.reports.intake import added_summary, doubts_json
 from risklib.workspace.folder import Say, locked
 from risklib.workspace.inputs import take_inputs
 from risklib.workspace.raw import Reading, Vintage
@@ -36,6 +36,7 @@ class Taken:
     file: str
     accepted: bool
     message: str
+    doubts: list[dict[str, str]] = field(default_factory=list)
 
 
 def check_inbox(workspace: Path, inbox: Path) -> None:
@@ -91,8 +92,9 @@ def _check_workspace(workspace: Path, say: Say) -> None:
     with locked(workspace, say):
         inputs = take_inputs(workspace)
         plan = stages.make_plan(inputs, Cache(workspace))
-        if inputs.files:
-            stages.validate(plan, stages.ingest_all(plan))
+        readings = stages.ingest_all(plan)
+        if any(len(reading.rows) or reading.errors for reading in readings):
+            stages.validate(plan, readings)
 
 
 def _take(workspace: Path, path: Path, stamp: tuple[int, ...], say: Say) -> Taken | None:
@@ -140,7 +142,8 @@ def _try(workspace: Path, path: Path, say: Say) -> Taken:
         reading = Reading(**options.model_dump(include=set(Reading.model_fields)))
         given = options.model_dump(exclude=set(Reading.model_fields))
         with interruptible():
-            return Taken(name, True, added_summary(add_file(workspace, path, reading, say, **given)))
+            added = add_file(workspace, path, reading, say, **given)
+        return Taken(name, True, added_summary(added), doubts_json(added))
     except RisklibError as error:
         if error.problems[0].type == "busy":
             raise

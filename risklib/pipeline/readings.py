@@ -15,17 +15,19 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from risklib.base.errors import Problem
+from risklib.base.errors import Problem, RisklibError
 from risklib.base.files import digest, file_sha256
 from risklib.base.line_ends import as_recorded, has_hash
 from risklib.catalogue.lookup import Catalogue
+from risklib.ingest.accounts import Doubt, Worded
 from risklib.ingest.event_list import EventIds
-from risklib.ingest.observation import Collector, Observation
+from risklib.ingest.observation import Collector, FigureKey, Observation
 from risklib.ingest.read import read_file
 from risklib.ingest.registers.ids import check_across
 from risklib.pipeline.cache import Cache
+from risklib.validate.remarks import Faults, Remark, of_doubt
 from risklib.workspace.inputs import Inputs
-from risklib.workspace.raw import RawFile, Reading, changed
+from risklib.workspace.raw import Companion, RawFile, Reading, changed
 
 _NUMBERS = {"year": pa.int32(), "value": pa.float64()}
 SCHEMA = pa.schema([(name, _NUMBERS.get(name, pa.string())) for name in Observation._fields])
@@ -34,6 +36,7 @@ _READING_LIBRARIES = ("duckdb", "lxml", "pdfminer.six", "pdfplumber", "pyarrow",
 
 @dataclass(frozen=True)
 class FileReading:
+    file: str
     key: str
     # An Arrow table of SCHEMA. A figure with no vintage or source of its own has its file's.
     rows: Any
@@ -43,6 +46,11 @@ class FileReading:
     # Gives those ids, with the file's vintage. They are too many to cache, so it may have to read the file again.
     event_ids: Callable[[ExitStack], list[tuple[str, EventIds]]]
     is_cached: bool = False
+    doubts: tuple[tuple[Doubt, frozenset[FigureKey]], ...] = ()
+    # The findings about this reading: its doubts, and how it stands to an earlier one.
+    remarks: list[Remark] = dataclasses.field(default_factory=list)
+    # What to use instead if these rows fail a check that blocks, and an earlier reader took the file.
+    stand_in: "Callable[[Faults], FileReading] | None" = None
 
     @property
     def observations(self) -> list[Observation]:
@@ -71,7 +79,18 @@ class Reader:
         copy.write(entry)
         rows = pa.ipc.open_stream(copy.getvalue()).read_all()
         id_sectors = json.loads(rows.schema.metadata[b"id_sectors"])
-        return FileReading(key, rows.replace_schema_metadata(), [], id_sectors, self._ids_of(file), is_cached=True)
+        doubts = dict(map(_loaded, json.loads(rows.schema.metadata[b"doubts"])))
+        reading = FileReading(file.name, key, rows.replace_schema_metadata(), [], id_sectors, self._ids_of(file), True)
+        return _with_doubts(reading, file, doubts)
+
+    def attempt(self, file: RawFile) -> FileReading:
+        """As `read`; but stored options or a stored layout that no longer fit are among the errors too."""
+        try:
+            return self.read(file)
+        except RisklibError as error:
+            if error.problems[0].type in ("hash_changed", "system"):
+                raise
+            return dataclasses.replace(of_rows(file, [], []), errors=list(error.problems))
 
     def first_reading(self, file: RawFile, collected: Collector) -> FileReading:
         """Its rows name the file as `collected` does: by the user's name for it, if it is yet to be stored."""
@@ -79,13 +98,15 @@ class Reader:
         errors = collected.errors + check_across(itertools.combinations(registers, 2))
         id_sectors = sorted({sector for ids in collected.event_ids for sector, _, _ in ids.hashes})
         rows = _stamped(file, collected.observations)
-        return FileReading(self._key(file), rows, errors, id_sectors, lambda stack: registers)
+        reading = FileReading(file.name, self._key(file), rows, errors, id_sectors, lambda stack: registers)
+        return _with_doubts(reading, file, collected.doubts)
 
     def keep(self, file: RawFile, reading: FileReading) -> None:
         if reading.errors:
             return
         rows = reading.rows.set_column(SCHEMA.get_field_index("file"), "file", pa.repeat(file.name, len(reading.rows)))
-        schema = SCHEMA.with_metadata({"id_sectors": json.dumps(reading.id_sectors)})
+        doubts = [vars(doubt) | {"figures": sorted(figures)} for doubt, figures in reading.doubts]
+        schema = SCHEMA.with_metadata({"id_sectors": json.dumps(reading.id_sectors), "doubts": json.dumps(doubts)})
         sink = pa.BufferOutputStream()
         with pa.ipc.new_stream(sink, schema, options=pa.ipc.IpcWriteOptions(compression="zstd")) as writer:
             writer.write_table(rows)
@@ -95,8 +116,7 @@ class Reader:
         self.cache.keep_only({self._key(file) for file in files})
 
     def _key(self, file: RawFile) -> str:
-        options = file.about.model_dump(include={*Reading.model_fields, "sha256", "added", "vintage"})
-        return digest([self._method, file.name, options])
+        return digest([self._method, file.name, options_of(file.about)])
 
     def _ids_of(self, file: RawFile) -> Callable[[ExitStack], list[tuple[str, EventIds]]]:
         return lambda stack: [(file.about.vintage, ids) for ids in stack.enter_context(self._collected(file)).event_ids]
@@ -105,6 +125,27 @@ class Reader:
     def _collected(self, file: RawFile) -> Iterator[Collector]:
         with _original(file) as path:
             yield read_file(path, file.name, file.about, self.catalogue, added=file.about.added)
+
+
+def options_of(about: Companion) -> dict[str, Any]:
+    """All of a companion that decides the file's rows."""
+    return about.model_dump(include={*Reading.model_fields, "sha256", "added", "vintage"})
+
+
+def of_rows(file: RawFile, rows: list[Observation], remarks: list[Remark]) -> FileReading:
+    """A reading that does not come from the file's bytes."""
+    return FileReading(file.name, "", _stamped(file, rows), [], [], lambda stack: [], remarks=remarks)
+
+
+def _with_doubts(reading: FileReading, file: RawFile, found: dict[Doubt, set[FigureKey]]) -> FileReading:
+    doubts = tuple((doubt, frozenset(figures)) for doubt, figures in found.items())
+    return dataclasses.replace(reading, doubts=doubts, remarks=[of_doubt(file, *pair) for pair in doubts])
+
+
+def _loaded(entry: dict[str, Any]) -> tuple[Doubt, set[FigureKey]]:
+    figures = set(map(tuple, entry.pop("figures")))
+    worded = {language: Worded(*texts) for language, texts in entry.pop("worded").items()}
+    return Doubt(**entry, worded=worded), figures
 
 
 def repeated_ids(readings: list[FileReading], cache: Cache) -> list[Problem]:

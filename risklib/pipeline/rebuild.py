@@ -1,6 +1,8 @@
 """Recomputes a release from what it recorded: its input files, declarations, catalogue and SQL."""
 
+import dataclasses
 import tempfile
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -14,9 +16,11 @@ from risklib.catalogue.lookup import Catalogue
 from risklib.catalogue.model import CatalogueFile
 from risklib.pipeline import stages
 from risklib.pipeline.cache import Cache
-from risklib.release.manifest import method_name
-from risklib.release.reader import Release, arrow_table, catalogue_of
-from risklib.workspace.inputs import Inputs
+from risklib.pipeline.readings import FileReading, of_rows
+from risklib.pipeline.recorded import Recorded
+from risklib.release.reader import Release, arrow_table, catalogue_of, table_resource
+from risklib.validate.checks import CARRIED, READING_CHECKS, REREAD, UNREAD
+from risklib.workspace.inputs import Inputs, software_hashes
 from risklib.workspace.raw import Companion, RawFile
 
 # Another version of SciPy or DuckDB may change a number's last bits.
@@ -25,23 +29,29 @@ TOLERANCE = 1e-9
 _WORDING = ("message", "message_ru")
 
 
-def rebuild(workspace: Path, release: Release) -> list[str]:
-    """The tables that were compared. Raises if one differs. The caller has checked the inputs' hashes."""
+@dataclass(frozen=True)
+class Rebuilt:
+    # The tables that were compared.
+    tables: list[str]
+    # The files whose figures were taken from the release's own observations, as the reader does not give them.
+    from_record: list[str]
+
+
+def rebuild(workspace: Path, release: Release) -> Rebuilt:
+    """Raises if a table differs. The caller has checked the inputs' hashes."""
     if not (workspace / "raw").is_dir():
         raise refuse(
             "missing_file", tr("{release} cannot be rebuilt without the workspace's raw/ folder", release=release.id)
         )
-    hashes = release.manifest["risklib"]["hashes"]
-    kept = {resource["path"] for resource in release.manifest["resources"]}
+    recorded = Recorded(release)
+    hashes = recorded.hashes
     with tempfile.TemporaryDirectory() as folder:
         method = Path(folder).resolve()
         for file in (*hashes["declarations"], *hashes["sql"]):
             if not (path := (method / file).resolve()).is_relative_to(method):
                 raise refuse("damaged_release", tr("release {release} names a file outside itself", release=release.id))
             path.parent.mkdir(parents=True, exist_ok=True)
-            # The first releases kept every name as it was.
-            name = file if f"method/{file}" in kept else method_name(file)
-            path.write_bytes(release.read(f"method/{name}"))
+            path.write_bytes(recorded.method_file(file))
         files = [
             RawFile(workspace / file, file, config.load(Companion, method / f"{file}.toml"))
             for file in hashes["inputs"]
@@ -49,15 +59,42 @@ def rebuild(workspace: Path, release: Release) -> list[str]:
         catalogue = Catalogue(CatalogueFile.model_validate(catalogue_of(release)["definitions"]))
         inputs = Inputs(method, release.as_of, files, [], hashes)
         plan = stages.make_plan(inputs, Cache(None), method / "sql", catalogue)
-        rebuilt = stages.compute(plan, stages.validate(plan, stages.ingest_all(plan))).tables
+        readings, from_record = _readings(plan, recorded)
+        published = {name: arrow_table(release, name) for name in release.tables}
+        with stages.computed_database(plan, stages.validate_as_read(plan, readings)) as database:
+            rebuilt = {
+                name: database.shaped(name, table.schema, table_resource(release, name)["schema"]["primaryKey"])
+                for name, table in published.items()
+            }
     problems = []
     for name in release.tables:
-        if cause := _difference(arrow_table(release, name), rebuilt[name]):
+        if cause := _difference(published[name], rebuilt[name]):
             message = tr("the table {table} of {id} is not reproduced: {cause}", table=name, id=release.id, cause=cause)
             problems.append(Problem("not_reproduced", message))
     if problems:
         raise RisklibError(*problems)
-    return release.tables
+    return Rebuilt(release.tables, from_record)
+
+
+def _readings(plan: stages.Plan, recorded: Recorded) -> tuple[list[FileReading], list[str]]:
+    """The reader that made a release must give its figures and doubts again. Another one need not."""
+    is_same_reader = recorded.has_reader(software_hashes())
+    readings, from_record = [], []
+    for file in plan.inputs.files:
+        rows, remarks = recorded.rows(file.name), recorded.remarks(file.name, *READING_CHECKS)
+        if recorded.remarks(file.name, UNREAD):
+            readings.append(of_rows(file, [], remarks))
+        elif is_same_reader and not recorded.remarks(file.name, CARRIED):
+            reading = plan.reader.read(file)
+            remarks = [*reading.remarks, *recorded.remarks(file.name, REREAD)]
+            readings.append(dataclasses.replace(reading, remarks=remarks))
+        else:
+            reading = plan.reader.attempt(file)
+            if reading.errors or recorded.changes(file.name, reading.observations):
+                from_record.append(file.name)
+            # Where the figures agree, the wording of their notes and places still may not.
+            readings.append(of_rows(file, rows, remarks))
+    return readings, from_record
 
 
 def _difference(published: Any, rebuilt: Any) -> str:

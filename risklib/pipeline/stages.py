@@ -1,6 +1,9 @@
 """The stages of a refresh, as functions from values to values. The Prefect flow and `--direct` both call these."""
 
 import dataclasses
+import functools
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -17,11 +20,13 @@ from risklib.catalogue.load import load_catalogue
 from risklib.catalogue.lookup import Catalogue
 from risklib.compute.database import Database
 from risklib.pipeline.cache import Cache
+from risklib.pipeline.continuity import Continuity, faults_of, in_any_language, with_stand_ins
 from risklib.pipeline.readings import SCHEMA, FileReading, Reader, repeated_ids
 from risklib.pipeline.reporting import Reporting
-from risklib.release.reader import Release
+from risklib.release.reader import RESTING, Release
 from risklib.release.versions import already_published, announce, newest_of_kind
 from risklib.release.writer import write_release
+from risklib.validate.checks import UNREAD
 from risklib.validate.datasets import judge
 from risklib.validate.findings import Judgement
 from risklib.validate.own_suites import OwnSuite, load_suites
@@ -51,6 +56,7 @@ class Plan:
     suites: list[OwnSuite]
     sql: Path
     reader: Reader
+    continuity: Continuity
 
 
 @dataclass(frozen=True)
@@ -58,6 +64,8 @@ class Validated:
     # The yearly figures and the catalogue, as the Arrow tables from which the window queries start.
     figures: dict[str, Any]
     judgement: Judgement
+    # The readings that passed, stand-ins among them.
+    readings: list[FileReading]
 
 
 @dataclass(frozen=True)
@@ -77,11 +85,12 @@ def make_plan(inputs: Inputs, cache: Cache, sql: Path | None = None, catalogue: 
     catalogue = catalogue or load_catalogue(inputs.workspace)
     declared = load_declarations(inputs.workspace, catalogue)
     reader = Reader(inputs, catalogue, cache)
-    return Plan(inputs, catalogue, declared, load_suites(inputs.workspace), sql or shipped.SQL, reader)
+    suites = load_suites(inputs.workspace)
+    return Plan(inputs, catalogue, declared, suites, sql or shipped.SQL, reader, Continuity(inputs, reader))
 
 
 def ingest(plan: Plan, file: RawFile) -> FileReading:
-    return plan.reader.read(file)
+    return plan.continuity.read(file)
 
 
 def ingest_all(plan: Plan) -> list[FileReading]:
@@ -89,6 +98,21 @@ def ingest_all(plan: Plan) -> list[FileReading]:
 
 
 def validate(plan: Plan, readings: list[FileReading]) -> Validated:
+    """If the checks fail on a new reading of a file that an earlier reader took, its stand-in is tried."""
+    while True:
+        attempt = functools.partial(validate_as_read, plan, readings)
+        try:
+            return attempt()
+        except RisklibError as error:
+            faults = in_any_language(error.problems, functools.partial(faults_of, attempt))
+            others = with_stand_ins(readings, error.problems, faults)
+            if others is None:
+                raise
+            readings = others
+
+
+def validate_as_read(plan: Plan, readings: list[FileReading]) -> Validated:
+    remarks = [remark.finding for reading in readings for remark in reading.remarks]
     observations = pa.concat_tables([SCHEMA.empty_table(), *(reading.rows for reading in readings)])
     errors = [error for reading in readings for error in reading.errors]
     errors += check_rows(observations.to_pandas(), plan.catalogue)
@@ -96,18 +120,27 @@ def validate(plan: Plan, readings: list[FileReading]) -> Validated:
     if errors:
         raise RisklibError(*errors)
     with Database(plan.sql, plan.inputs.as_of) as database:
-        database.prepare(observations, plan.catalogue, plan.declared)
+        database.prepare(observations, plan.catalogue, plan.declared, _doubted(plan, readings))
         figures = database.export()
         database.measure()
-        judgement = judge(database.frame, plan.catalogue, plan.declared.accepted, plan.suites)
+        judgement = judge(database.frame, plan.catalogue, plan.declared.accepted, plan.suites, remarks)
     if judgement.is_empty and plan.inputs.as_of:
         message = tr("there is no data as of {as_of}", as_of=plan.inputs.as_of)
         raise refuse("no_data", message, tr("Choose a later --as-of."))
     if judgement.is_empty:
-        raise refuse("no_data", tr("there is no data in raw/"), tr("Bring in a file with `risklib add FILE`."))
+        problem = Problem("no_data", tr("there is no data in raw/"), tr("Bring in a file with `risklib add FILE`."))
+        raise RisklibError(problem, *(finding.problem for finding in remarks if finding.check == UNREAD))
     if errors := judgement.unaccepted("error"):
         raise RisklibError(*errors)
-    return Validated(figures, judgement)
+    return Validated(figures, judgement, readings)
+
+
+def _doubted(plan: Plan, readings: list[FileReading]) -> Iterator[dict[str, Any]]:
+    accepted = {entry.finding for entry in plan.declared.accepted}
+    for reading in readings:
+        still_open = (remark.figures for remark in reading.remarks if remark.finding.finding not in accepted)
+        for figure in frozenset().union(*still_open):
+            yield dict(zip(("indicator", "sector", "territory", "year"), figure, strict=True), file=reading.file)
 
 
 def warnings_of(plan: Plan, validated: Validated) -> list[Problem]:
@@ -126,13 +159,23 @@ def warnings_of(plan: Plan, validated: Validated) -> list[Problem]:
 
 
 def compute(plan: Plan, validated: Validated) -> Tables:
+    with computed_database(plan, validated) as database:
+        published = {name: database.published(name) for name in tables()}
+    validation: dict[str, Any] = {"great_expectations": validated.judgement.results}
+    remarks = (remark for reading in validated.readings for remark in reading.remarks)
+    if resting := {remark.finding.finding: sorted(remark.figures) for remark in remarks if remark.figures}:
+        validation[RESTING] = resting
+    return Tables(published, validation)
+
+
+@contextmanager
+def computed_database(plan: Plan, validated: Validated) -> Iterator[Database]:
     with Database(plan.sql, plan.inputs.as_of) as database:
         database.start_from(validated.figures)
         database.compute()
         database.load_table("findings", map(dataclasses.asdict, validated.judgement.findings))
         database.load_table("sources", _sources(plan.inputs, validated.figures["observations"]))
-        published = {name: database.published(name) for name in tables()}
-    return Tables(published, {"great_expectations": validated.judgement.results})
+        yield database
 
 
 def check(computed: Tables) -> Tables:

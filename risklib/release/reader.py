@@ -20,6 +20,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Row = dict[str, Any]
+# The key in `validation.json` of the figures that rest on each finding about a reading.
+RESTING = "figures_resting_on"
 _ID = re.compile(r"v[1-9][0-9]{0,8}")
 _PARSERS: dict[str, Callable[[str], Any]] = {
     "string": restore,
@@ -125,6 +127,12 @@ def arrow_table(release: Release, name: str) -> Any:
 def catalogue_of(release: Release) -> dict[str, Any]:
     """The catalogue with which the release was computed."""
     return release._catalogue
+
+
+def figures_resting_on(release: Release) -> dict[str, list[tuple[str, str, str, int]]]:
+    """By finding: the figures of its file that are unconfirmed unless it is accepted."""
+    resting = json.loads(release.read("validation.json")).get(RESTING, {})
+    return {finding: [tuple(figure) for figure in figures] for finding, figures in resting.items()}
 
 
 def table_resource(release: Release, name: str) -> dict[str, Any]:

@@ -114,6 +114,11 @@ def _because(index: Index, causes: Sequence[Cause]) -> str:
 
 def _cause(index: Index, cause: Cause | str) -> str:
     match cause:
+        case found.FigureChange(key, old, new, True):
+            sides = {"figure": _figure_name(index, key), "old": _described(old), "new": _described(new)}
+            return tr("{figure}: {old} → {new}: the reading changed, not the source", **sides)
+        case found.ReadingChange(file):
+            return tr("{file}: the reading or its doubts changed, not the source", file=file)
         case found.FigureChange(key, old, new):
             return f"{_figure_name(index, key)}: {_described(old)} → {_described(new)}"
         case found.BreakChange(key, change):

@@ -31,6 +31,10 @@ _TERMS = FLAGS | {
     "error": later("error"),
 }
 _CHECKS = {
+    "doubt": later("a doubt about the reading"),
+    "carried": later("figures carried over"),
+    "unread": later("a file left out"),
+    "reread": later("the reading changed"),
     "deaths_above_exposure": later("more deaths than people"),
     "unit_slip": later("unit slip"),
     "series_unit_slip": later("unit slip in a whole series"),

@@ -22,6 +22,14 @@ def added_summary(added: "Added") -> str:
     if not added.stored:
         return tr("Nothing changed: this file is already in the workspace as {file}.", file=added.file)
     counts = {"new": len(added.new), "revised": len(added.revised), "unchanged": added.unchanged}
+    if added.replaced:
+        return tr(
+            "Replaced the earlier reading of {file}: {new} new, {revised} revised, {unchanged} unchanged, "
+            "{dropped} no longer read.",
+            file=added.file,
+            dropped=added.dropped,
+            **counts,
+        )
     return tr("Stored as {file}: {new} new, {revised} revised, {unchanged} unchanged.", file=added.file, **counts)
 
 
@@ -50,7 +58,11 @@ def added_document(added: "Added", catalogue: Catalogue) -> Document:
 
 def added_json(added: "Added") -> dict[str, Any]:
     revised = [row._asdict() | {"old_value": old.value} for row, old in added.revised]
-    return vars(added) | {"new": [row._asdict() for row in added.new], "revised": revised}
+    return vars(added) | {"new": [row._asdict() for row in added.new], "revised": revised, "doubts": doubts_json(added)}
+
+
+def doubts_json(added: "Added") -> list[dict[str, str]]:
+    return [vars(doubt.problem) | {"finding": doubt.finding} for doubt in added.doubts]
 
 
 def layouts_json(layouts: Mapping[str, "Layout"]) -> dict[str, dict[str, str]]:

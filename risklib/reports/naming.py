@@ -13,6 +13,7 @@ FLAGS = {
     "rounded": later("rounded"),
     "preliminary": later("preliminary"),
     "inferred": later("inferred"),
+    "unconfirmed": later("unconfirmed"),
     "break": later("break"),
     "few_events": later("few events"),
 }

@@ -1,5 +1,7 @@
 """The list of releases, and what verifying one has found."""
 
+from collections.abc import Sequence
+
 from risklib.base.messages import language, tr, tr_plural
 from risklib.documents.model import Document, Table
 from risklib.language.formats import date
@@ -20,7 +22,7 @@ def listing(releases: list[Row]) -> Document:
     return Document(tr("Releases"), [Table("", [tr("release"), tr("created"), tr("as of"), ""], rows)])
 
 
-def verified(release: str, files: int, inputs: int, rebuilt: int) -> Document:
+def verified(release: str, files: int, inputs: int, rebuilt: int, from_record: Sequence[str] = ()) -> Document:
     counts = {"files": tr_plural("{count} file", "{count} files", files), "release": release}
     if inputs:
         counts["inputs"] = tr_plural("{count} input", "{count} inputs", inputs)
@@ -34,4 +36,10 @@ def verified(release: str, files: int, inputs: int, rebuilt: int) -> Document:
         "Recomputed from its recorded inputs and method, all {count} tables agree.",
         rebuilt,
     )
+    if from_record:
+        agreed = tr(
+            "Its tables agree when recomputed, but not all from raw/: this version of risklib refuses these files or "
+            "reads them otherwise, so their figures were taken from the release's own observations: {files}.",
+            files=", ".join(from_record),
+        )
     return Document(title, [], agreed if rebuilt else "")

@@ -21,6 +21,8 @@ class Check:
 
 # The check of every finding that a workspace's own suite raises.
 OWN_CHECK = "expectation"
+# The checks of the findings about how a file was read.
+READING_CHECKS = DOUBT, CARRIED, UNREAD, REREAD = "doubt", "carried", "unread", "reread"
 # A slip of a thousand can look like a few hundred, because the true figure moves too.
 CHECKS = (
     Check(

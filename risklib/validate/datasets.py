@@ -30,9 +30,10 @@ def judge(
     catalogue: Catalogue,
     accepted: Iterable[Acceptance],
     suites: Sequence[OwnSuite] = (),
+    of_readings: Iterable[Finding] = (),
 ) -> Judgement:
     source = new_context().data_sources.add_pandas("workspace")
-    findings: list[Finding] = []
+    findings = list(of_readings)
     results = []
     is_empty = False
     for table in dict.fromkeys(check.table for check in CHECKS):

@@ -53,12 +53,17 @@ def take_inputs(workspace: Path, as_of: str | None = None, check_hashes: bool = 
     hashes = {
         "inputs": {file.name: file.about.sha256 for file in files},
         "declarations": _hashes(workspace, filter(Path.is_file, declarations)),
+    }
+    return Inputs(workspace, as_of, files, strays, hashes | software_hashes())
+
+
+def software_hashes() -> dict[str, dict[str, str]]:
+    return {
         "sql": _hashes(shipped.SQL.parent, shipped.SQL.rglob("*.sql")),
         "catalogue": _hashes(shipped.CATALOGUE, shipped.CATALOGUE.glob("*.toml")),
         "factors": {"calculator": factors_hash()},
         "code": {"risklib": _code_hash()},
     }
-    return Inputs(workspace, as_of, files, strays, hashes)
 
 
 def suite_paths(workspace: Path) -> list[Path]:

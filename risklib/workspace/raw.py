@@ -11,13 +11,16 @@ from pydantic import BeforeValidator, Field
 from risklib.base import config
 from risklib.base.errors import Problem, RisklibError, refuse
 from risklib.base.files import file_sha256, move, standing_in, sync, write_atomically
-from risklib.base.line_ends import has_hash
+from risklib.base.line_ends import has_hash, with_lf
 from risklib.base.messages import tr
 from risklib.base.periods import parse_vintage
 
 DECLARATIONS = ("catalogue.toml", "estimates.toml", "breaks.toml", "accepted.toml")
 _RESERVED = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?")
 _CLUTTER = re.compile(r"(?i)[.~].*|thumbs\.db|desktop\.ini|readme(\..*)?")
+# Counts the readers that may refuse what the one before took. `add` notes it in a comment, which any version can pass.
+READER = 2
+_READER_NOTE = re.compile(r"\A# Added by reader (\d{1,9})\.\n")
 Vintage = Annotated[str, BeforeValidator(lambda value: parse_vintage(str(value)))]
 
 
@@ -161,7 +164,7 @@ def store(source: Path, target: Path, about: Companion) -> None:
                 )
             sync(partial)
             move(partial, target)
-        write_toml(companion_path(target), about.model_dump(exclude_defaults=True))
+        register(target, about)
     except BaseException:
         for path in (partial, target, companion_path(target)):
             path.unlink(missing_ok=True)
@@ -170,7 +173,28 @@ def store(source: Path, target: Path, about: Companion) -> None:
         raise
 
 
+def register(path: Path, about: Companion) -> None:
+    """Write the companion of a file that this reader has taken."""
+    text = _as_toml(about.model_dump(exclude_defaults=True))
+    write_atomically(companion_path(path), f"# Added by reader {READER}.\n{text}".encode())
+
+
+def is_of_earlier_reader(file: RawFile) -> bool:
+    """Whether its companion is just as the `add` of an earlier reader wrote it. The first one left no note."""
+    text = with_lf(companion_path(file.path).read_bytes()).decode(errors="replace")
+    note = _READER_NOTE.match(text)
+    if note and int(note[1]) >= READER:
+        return False
+    about = file.about
+    could_be_added = bool(about.layout) and not about.second_hand and not about.sources
+    return could_be_added and _READER_NOTE.sub("", text) == _as_toml(about.model_dump(exclude_defaults=True))
+
+
 def write_toml(path: Path, data: dict[str, Any]) -> None:
+    write_atomically(path, _as_toml(data).encode())
+
+
+def _as_toml(data: dict[str, Any]) -> str:
     import tomli_w
 
-    write_atomically(path, tomli_w.dumps(data, multiline_strings=True).encode())
+    return tomli_w.dumps(data, multiline_strings=True)

@@ -7,7 +7,7 @@ from risklib.base.messages import tr, tr_plural
 from risklib.base.text import year_runs
 from risklib.documents.model import Block, Cell, Table, Toned
 from risklib.language.formats import pick
-from risklib.release.index import Index
+from risklib.release.index import Index, has_flag
 from risklib.reports.data_tables import how_obtained
 from risklib.reports.naming import name, series_name
 
@@ -22,6 +22,10 @@ def warnings(index: Index) -> list[str]:
     if estimated := _estimates(index):
         what = "; ".join(f"{series[0].lower()}{series[1:]}, {years}" for series, years, _ in estimated)
         found.append(tr("Estimated, not reported: {what}. Whatever rests on them is marked.", what=what))
+    if any(has_flag(row, "unconfirmed") for row in index.rows("yearly")):
+        found.append(
+            tr("The reading of some files is not confirmed: see the findings. Whatever rests on it is marked.")
+        )
     sources = index.rows("sources")
     if count := sum(row["is_second_hand"] for row in sources):
         sentence = tr_plural(

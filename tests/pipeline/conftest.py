@@ -1,0 +1,20 @@
+import pytest
+
+from risklib.pipeline import refresh, stages
+from risklib.pipeline.reporting import Reporting
+from risklib.validate import datasets
+
+
+@pytest.fixture
+def unmeasured(monkeypatch):
+    """Leaves out the dataset checks and the tables' contracts, which take most of a small refresh's time."""
+    monkeypatch.setattr(datasets, "CHECKS", ())
+    monkeypatch.setattr(stages.Database, "measure", lambda database: None)
+    monkeypatch.setattr(stages, "check_table", lambda name, frame: [])
+
+
+@pytest.fixture
+def publish(empty):
+    """Refreshes the empty workspace without writing reports, and gives the release."""
+    reporting = Reporting(lambda workspace, release: [], lambda release, paths: None)
+    return lambda: refresh.refresh(empty.path, None, refresh.run_directly, reporting, lambda message: None).release
