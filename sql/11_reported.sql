@@ -1,11 +1,11 @@
 -- One row: a figure in its newest vintage. It is unconfirmed unless some file gives that vintage with no open doubt.
 WITH confirmed AS (
     SELECT DISTINCT
-        indicator,
-        sector,
-        territory,
-        year,
-        vintage
+        ingested.indicator,
+        ingested.sector,
+        ingested.territory,
+        ingested.year,
+        ingested.vintage
     FROM ingested
     ANTI JOIN doubted USING (indicator, sector, territory, year, file)
 )

@@ -1,7 +1,7 @@
 """Findings about how a file was read. None of them blocks, and each can be accepted."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from risklib.base.errors import Problem
@@ -84,7 +84,8 @@ def of_reread(file: RawFile, changes: Sequence[Change], catalogue: Catalogue) ->
 def as_recorded(row: dict[str, Any], figures: Iterable[FigureKey] = ()) -> Remark:
     """From a row of a release's `findings`. Whether it is accepted is decided anew."""
     remedy = _remedy(row["check"], row["finding"], row["file"])
-    return Remark(Finding(**row | {"remedy": remedy, "accepted_because": ""}), frozenset(figures))
+    finding = Finding(**row, remedy=remedy)
+    return Remark(replace(finding, accepted_because=""), frozenset(figures))
 
 
 def _about_file(check: str, file: RawFile, word: Callable[[], str], *subject: object) -> Finding:
