@@ -15,13 +15,16 @@ from risklib.ingest.sheet import Cell, Sheet, as_text
 _LONGEST = 60
 _SPACES = re.compile(r"[\s'’]+")
 RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
-_RAISED_MARK = re.compile(rf"(?:\s*(?:⁽?[{RAISED}]+[⁾)]?|\*+[⁾)]?)[,˒]?)+$")
+# As a web page marks a note: [1], [a], [прим. 2].
+_BRACKETED = rf"\[(?:[^\W\d]{{1,4}}\.? ?)?[\d{RAISED}]{{1,3}}]|\[[a-zа-я]]"
+_RAISED_MARK = re.compile(rf"(?:\s*(?:⁽?[{RAISED}]++[⁾)]?|\*++[⁾)]?|{_BRACKETED})[,˒]?)+$")
+_BREAK = re.compile(r"[\t\n\v\f\r\x85\u2028\u2029]")
 _LATER_MARKS = r"(?:\s*[,;]?\s*\d{1,2}\))*"
 _SPACED_MARK = re.compile(rf"\s+\d{{1,2}}\){_LATER_MARKS}$")
 _GLUED_MARK = re.compile(rf"(.*?)(\d)\){_LATER_MARKS}")
 _DASH = re.compile(r"[-‐‑‒–—―−]{1,3}")
 _MISSING = re.compile(r"(?i)|\.{2,}|…\.*|н/д|н\.д\.?|нет данных|n/?a|#n/a|#н/д|nan|null|none|[xх]")
-_FIGURE = re.compile(rf"[-+\d\s.,)*‐‑‒–—―−…{RAISED}⁾]+|[\d.,]+[eE][-+]\d+")
+_FIGURE = re.compile(rf"[-+\d\s.,)*‐‑‒–—―−…{RAISED}⁽⁾₀-₉]+(?:{_BRACKETED})*|[\d.,]+[eE][-+]\d+")
 _PLAIN = re.compile(r"[0-9]+(?:\.[0-9]*)?|\.[0-9]+")
 _EXPONENT = re.compile(r"[0-9]+(?:[.,][0-9]+)?[eEеЕ][-+]?[0-9]{1,2}")
 _ONE_GROUP = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}")
@@ -97,15 +100,23 @@ def parse_number(cell: Cell, habits: Habits, counted: bool = False) -> Decimal |
         return Sign.DASH
     if _MISSING.fullmatch(text):
         return Sign.MISSING
+    if sum(any(map(str.isdigit, line)) for line in _BREAK.split(_without_last_marks(cell))) > 1:
+        raise CellError(
+            tr("{cell} holds figures on separate lines", cell=quote(cell)), tr("Keep only the figure in this cell.")
+        )
     sign, text = (-1, text[1:].lstrip()) if text[0] in "-−–" else (1, text.removeprefix("+"))
     number = sign * Decimal(_with_point(text, cell, habits, counted))
     # A program that prints a binary fraction in full adds the same noise.
     return Decimal(f"{number:.15g}").normalize() if len(number.as_tuple().digits) > 15 else number
 
 
+def _without_last_marks(text: str) -> str:
+    return _SPACED_MARK.sub("", _RAISED_MARK.sub("", text))
+
+
 def _without_marks(cell: str, habits: Habits) -> str:
     text = _SPACES.sub(" ", cell).strip()
-    bare = _SPACED_MARK.sub("", _RAISED_MARK.sub("", text))
+    bare = _without_last_marks(text)
     if bare == text and (glued := _GLUED_MARK.fullmatch(text)):
         bare = glued[1]
         if glued[2] == "0" or bare[-1:] + glued[2] in habits.long_notes or bare.endswith((",", " ")):

@@ -7,13 +7,13 @@ from risklib.base.limits import check_cells
 from risklib.ingest.sheet import Cell, Sheet
 
 _RAISE = str.maketrans("0123456789()", "⁰¹²³⁴⁵⁶⁷⁸⁹⁽⁾")
-_FURNITURE = re.compile(r"(?i)\s*(?:\d+|(?:продолжение|окончание)\b.*|.*continued.*)?\s*")
+FURNITURE = re.compile(r"(?i)\s*(?:\d+|(?:продолжение|окончание)\b.*|.*continued.*)?\s*")
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\ufeff\u2060"))
 
 
 def raised(text: str) -> str:
     """Superscript text in superscript characters, so that a footnote mark never joins the number before it."""
-    return text.translate(_RAISE)
+    return re.sub(r"\[(\d+)]", r"(\1)", text).translate(_RAISE)
 
 
 def tidy_text(text: str) -> str:
@@ -60,7 +60,7 @@ def merge(sheet: Sheet, budget: Budget, row: int, column: int, height: int, widt
 def continues(sheet: Sheet, more: Sheet, between: list[str]) -> bool:
     """Join `more` to `sheet` if it is the same table's next page: as wide, with only a page's furniture between."""
     widths = [max(map(len, table.rows), default=0) for table in (sheet, more)]
-    if widths[1] not in (widths[0], 1) or not widths[0] or not all(map(_FURNITURE.fullmatch, between)):
+    if widths[1] not in (widths[0], 1) or not widths[0] or not all(map(FURNITURE.fullmatch, between)):
         return False
     pairs = zip(sheet.rows, more.rows, strict=False)
     skipped = sum(1 for _ in itertools.takewhile(lambda pair: pair[0] == pair[1], pairs))

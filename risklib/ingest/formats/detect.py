@@ -57,7 +57,8 @@ def _read_archive(parts: dict[str, bytes], file: str) -> list[Sheet]:
     if "xl/workbook.xml" in parts:
         sheets = xlsx.read_xlsx(parts, file)
     elif b"opendocument.spreadsheet" in parts.get("mimetype", b"") and "content.xml" in parts:
-        sheets = open_sheets.read_ods(parse_xml(parts["content.xml"], file), file)
+        styles = parse_xml(parts["styles.xml"], file) if parts.get("styles.xml") else None
+        sheets = open_sheets.read_ods(parse_xml(parts["content.xml"], file), file, styles)
     elif document := next((name for name in parts if re.fullmatch(r"word/document\d?\.xml", name)), None):
         sheets = word.read_docx(parts, document, file)
     else:

@@ -8,10 +8,14 @@ from lxml import etree
 from risklib.base.errors import quote, refuse
 from risklib.base.limits import MAX_XML_DEPTH, past_limit
 from risklib.base.messages import tr
-from risklib.ingest.formats.builder import Budget, merge, put, raised, span
+from risklib.ingest.accounts import address
+from risklib.ingest.formats.builder import Budget, merge, put, span
+from risklib.ingest.formats.shown import Appearance
+from risklib.ingest.formats.web_styles import StyleSheet
 from risklib.ingest.sheet import Sheet
 
 _BLOCKS = {"p", "div", "br", "li", "tr", "td", "caption", "h1", "h2", "h3", "h4", "h5", "h6", "center"}
+_BLOCKS |= {"hr", "pre", "dd", "dt", "ul", "ol", "section", "article", "blockquote", "figcaption", "address"}
 _UNSEEN = ("script", "style", "noscript", "template")
 # Old pages leave tags open, so they nest deeper than XML does.
 _MAX_DEPTH = 2 * MAX_XML_DEPTH
@@ -22,7 +26,7 @@ def read_html(text: str, file: str) -> list[Sheet]:
     root = etree.fromstring(text.encode(), parser)
     sheets = [] if root is None else _tables(root, file)
     if not any(sum(cell != "" for cell in row) > 1 for sheet in sheets for row in sheet.rows):
-        says = "" if root is None else root.findtext(".//title") or " ".join(_text(root).split())
+        says = "" if root is None else root.findtext(".//title") or " ".join(_text(root, StyleSheet(root)).split())
         message = tr(
             "this is a web page with no table in it, most likely an error page: it says {says}",
             says=quote(says.strip()),
@@ -32,6 +36,7 @@ def read_html(text: str, file: str) -> list[Sheet]:
 
 
 def _tables(root: Any, file: str) -> list[Sheet]:
+    styles = StyleSheet(root)
     etree.strip_elements(root, *_UNSEEN, with_tail=False)
     depth = 0
     for event, _ in etree.iterwalk(root, events=("start", "end")):
@@ -40,38 +45,64 @@ def _tables(root: Any, file: str) -> list[Sheet]:
             raise past_limit(tr("the page's depth"), _MAX_DEPTH, "levels", file)
     budget, sheets = Budget(file), list[Sheet]()
     # A table that holds tables only lays the page out. Each real one gives way to a marker in the page's text.
+    in_view: list[Sheet] = []
+    appearances = []
     for table in [table for table in root.iter("table") if table.find(".//table") is None]:
-        sheets.append(Sheet(f"table {len(sheets) + 1}", [], "".join(map(_text, table.iterfind("caption")))))
-        _fill(sheets[-1], table, budget)
+        caption = "".join(_text(line, styles) for line in table.iterfind("caption"))
+        sheets.append(Sheet(f"table {len(sheets) + 1}", [], caption))
+        appearances.append(_fill(sheets[-1], table, styles, budget))
+        appearances[-1].is_hidden = any(styles.look(one).is_hidden for one in (table, *table.iterancestors()))
         table.clear(keep_tail=True)
-        table.text = "\ue000"
-    between = _text(root).split("\ue000")
-    for sheet, above, below in zip(sheets, between, between[1:], strict=False):
+        if not appearances[-1].is_hidden:
+            table.text = "\ue000"
+            in_view.append(sheets[-1])
+    between = _text(root, styles).split("\ue000")
+    for sheet, above, below in zip(in_view, between, between[1:], strict=False):
         sheet.caption = "\n".join(filter(None, map(str.strip, f"{above}\n{sheet.caption}".splitlines())))
         for line in below.splitlines():
             sheet.follow_with(line.strip())
+    for sheet, appearance in zip(sheets, appearances, strict=True):
+        appearance.apply(sheet)
     return sheets
 
 
-def _text(element: Any) -> str:
-    style = element.get("style", "").replace(" ", "").lower()
-    if "display:none" in style:
+def _text(element: Any, styles: StyleSheet, keeps_lines: bool = False) -> str:
+    look = styles.look(element)
+    if look.is_hidden:
         return ""
-    text = re.sub(r"[ \t\r\n]+", " ", element.text or "")
-    text += "".join(_text(child) + re.sub(r"[ \t\r\n]+", " ", child.tail or "") for child in element)
-    if element.tag == "sup" or "vertical-align:super" in style:
-        return raised(text)
-    return f"\n{text}\n" if element.tag in _BLOCKS else text
+    text = look.show(_content(element, styles, keeps_lines))
+    return f"\n{text}\n" if element.tag in _BLOCKS or styles.is_block(element) else text
 
 
-def _fill(sheet: Sheet, table: Any, budget: Budget) -> None:
-    lines = list(table.iter("tr"))
+def _content(element: Any, styles: StyleSheet, keeps_lines: bool = False) -> str:
+    keeps_lines = keeps_lines or styles.keeps_lines(element)
+    blanks = r"[ \t\r]+" if keeps_lines else r"[ \t\r\n]+"
+    rest = (_text(child, styles, keeps_lines) + re.sub(blanks, " ", child.tail or "") for child in element)
+    return re.sub(blanks, " ", element.text or "") + "".join(rest)
+
+
+def _fill(sheet: Sheet, table: Any, styles: StyleSheet, budget: Budget) -> Appearance:
+    lines, appearance = list(table.iter("tr")), Appearance()
+    start = 0
+    for declared in table.iter("col"):
+        stretch = range(start, start := start + span(declared.get("span")))
+        appearance.hidden_columns += [stretch] if styles.look(declared).is_hidden else []
     for row, line in enumerate(lines):
+        looks = [styles.look(one) for one in (line, line.getparent()) if one is not table]
+        appearance.hidden_rows += [range(row, row + 1)] if any(look.is_hidden for look in looks) else []
         column = 0
         for cell in line.iter("td", "th"):
             while (row, column) in sheet.merged:
                 column += 1
+            look, text = styles.look(cell), re.sub(r"\s*\n\s*", "\n", _content(cell, styles))
+            if look.is_hidden and any(map(str.isdigit, text)):
+                sheet.left_out.append((tr("hidden cells"), f"{address(row, column)}: {text.strip()}"))
+            if styles.takes_no_room(cell):
+                continue
             width = span(cell.get("colspan"))
             merge(sheet, budget, row, column, min(span(cell.get("rowspan")), len(lines) - row), width)
-            put(sheet, budget, row, column, re.sub(r"\s*\n\s*", "\n", _text(cell)))
+            put(sheet, budget, row, column, "" if look.is_hidden else text)
+            if any(one.is_struck for one in (look, *looks)):
+                appearance.struck.add((row, column))
             column += width
+    return appearance
