@@ -53,6 +53,11 @@ def account_for(sheets: list[Sheet], into: Collector) -> None:
         elif sheet.name not in into.whole_sheets:
             for cells in ranges(_unexplained(sheet, into)):
                 into.leave_out(tr("other cells with numbers"), cells, sheet.name)
+        else:
+            # A register's sums may rest on any of its cells.
+            for doubt in dict.fromkeys(sheet.doubts.values()):
+                if not audit.is_confirmed(doubt.subject, into):
+                    into.doubt(doubt, (row[:4] for row in into.observations))
 
 
 def _unexplained(sheet: Sheet, into: Collector) -> list[tuple[int, int]]:

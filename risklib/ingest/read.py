@@ -13,6 +13,7 @@ from risklib.catalogue.lookup import Catalogue
 from risklib.ingest import closing
 from risklib.ingest.formats import detect
 from risklib.ingest.formats.delimited import read_delimited
+from risklib.ingest.formats.focus import Focus
 from risklib.ingest.layouts import library
 from risklib.ingest.layouts.apply import apply_layout
 from risklib.ingest.layouts.model import TableLayout
@@ -47,7 +48,8 @@ def read_file(
         if head and (registers := find_registers([head], _layout_for([head], layout, workspace, into), into, path)):
             read_registers(registers, [head], into)
         else:
-            into = _read_whole(detect.read_sheets(path, name), layout, workspace, into)
+            focus = Focus(None if layout or reading.select else catalogue, reading.indicator, reading.sheet)
+            into = _read_whole(detect.read_sheets(path, name, focus), layout, workspace, into)
     except RisklibError as error:
         if error.exit_status != 1:
             raise
@@ -84,7 +86,7 @@ def _read_whole(
 def read_beginning(path: Path) -> list[Sheet]:
     """A file's sheets, or enough of a large one to see its shape."""
     head = _head_of_large(path, path.name)
-    return [head] if head else detect.read_sheets(path, path.name)
+    return [head] if head else [sheet for sheet in detect.read_sheets(path, path.name) if not sheet.set_aside]
 
 
 def _head_of_large(path: Path, name: str) -> Sheet | None:
@@ -104,7 +106,10 @@ def _head_of_large(path: Path, name: str) -> Sheet | None:
 
 
 def _chosen(sheets: list[Sheet], wanted: str) -> list[Sheet]:
-    chosen = [sheet for sheet in sheets if (fold(sheet.name) == fold(wanted) if wanted else not sheet.set_aside)]
+    chosen = [sheet for sheet in sheets if (_is_called(sheet, wanted) if wanted else not sheet.set_aside)]
+    if not wanted and not chosen and (aside := [sheet.name for sheet in sheets if sheet.rows]):
+        listed = ", ".join(map(quote, aside[:10]))
+        raise refuse("no_data", tr("every table is hidden: {listed}", listed=listed), tr("Name one with --sheet."))
     if wanted and not chosen:
         raise misuse(
             tr("the file has no sheet {wanted}", wanted=quote(wanted)),
@@ -112,6 +117,11 @@ def _chosen(sheets: list[Sheet], wanted: str) -> list[Sheet]:
             "--sheet",
         )
     return chosen
+
+
+def _is_called(sheet: Sheet, wanted: str) -> bool:
+    """`page 12` stands for all the tables of that page."""
+    return fold(wanted) in (fold(sheet.name), fold(re.sub(r"^(page \d+), table \d+$", r"\1", sheet.name)))
 
 
 def _layout_for(

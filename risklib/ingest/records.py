@@ -26,7 +26,8 @@ def read_records(
     A row of totals is passed over.
     """
     known = dict.fromkeys(map(fold, _IGNORED), "") | {fold(heading): key for heading, key in headings.items()}
-    lists = [(sheet, row) for sheet in read_sheets(path, path.name) if (row := _header(sheet, known, required)) >= 0]
+    in_view = [sheet for sheet in read_sheets(path, path.name) if not sheet.set_aside]
+    lists = [(sheet, row) for sheet in in_view if (row := _header(sheet, known, required)) >= 0]
     if not lists:
         raise refuse("no_header", tr("no row has the column '{required}'", required=required), file=path.name)
     in_use = [(sheet, row) for sheet, row in lists if any(map(sheet.texts, range(row + 1, len(sheet.rows))))]

@@ -31,7 +31,7 @@ from risklib.workspace.raw import Companion, RawFile, Reading, changed
 
 _NUMBERS = {"year": pa.int32(), "value": pa.float64()}
 SCHEMA = pa.schema([(name, _NUMBERS.get(name, pa.string())) for name in Observation._fields])
-_READING_LIBRARIES = ("duckdb", "lxml", "pdfminer.six", "pdfplumber", "pyarrow", "python-calamine", "xlrd")
+_READING_LIBRARIES = ("duckdb", "lxml", "pdfplumber", "pyarrow", "pypdfium2", "python-calamine", "xlrd")
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from risklib.base.limits import MAX_FILE_BYTES, check_cells, check_size
 from risklib.base.messages import later, tr
 from risklib.ingest.formats.archive import unpack
 from risklib.ingest.formats.delimited import read_delimited
+from risklib.ingest.formats.focus import EVERYTHING, Focus
 from risklib.ingest.sheet import Sheet
 
 PARQUET = b"PAR1"
@@ -26,7 +27,7 @@ def is_plain_text(head: bytes) -> bool:
     return not head.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith((_ZIP, _OLE, _PDF, PARQUET, b"<", *_PICTURES))
 
 
-def read_sheets(path: Path, file: str) -> list[Sheet]:
+def read_sheets(path: Path, file: str, focus: Focus = EVERYTHING) -> list[Sheet]:
     """Readers are imported as they are needed: most files want only one."""
     check_size(path, MAX_FILE_BYTES, file)
     data = path.read_bytes()
@@ -43,7 +44,7 @@ def read_sheets(path: Path, file: str) -> list[Sheet]:
 
         if data.startswith(_PICTURES):
             raise scan(tr("this is a picture or a scan (an image), not a table"), file)
-        return read_pdf(data, file)
+        return read_pdf(data, file, focus)
     for signs, (what, remedy) in _OTHERS.items():
         if data.startswith(signs):
             raise refuse("format", tr(what), tr(remedy), file=file)
@@ -52,7 +53,7 @@ def read_sheets(path: Path, file: str) -> list[Sheet]:
 
 def _read_archive(parts: dict[str, bytes], file: str) -> list[Sheet]:
     from risklib.base.safe_xml import parse_xml
-    from risklib.ingest.formats import open_sheets, pdf, word, xlsx
+    from risklib.ingest.formats import open_sheets, word, xlsx
 
     if "xl/workbook.xml" in parts:
         sheets = xlsx.read_xlsx(parts, file)
@@ -65,7 +66,9 @@ def _read_archive(parts: dict[str, bytes], file: str) -> list[Sheet]:
         remedy = tr("Unpack it, or save the table as .xlsx or .docx.")
         raise refuse("format", tr("this is a zip archive, but not an .xlsx, .ods or .docx file"), remedy, file=file)
     if not any(sheet.rows for sheet in sheets) and any(re.search("/media/|^Pictures/", name) for name in parts):
-        raise pdf.scan(tr("the document holds pictures or scans, but no table"), file)
+        from risklib.ingest.formats.pdf import scan
+
+        raise scan(tr("the document holds pictures or scans, but no table"), file)
     return sheets
 
 
@@ -87,14 +90,17 @@ def _read_markup(text: str, head: str, file: str) -> list[Sheet]:
     from risklib.base.safe_xml import parse_xml
     from risklib.ingest.formats import open_sheets, sdmx, web_page
 
-    is_xml = head.startswith("<?xml") or re.search(r"<(?:\w+:)?(?:GenericData|Workbook)\b|<!ENTITY", head)
+    is_xml = head.startswith("<?xml") or re.search(
+        rf"<(?:\w+:)?(?:{'|'.join(sdmx.MESSAGES)}|Workbook)\b|<!ENTITY", head
+    )
     if not is_xml or re.search(r"(?i)<html\b", head):
         return web_page.read_html(text, file)
     root = parse_xml(text, file)
-    readers = {"GenericData": sdmx.read_sdmx, "Workbook": open_sheets.read_excel_xml, "document": open_sheets.read_ods}
+    readers = dict.fromkeys(sdmx.MESSAGES, sdmx.read_sdmx)
+    readers |= {"Workbook": open_sheets.read_excel_xml, "document": open_sheets.read_ods}
     if root.tag not in readers:
         message = tr(
-            "this XML ({tag}) is neither an EMISS export nor a spreadsheet; it may be an error page",
+            "this XML ({tag}) is neither SDMX data nor a spreadsheet; it may be an error page",
             tag=quote(root.tag),
         )
         raise refuse("format", message, tr("Export the table again."), file=file)

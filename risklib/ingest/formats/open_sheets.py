@@ -43,7 +43,8 @@ class _Styles:
 
     def _look(self, name: str) -> Look:
         position, strike, display = (
-            self.setting(name, "text-properties", key) for key in ("text-position", "text-line-through-style", "display")
+            self.setting(name, "text-properties", key)
+            for key in ("text-position", "text-line-through-style", "display")
         )
         is_raised, is_lowered = (bool(re.match(way, position)) for way in ("super|[1-9]", "sub|-"))
         return Look(is_raised, is_lowered, strike not in ("", "none"), display == "none")

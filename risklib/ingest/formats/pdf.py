@@ -1,43 +1,135 @@
 """Tables in a PDF that has a text layer."""
 
-import io
-import logging
+import bisect
 import re
 import zlib
+from contextlib import closing
+from functools import cache
 from typing import Any
 
-import pdfplumber
+import pypdfium2
 
 from risklib.base.errors import RisklibError, refuse
 from risklib.base.limits import MAX_PAGES, MAX_UNPACKED_BYTES, past_limit
 from risklib.base.messages import tr
-from risklib.ingest.formats.builder import Budget, continues, merge, put
+from risklib.ingest.formats.builder import FURNITURE, Budget, continues, merge, put
+from risklib.ingest.formats.focus import EVERYTHING, Focus
+from risklib.ingest.formats.pdf_page import Page, inside
+from risklib.ingest.formats.pdf_search import Texts, pages_that_matter, texts_of, unnumbered
 from risklib.ingest.formats.pdf_text import Piece, lines_of, text_of
+from risklib.ingest.formats.progress import counted
+from risklib.ingest.formats.shown import Appearance
 from risklib.ingest.sheet import Sheet
 
-logging.getLogger("pdfminer").setLevel(logging.CRITICAL)
+# A document of so few pages is parsed whole.
+_SHORT = 6
+_PAGE = re.compile(r"(?i)\s*page\s*(\d{1,6})\b")
+# A page's tables and lines of text, from the top.
+Items = list[Sheet | str]
 
 
-def read_pdf(data: bytes, file: str) -> list[Sheet]:
+def read_pdf(data: bytes, file: str, focus: Focus = EVERYTHING) -> list[Sheet]:
+    """A page that is not parsed is given as an empty sheet, set aside."""
     _check_unpacked_size(data, file)
-    budget, sheets, has_text = Budget(file), list[Sheet](), False
     try:
-        with pdfplumber.open(io.BytesIO(data)) as document:
-            if len(document.pages) > MAX_PAGES:
+        with texts_of(data) as texts:
+            if texts.count > MAX_PAGES:
                 raise past_limit(tr("the document"), MAX_PAGES, "pages", file)
-            above: list[str] = []
-            for page in document.pages:
-                has_text = has_text or bool(page.chars)
-                above = _read_page(page, above, sheets, budget)
-                page.close()
-    except RisklibError:
-        raise
-    except Exception:  # pdfminer meets a damaged file with whatever error its parsing runs into.
+            if not any(map(texts.lines, range(1, texts.count + 1))):
+                raise scan(tr("this PDF is a scan: it has no text layer"), file)
+            pages = _Pages(texts, Budget(file))
+            for number in counted(_wanted(texts, focus)):
+                pages.take(number)
+            return pages.sheets()
+    except (pypdfium2.PdfiumError, ValueError, OverflowError):
         message = tr("the PDF is damaged, cut short or locked with a password")
         raise refuse("damaged_file", message, tr("Download it again."), file=file) from None
-    if not has_text:
-        raise scan(tr("this PDF is a scan: it has no text layer"), file)
-    return sheets
+
+
+def _wanted(texts: Texts, focus: Focus) -> list[int]:
+    if asked := _PAGE.match(focus.sheet):
+        return [number for number in [int(asked[1])] if 1 <= number <= texts.count]
+    return list(range(1, texts.count + 1)) if texts.count <= _SHORT else pages_that_matter(texts, focus)
+
+
+class _Pages:
+    def __init__(self, texts: Texts, budget: Budget) -> None:
+        self._texts, self._budget = texts, budget
+        self._items = cache(self._parse)
+        self._taken: set[int] = set()
+
+    def _parse(self, number: int) -> Items:
+        with closing(self._texts.document[number - 1]) as page:
+            return _items_of(Page(page), self._budget)
+
+    def take(self, number: int) -> None:
+        """The page, and those over which its first and last tables run."""
+        self._taken.add(number)
+        for step in (-1, 1):
+            page = number
+            while page + step not in self._taken and self._runs_on(page, step):
+                page += step
+                self._taken.add(page)
+                if sum(isinstance(item, Sheet) for item in self._items(page)) > 1:
+                    break
+
+    def _runs_on(self, page: int, step: int) -> bool:
+        following = page + step
+        return (
+            self._has_table_at(page, -step)
+            and self._texts.has_figures(following)
+            and self._has_table_at(following, step)
+        )
+
+    def _has_table_at(self, page: int, end: int) -> bool:
+        """Whether nothing but the page's furniture lies between a table and its top (1) or its foot (-1)."""
+        running = self._texts.running_lines(page)
+        for item in self._items(page)[::end]:
+            if isinstance(item, Sheet):
+                return True
+            if not FURNITURE.fullmatch(item) and unnumbered(item) not in running:
+                break
+        return False
+
+    def sheets(self) -> list[Sheet]:
+        sheets, above = list[Sheet](), list[str]()
+        is_unbroken = False
+        for number in sorted(self._taken):
+            if number - 1 not in self._taken:
+                above, is_unbroken = self._text_before(number, above), False
+            count = 0
+            for item in self._items(number):
+                if isinstance(item, str):
+                    above.append(item)
+                    for sheet in sheets[-1:] if is_unbroken else ():
+                        sheet.follow_with(item)
+                    continue
+                is_first = item is next(one for one in self._items(number) if isinstance(one, Sheet))
+                if not (is_first and is_unbroken and continues(sheets[-1], item, above)):
+                    count += 1
+                    item.name, item.caption = f"page {number}, table {count}", "\n".join(above)
+                    sheets.append(item)
+                above, is_unbroken = [], True
+            if is_unbroken and number + 1 not in self._taken:
+                for line in self._texts.lines(number + 1):
+                    sheets[-1].follow_with(line)
+        for sheet in sheets:
+            Appearance().apply(sheet)
+        reason = tr("pages with no table of a wanted indicator; --sheet reads one")
+        others = (number for number in range(1, self._texts.count + 1) if number not in self._taken)
+        return sheets + [Sheet(f"page {number}", [], set_aside=reason) for number in others]
+
+    def _text_before(self, number: int, earlier: list[str]) -> list[str]:
+        """The text since the last table, over pages that are not parsed: a heading there may name the sector."""
+        found: list[str] = []
+        for page in range(number - 1, 0, -1):
+            if page in self._taken:
+                return earlier + found
+            lines, has_table = self._texts.closing_text(page)
+            found = lines + found
+            if has_table:
+                break
+        return found
 
 
 def scan(message: str, file: str) -> RisklibError:
@@ -61,54 +153,40 @@ def _check_unpacked_size(data: bytes, file: str) -> None:
             continue
 
 
-def _inside(char: dict[str, Any], box: tuple[float, ...]) -> bool:
-    return bool(
-        box[0] <= (char["x0"] + char["x1"]) / 2 < box[2] and box[1] <= (char["top"] + char["bottom"]) / 2 < box[3]
-    )
-
-
-def _read_page(page: Any, above: list[str], sheets: list[Sheet], budget: Budget) -> list[str]:
-    """Adds the page's tables to `sheets`, and returns the text after the last one."""
-    chars = page.dedupe_chars().chars
-    ruled = [table for table in page.find_tables() if len(table.columns) > 1]
-    loose = [char for char in chars if not any(_inside(char, table.bbox) for table in ruled)]
-    items: list[tuple[float, Any]] = [(table.bbox[1], table) for table in ruled]
-    items += [(line[0].top, line) for line in lines_of(loose)]
-    is_first, block = True, list[list[Piece]]()
-
-    def add(sheet: Sheet) -> None:
-        nonlocal above, is_first
-        if not (is_first and sheets and continues(sheets[-1], sheet, above)):
-            taken = sum(s.name.startswith(f"page {page.page_number},") for s in sheets)
-            sheet.name, sheet.caption = f"page {page.page_number}, table {taken + 1}", "\n".join(above)
-            sheets.append(sheet)
-        above, is_first = [], False
-
-    for _, item in [*sorted(items, key=lambda pair: pair[0]), (0, None)]:
+def _items_of(page: Page, budget: Budget) -> Items:
+    chars = page.chars
+    ruled = [(table.bbox, table) for table in page.tables() if len({box[0] for box in table.cells}) > 1]
+    loose = [char for char in chars if not any(inside(char, box) for box, _ in ruled)]
+    placed: list[tuple[float, Any]] = [(box[1], table) for box, table in ruled]
+    placed += [(line[0].top, line) for line in lines_of(loose)]
+    items: Items = []
+    block: list[list[Piece]] = []
+    for _, item in [*sorted(placed, key=lambda pair: pair[0]), (0, None)]:
         if isinstance(item, list) and (len(item) > 1 or (block and _is_stub(item[0], block))):
             block.append(item)
             continue
         if sum(len(line) > 1 for line in block) > 1:
-            add(_aligned(block, budget))
+            items.append(_aligned(block, budget))
         else:
-            above += [" ".join(piece.text for piece in line) for line in block]
+            items += [" ".join(piece.text for piece in line) for line in block]
         block = []
-        if isinstance(item, list):
-            above.append(item[0].text)
-            if sheets:
-                sheets[-1].follow_with(item[0].text)
-        elif item is not None:
-            add(_ruled(item, chars, budget))
-    return above
+        if item is not None:
+            items.append(item[0].text if isinstance(item, list) else _ruled(item, chars, budget))
+    return items
+
+
+def _level(char: dict[str, Any]) -> float:
+    return float(char["top"] + char["bottom"]) / 2
 
 
 def _ruled(table: Any, chars: list[dict[str, Any]], budget: Budget) -> Sheet:
     sheet = Sheet("", [])
     lefts, tops = (sorted({box[side] for box in table.cells}) for side in (0, 1))
-    chars = [char for char in chars if _inside(char, table.bbox)]
+    by_level = sorted(chars, key=_level)
     for box in table.cells:
         row, column = tops.index(box[1]), lefts.index(box[0])
-        put(sheet, budget, row, column, text_of([char for char in chars if _inside(char, box)]))
+        start, end = (bisect.bisect_left(by_level, edge, key=_level) for edge in (box[1], box[3]))
+        put(sheet, budget, row, column, text_of([char for char in by_level[start:end] if inside(char, box)]))
         height, width = sum(box[1] <= y < box[3] - 1 for y in tops), sum(box[0] <= x < box[2] - 1 for x in lefts)
         merge(sheet, budget, row, column, height, width)
     return sheet

@@ -1,12 +1,13 @@
-"""A PDF's loose characters to lines of text. pdfplumber's own way reverses rotated text and flattens superscripts."""
+"""A PDF's loose characters to lines of text. Rotated text keeps its order, and superscripts stay raised."""
 
+import re
 from typing import Any, NamedTuple
 
-from risklib.ingest.formats.builder import raised
+from risklib.ingest.formats.shown import Look
 
 # In ems: a wider gap is a space, and a much wider one parts two cells.
 _SPACE, _CELL_GAP = 0.17, 0.9
-_DESCENT = 0.22
+DESCENT = 0.22
 
 
 class Piece(NamedTuple):
@@ -25,18 +26,18 @@ class _Glyph(NamedTuple):
     base: float
     size: float
     top: float
+    is_struck: bool
 
 
 def _upright(char: dict[str, Any]) -> _Glyph:
-    a, b = char["matrix"][:2]
-    if abs(a) >= abs(b):
+    across, down = char["along"]
+    if across:
         start, end, foot, size = char["x0"], char["x1"], char["bottom"], char["height"]
-    elif b > 0:
-        start, end, foot, size = char["y0"], char["y1"], char["x1"], char["width"]
+    elif down < 0:
+        start, end, foot, size = -char["bottom"], -char["top"], char["x1"], char["width"]
     else:
-        start, end, foot, size = -char["y1"], -char["y0"], -char["x0"], char["width"]
-    # The box gives the baseline, since the matrix leaves out a rise of the text.
-    return _Glyph(char["text"], start, end, foot - _DESCENT * size, size, char["top"])
+        start, end, foot, size = char["top"], char["bottom"], -char["x0"], char["width"]
+    return _Glyph(char["text"], start, end, foot - DESCENT * size, size, char["top"], char["is_struck"])
 
 
 def lines_of(chars: list[dict[str, Any]]) -> list[list[Piece]]:
@@ -56,7 +57,7 @@ def _pieces(line: list[_Glyph]) -> list[Piece]:
     pieces: list[Piece] = []
     for glyph in sorted(line, key=lambda g: g.start):
         is_raised = main.base - glyph.base > (0.15 if glyph.size < 0.9 * main.size else 0.3) * main.size
-        text = raised(glyph.text) if is_raised else glyph.text
+        text = Look(is_raised, is_struck=glyph.is_struck).show(glyph.text)
         gap = (glyph.start - pieces[-1].right) / (main.size or 1) if pieces else _CELL_GAP
         if gap >= _CELL_GAP:
             pieces.append(Piece(text, glyph.start, glyph.end, main.top))
@@ -66,4 +67,6 @@ def _pieces(line: list[_Glyph]) -> list[Piece]:
 
 
 def text_of(chars: list[dict[str, Any]]) -> str:
-    return "\n".join(" ".join(piece.text for piece in line) for line in lines_of(chars))
+    """Two numbers that stand far apart are parted by a tab, so that they never read as one."""
+    text = "\n".join("\t".join(piece.text for piece in line) for line in lines_of(chars))
+    return re.sub(r"(?<!\d)\t|\t(?!\d)", " ", text)

@@ -71,7 +71,9 @@ class _Typesetter:
 
     def text(self, paragraph: Any) -> str:
         inherited = self._lineage(_setting(paragraph, "pPr/pStyle"))
-        runs = [(run, [run, *self._lineage(_setting(run, "rPr/rStyle")), *inherited]) for run in _children(paragraph, "r")]
+        runs = [
+            (run, [run, *self._lineage(_setting(run, "rPr/rStyle")), *inherited]) for run in _children(paragraph, "r")
+        ]
         with_text = [sources for run, sources in runs if (run.findtext("t") or "").strip()]
         # A paragraph may be shifted, or white, as a whole. Only what differs from the rest is set apart.
         level = min(map(_height, with_text), key=abs, default=0)

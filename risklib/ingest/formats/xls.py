@@ -61,7 +61,9 @@ def _idle_formulas(data: bytes) -> dict[int, list[Position]]:
         body, start = stream[start + 4 : start + 4 + length], start + 4 + length
         if kind == _BEGIN and body[2:4] == _WORKSHEET:
             sheet += 1
-        elif kind == _FORMULA and body[6:14] == _BLANK_RESULT and _EMPTY_TEXT not in body[22:] and body[22:23] != _SHARED:
+        elif (
+            kind == _FORMULA and body[6:14] == _BLANK_RESULT and _EMPTY_TEXT not in body[22:] and body[22:23] != _SHARED
+        ):
             found.setdefault(sheet, []).append(struct.unpack_from("<HH", body))
     return found
 
@@ -69,7 +71,9 @@ def _idle_formulas(data: bytes) -> dict[int, list[Position]]:
 def _appearance(book: Any, source: Any) -> Appearance:
     found = Appearance(is_hidden=source.visibility != 0)
     found.hidden_rows = [range(row, row + 1) for row, about in source.rowinfo_map.items() if about.hidden]
-    found.hidden_columns = [range(c, c + 1) for c, about in source.colinfo_map.items() if about.hidden or not about.width]
+    found.hidden_columns = [
+        range(c, c + 1) for c, about in source.colinfo_map.items() if about.hidden or not about.width
+    ]
     for at in ((row, column) for row in range(source.nrows) for column in range(source.row_len(row))):
         style = _style(book, source, *at)
         if style and source.cell_type(*at) == xlrd.XL_CELL_NUMBER and style.format_key in book.format_map:

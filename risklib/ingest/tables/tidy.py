@@ -183,7 +183,9 @@ class _Tidy:
         quality = _QUALITY_OF.get(fold(text["quality"]), text["quality"]) or sheet.qualities.get(at, "")
         source, note = (" ".join(restore(text[name]).split()) for name in ("source", "note"))
         doubts = [doubt for column, doubt in self.of_columns.items() if not is_figure(sheet.cell(row, column) or 0.0)]
-        doubts += [*self._words(series, text["territory"]), *filter(None, [sheet.doubts.get(at)])]
+        doubts += self._words(series, text["territory"])
+        if (of_format := sheet.doubts.get(at)) and not audit.is_confirmed(of_format.subject, into):
+            doubts.append(of_format)
         into.explained[sheet.name].add(at)
         into.add(
             series,
