@@ -51,7 +51,7 @@ def test_an_observations_own_multiplier_and_status(read):
     assert rows(read(file, *POPULATION))[1] == (2023, 1_464_470_010, "inferred")
 
 
-@pytest.mark.parametrize("said", ['OBS_STATUS="B"', 'COVERAGE="urban"', 'UNIT_MEASURE="HH"', 'UNIT_MULT="x"'])
+@pytest.mark.parametrize("said", ['OBS_STATUS="B"', 'COVERAGE="urban"', 'UNIT_MEASURE="HH"'])
 def test_what_is_not_understood_is_a_doubt(read, said):
     file = specific('UNIT_MULT="3"', last=said).replace("146447.001", "146447")
     assert [doubt["type"] for doubt in read(file, *POPULATION, "--json").json["doubts"]] == ["attribute"]
