@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 from risklib.base.messages import tr
-from risklib.ingest import audit, open_questions
+from risklib.ingest import open_questions
 from risklib.ingest.accounts import ranges
 from risklib.ingest.cells import is_number
 from risklib.ingest.observation import Collector
@@ -36,9 +36,7 @@ def judge_dashes(into: Collector) -> None:
             into.leave_out(tr("a dash among large counts, which is taken as missing"), where, row.sheet)
             continue
         if is_suspect and not others:
-            doubt = open_questions.only_dashes(row.sheet)
-            if not audit.is_confirmed(doubt.subject, into):
-                into.doubt(doubt, [row[:4]])
+            into.doubt(open_questions.only_dashes(row.sheet), [row[:4]])
         kept.append(row)
     into.observations = kept
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from risklib.base.errors import Problem, quote
 from risklib.base.messages import language, tr
-from risklib.base.text import last_digit
+from risklib.base.text import fold, last_digit
 from risklib.catalogue.lookup import Catalogue
 from risklib.ingest.accounts import Doubt, LeftOut, Position
 from risklib.ingest.cells import CellError, Habits, Sign, parse_number
@@ -87,7 +87,9 @@ class Collector:
             self.warnings.append(problem)
 
     def doubt(self, doubt: Doubt, figures: Iterable[FigureKey] = ()) -> None:
-        self.doubts.setdefault(doubt, set()).update(figures)
+        """--confirm with a doubt's subject answers it."""
+        if not doubt.subject or fold(doubt.subject) not in map(fold, self.reading.confirm):
+            self.doubts.setdefault(doubt, set()).update(figures)
 
     def relabel(self, position: int, territory: str) -> None:
         """Moves an observation to another territory, with the doubts that it rests on."""

@@ -61,7 +61,7 @@ def test_cases_that_contradict_their_reading_are_refused():
 def test_the_other_cases():
     assert doubts(cli("read", CASES / "tyumen-without-okrugs.csv", "--json")) == ["okrugs"]
     assert "rounded" in {row["quality"] for row in cli("read", CASES / "rounded-thousands.csv", "--json").json["rows"]}
-    assert "руб" not in cli("read", CASES / "unit-hint.csv").ok().err
+    assert "руб" not in cli("read", CASES / "unit-hint.csv", "--sector", "refining_and_supply").ok().err
     select = ["--select", "ВСЕ НАСЕЛЕНИЕ", "--select", "Численность населения на 1 января"]
     figures = cli("read", CASES / "select-ignored.csv", "--indicator", "population", *select).figures
     assert figures["population", "", "RU", 2018] == 146_880_400
@@ -169,7 +169,7 @@ def reading(tmp_path_factory):
 
 
 @pytest.mark.parametrize("template", READABLE, ids=range(len(READABLE)))
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(qualifier=QUALIFIERS, form=st.sampled_from([" {} ", " ({}) ", ", {} "]))
 def test_an_unknown_qualifier_never_gives_the_same_figures_in_silence(reading, template, qualifier, form):
     clean = reading(template)

@@ -22,20 +22,36 @@ MUST_READ = {
     "emiss_43245_real_wage.sdmx.xml --indicator cpi": {("cpi", "", 2017): 103.5},
     "rosstat_production_year_2017-2024.xlsx": {("oil_produced", PRODUCTION, 2022): 535, ("oil_produced", PRODUCTION, 2023): None},
     "rosstat_ipc_mes_11-2025.xlsx": {("cpi", "", 2024): 109.52, ("cpi", "", 2025): None},
+    "rosstat_komp_chisl.xls": {("population", "", 2018): 146_880_400},
+    "rosstat_demo11.xls": {("population", "", 2019): 146_800_000},
+    "rosstat_regional_cpi_2016.xls": {("cpi", "", 2009): 108.8, ("cpi", "", 2016): None},
+    "showdata_births_monthly_2006_2022.csv --indicator live_births": {("live_births", "", 2021): 1_402_834},
     "rtn_production_by_class_2023-2024.transcribed.csv": {
         ("accidents", PRODUCTION, 2023): 8, ("deaths", PRODUCTION, 2023): 19, ("damage", PRODUCTION, 2023): 601.088394,
     },
 }  # fmt: skip
+# The first three are not what --indicator says they are. Any other file raises none.
+DOUBTS = {
+    "emiss_31618_infant_deaths_urban.xls": {"words"},
+    "emiss_33459_women_1jan.sdmx.xml": {"words"},
+    "emiss_43245_real_wage.sdmx.xml": {"words", "index_basis"},
+    "rosstat_komp_chisl.xls": {"territory"},
+    "rosstat_demo11.xls": {"territory", "census"},
+    "showdata_births_monthly_2006_2022.csv": {"fractions"},
+    "rtn_production_by_class_2023-2024.transcribed.csv": {"sector"},
+}
 
 
 @pytest.mark.parametrize("command", MUST_READ)
 def test_must_read(shared, command):
     file, *options = command.split()
-    result = cli("read", shared / "samples" / file, *options)
-    assert {key: result.figures.get((*key[:2], "RU", key[2])) for key in MUST_READ[command]} == MUST_READ[command]
-    if "showdata" in file:
+    result = cli("read", shared / "samples" / file, "--json", *options)
+    figures = {(r["indicator"], r["sector"], r["territory"], r["year"]): r["value"] for r in result.json["rows"]}
+    assert {key: figures.get((*key[:2], "RU", key[2])) for key in MUST_READ[command]} == MUST_READ[command]
+    assert {doubt["type"] for doubt in result.json["doubts"]} == DOUBTS.get(file, set())
+    if "showdata_population" in file:
         assert "add up" not in result.err
-        assert [result.figures["population", "", id, 2022] for id in ("RU-71", "RU-SIBERIA")] == [3_806_505, 16_889_404]
+        assert [figures["population", "", id, 2022] for id in ("RU-71", "RU-SIBERIA")] == [3_806_505, 16_889_404]
 
 
 @pytest.mark.parametrize("file", [name for name in MUST_READ if name.startswith("rosstat_demo")])

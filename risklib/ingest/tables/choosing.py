@@ -5,7 +5,7 @@ from collections import defaultdict
 from risklib.base.errors import quote
 from risklib.base.messages import later, tr
 from risklib.base.text import fold
-from risklib.ingest import audit, labels, open_questions
+from risklib.ingest import labels, open_questions
 from risklib.ingest.lexicon import lexicon_of, meaningful
 from risklib.ingest.observation import Collector
 from risklib.ingest.surroundings import names_an_industry
@@ -72,7 +72,7 @@ class Chooser:
         for text in others:
             self.into.leave_out(tr(_NOT_KNOWN[kind]), text, self.sheet)
             resembled = self.lexicon.named_within(text, kind)
-            if not resembled or resembled in plain or labels.is_relative(text) or audit.is_confirmed(text, self.into):
+            if not resembled or resembled in plain or labels.is_relative(text):
                 continue
             # A table of the country's figures is not expected to hold a sector's.
             of_sectors = {id for id, entry in self.into.catalogue.indicators.items() if entry.by_sector}

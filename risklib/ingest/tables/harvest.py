@@ -156,7 +156,7 @@ class Harvester:
             found += [
                 open_questions.census(year, self.sheet) for text in around.remarks if labels.is_census(text, year)
             ]
-        return [doubt for doubt in found if not audit.is_confirmed(doubt.subject, self.into)]
+        return found
 
     def _title_doubts(self, series: Series) -> list[Doubt]:
         catalogue, titles = self.into.catalogue, self.table.surroundings.titles
