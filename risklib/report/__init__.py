@@ -1,1 +1,0 @@
-"""A release or a comparison as an HTML page, an Excel workbook or a Word document."""

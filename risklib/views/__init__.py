@@ -1,1 +1,0 @@
-"""What a release says, arranged for a reader."""
