@@ -10,6 +10,7 @@ from prefect.cache_policies import NO_CACHE
 
 from risklib.base.errors import tell
 from risklib.base.interruption import interruptible
+from risklib.base.messages import language, speaking
 from risklib.base.periods import vintage_option
 from risklib.documents.terminal import as_markdown
 from risklib.pipeline import refresh as job
@@ -20,6 +21,7 @@ from risklib.release.reader import Release
 from risklib.reports.refresh import REPORTING, summary
 from risklib.workspace.folder import Say, find_workspace
 from risklib.workspace.inputs import Inputs
+from risklib.workspace.settings import default_language
 
 # Whoever runs the flow in their own process may listen to its progress. Prefect's log gets it in any case.
 listener: ContextVar[Say] = ContextVar("listener", default=lambda message: None)
@@ -61,8 +63,10 @@ def refresh(workspace: str, as_of: str | None = None) -> dict[str, Any]:
         listener.get()(message)
         logger.info(message)
 
-    root = find_workspace(Path(workspace).expanduser())
-    outcome = job.refresh(root, vintage_option(as_of or None, "as_of"), run_stages, REPORTING, say)
+    # On a worker no command has chosen the language.
+    with speaking(language() if listener.get(None) else default_language(workspace)):
+        root = find_workspace(Path(workspace).expanduser())
+        outcome = job.refresh(root, vintage_option(as_of or None, "as_of"), run_stages, REPORTING, say)
     return {"release": outcome.release.id, "path": str(outcome.release.path), "changed": outcome.changed}
 
 

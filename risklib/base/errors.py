@@ -1,13 +1,21 @@
 """Errors that a user can act on. Each says where, what was found and what to do."""
 
 import difflib
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-from risklib.base.messages import tr
+from risklib.base.messages import later, tr
 from risklib.base.retelling import system_cause
 
 MAX_LISTED = 40
+_PLACES = {
+    r"row (?P<number>\d+)": later("row {number}"),
+    r"line (?P<number>\d+)": later("line {number}"),
+    r"table (?P<number>\d+)": later("table {number}"),
+    r"page (?P<page>\d+), table (?P<number>\d+)": later("page {page}, table {number}"),
+    r"column (?P<name>.+)": later("column {name}"),
+}
 
 
 @dataclass(frozen=True)
@@ -67,8 +75,18 @@ def of_system(error: OSError) -> RisklibError:
 def place(file: str, sheet: str = "", cell: str = "") -> str:
     """`data.xlsx, sheet 2019, row 12 (cell E12)`."""
     row = cell.lstrip("ABCDEFGHIJKLMNOPQRSTUVWXYZ")
-    spot = tr("row {row} (cell {cell})", row=row, cell=cell) if row.isdigit() and row != cell else cell
-    return ", ".join(filter(None, [file, tr("sheet {sheet}", sheet=sheet) if sheet else "", spot]))
+    spot = tr("row {row} (cell {cell})", row=row, cell=cell) if row.isdigit() and row != cell else place_name(cell)
+    if sheet and place_name(sheet) == sheet:
+        sheet = tr("sheet {sheet}", sheet=sheet)
+    return ", ".join(filter(None, [file, place_name(sheet), spot]))
+
+
+def place_name(stored: str) -> str:
+    """A place that our readers name, such as `page 3, table 1`. It is stored in English, and shown as the user speaks."""
+    for pattern, wording in _PLACES.items():
+        if match := re.fullmatch(pattern, stored):
+            return tr(wording, **match.groupdict())
+    return stored
 
 
 def quote(value: object, limit: int = 80) -> str:

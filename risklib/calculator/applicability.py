@@ -27,7 +27,7 @@ def heed_sites(working: Working) -> None:
         elif facts.is_damage_diluted:
             kind = Kind.SITE_DILUTED if case.damage_ruling else Kind.DOUBT_DILUTED
             working.say(CAUTION, kind, ruling=case.damage_ruling)
-    if facts.collective_risk and case.indicator == "death":
+    if facts.collective_risk:
         before, after = facts.collective_risk
         working.say(CAUTION, Kind.SITE_COLLECTIVE, before=before, after=after)
     for caution in facts.cautions:

@@ -2,8 +2,7 @@
 
 import shutil
 import sys
-import textwrap
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +12,6 @@ from risklib.base.messages import tr
 from risklib.documents.formats import FORMATS, render
 from risklib.documents.model import Document
 from risklib.documents.terminal import as_text
-from risklib.views.grid import Grid
 
 _CONTROLS = dict.fromkeys([*range(32), *range(127, 160)], " ")
 
@@ -26,7 +24,7 @@ def save(path: Path, data: bytes) -> None:
     if any(
         (parent / "datapackage.json").is_file() and parent.parent.name == "curated" for parent in path.resolve().parents
     ):
-        raise misuse(f"{path} is inside a release, which never changes", "Choose another place.")
+        raise misuse(tr("{path} is inside a release, which never changes", path=path), tr("Choose another place."))
     path.parent.mkdir(parents=True, exist_ok=True)
     write_atomically(path, data)
 
@@ -59,28 +57,3 @@ def answer(as_json: bool, out: Path | None, data: Callable[[], Any], document: C
     if out:
         write(document(), out)
     print_json(data())
-
-
-def print_grids(grids: Iterable[Grid]) -> None:
-    print("\n\n".join("\n".join(_lines(grid)) for grid in grids))
-
-
-def _lines(grid: Grid) -> list[str]:
-    """Plain aligned text. A cell is never cut or folded: a number must be copied whole."""
-    lines = [grid.title.translate(_CONTROLS)]
-    if grid.rows:
-        rows = [[cell.translate(_CONTROLS) for cell in row] for row in [grid.headings, *grid.rows]]
-        widths = [max(len(cell) for cell in column) for column in zip(*rows, strict=True)]
-        rows.insert(1, ["-" * width for width in widths[:-1]] + ["-" * min(widths[-1], 30)])
-        for row in rows:
-            cells = (
-                cell.rjust(widths[n]) if n in grid.numeric else cell.ljust(widths[n]) for n, cell in enumerate(row)
-            )
-            lines.append(f"  {'  '.join(cells)}".rstrip())
-    width = shutil.get_terminal_size().columns - 1 if sys.stdout.isatty() else 10_000
-    for note in grid.notes:
-        lines += [""] * (not note) + textwrap.wrap(
-            note.translate(_CONTROLS), max(width, 40), initial_indent="  ", subsequent_indent="    ",
-            break_long_words=False, break_on_hyphens=False,
-        )  # fmt: skip
-    return lines

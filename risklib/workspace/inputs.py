@@ -14,20 +14,7 @@ from risklib.workspace.raw import DECLARATIONS, RawFile, companion_path, survey
 # Where a Great Expectations project in the workspace keeps its suites.
 SUITES = "gx/expectations"
 # Packages that only read a release, or are hashed apart. Any other, a new one too, is taken to shape the tables.
-_BESIDE_THE_TABLES = (
-    "_shipped",
-    "analysis",
-    "calculator",
-    "cli",
-    "documents",
-    "flows",
-    "report",
-    "reports",
-    "site",
-    "views",
-    "web",
-    "words",
-)
+_BESIDE_THE_TABLES = ("_shipped", "analysis", "calculator", "cli", "documents", "flows", "reports", "site", "web")
 
 
 @dataclass(frozen=True)
