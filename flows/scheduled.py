@@ -22,7 +22,7 @@ from risklib.pipeline.inbox import take_in
 from risklib.pipeline.refresh import refresh
 from risklib.pipeline.reporting import Reporting
 from risklib.release.reader import Release
-from risklib.reports.intake import inbox_document
+from risklib.reports.intake import added_summary, inbox_document
 from risklib.reports.refresh import REPORTING
 from risklib.workspace.folder import Say, find_workspace
 from risklib.workspace.inputs import Inputs
@@ -59,7 +59,7 @@ def _run(workspace: str, inbox: str) -> State:
     root = find_workspace(Path(workspace).expanduser())
     folder = Path(inbox).expanduser() if inbox else root / "inbox"
     folder.mkdir(exist_ok=True)
-    taken = _take_in(root, folder, say)
+    taken = _take_in(root, folder, say, added_summary)
     if taken:
         document = inbox_document(taken)
         create_markdown_artifact(as_markdown(document), "risklib-inbox", document.title)

@@ -101,9 +101,9 @@ def test_a_format_1_workspace_opens_whole_and_goes_on(old):
         assert len(old.run("verify", "--rebuild", "--release", id, "--json").json["rebuilt"]) == 13
     assert all(len(old.release().table(name)) == len(old.rows(name)) for name in old.release().tables)
     assert old.window("r_ng", 2018, 2022, sector="plant")["ppm"] == pytest.approx(2 / 25_000 * 1e6)
-    assert risklib.admissible({"indicator": "death", "own_sector": "plant", "hazard_degree": "medium"}, old.path)[
-        "admissible"
-    ] == pytest.approx(4e-5)
+    answer = risklib.admissible({"indicator": "death", "own_sector": "plant", "hazard_degree": "medium"}, old.path)
+    # The plant's 80 ppm is capped by clause 12. With no sector, that is by the lowest R_NG, 16 ppm.
+    assert answer["admissible"] == pytest.approx(0.2 * 16e-6 / 2)
     old.run("report").ok()
     old.add(series("workers", "plant", 2022, [5100], vintage="2026")).ok()
     assert old.refresh()["release"] == "v3"

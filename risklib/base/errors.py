@@ -82,7 +82,7 @@ def place(file: str, sheet: str = "", cell: str = "") -> str:
 
 
 def place_name(stored: str) -> str:
-    """A place that our readers name, such as `page 3, table 1`. It is stored in English, and shown as the user speaks."""
+    """A place that our readers name, such as `page 3, table 1`. It is stored in English, and shown translated."""
     for pattern, wording in _PLACES.items():
         if match := re.fullmatch(pattern, stored):
             return tr(wording, **match.groupdict())

@@ -42,8 +42,9 @@ def refresh(
     as_of, taken = vintage_option(as_of, "--as-of"), []
     if inbox:
         from risklib.pipeline.inbox import take_in
+        from risklib.reports.intake import added_summary
 
-        taken = [vars(one) for one in take_in(root, inbox.expanduser(), say)]
+        taken = [vars(one) for one in take_in(root, inbox.expanduser(), say, added_summary)]
     outcome = job.up_to_date(root, as_of, REPORTING, say)
     if outcome is None and direct:
         outcome = job.refresh(root, as_of, job.run_directly, REPORTING, say)

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 from risklib.base.messages import tr
 from risklib.ingest import open_questions
-from risklib.ingest.accounts import ranges
+from risklib.ingest.accounts import LeftOut, ranges
 from risklib.ingest.cells import is_number
 from risklib.ingest.observation import Collector
 from risklib.ingest.sheet import Sheet
@@ -49,13 +49,21 @@ def account_for(sheets: list[Sheet], into: Collector) -> None:
             if any(map(sheet.texts, range(len(sheet.rows)))):
                 into.leave_out(tr("sheets or tables from which nothing is read"), sheet.name or tr("the table"))
         elif sheet.name not in into.whole_sheets:
-            for cells in ranges(_unexplained(sheet, into)):
-                into.leave_out(tr("other cells with numbers"), cells, sheet.name)
+            _list_the_rest(sheet, into)
         else:
             # A register's sums may rest on any of its cells.
             for doubt in dict.fromkeys(sheet.doubts.values()):
-                if not audit.is_confirmed(doubt.subject, into):
-                    into.doubt(doubt, (row[:4] for row in into.observations))
+                into.doubt(doubt, (row[:4] for row in into.observations))
+
+
+def _list_the_rest(sheet: Sheet, into: Collector) -> None:
+    """They draw no warning of their own where a layout chose the cells, or their labels have drawn one."""
+    reason, cells = tr("other cells with numbers"), ranges(_unexplained(sheet, into))
+    if cells and (into.reading.layout_text or into.has_left_out(sheet.name)):
+        into.left_out.append(LeftOut(reason, sheet.name, cells))
+        return
+    for one in cells:
+        into.leave_out(reason, one, sheet.name)
 
 
 def _unexplained(sheet: Sheet, into: Collector) -> list[tuple[int, int]]:

@@ -7,9 +7,10 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from risklib.base.errors import Problem, quote
-from risklib.base.messages import language, tr
+from risklib.base.messages import tr
 from risklib.base.text import fold, last_digit
 from risklib.catalogue.lookup import Catalogue
+from risklib.catalogue.spoken import entry_name
 from risklib.ingest.accounts import Doubt, LeftOut, Position
 from risklib.ingest.cells import CellError, Habits, Sign, parse_number
 from risklib.ingest.event_list import EventIds
@@ -101,12 +102,15 @@ class Collector:
 
     def named(self, section: str, id: str) -> str:
         """An entry of the catalogue, for a message. English keeps the id, which is what an option takes."""
-        entry = getattr(self.catalogue.data, section).get(id)
-        return f"«{entry.name_ru}»" if entry and entry.name_ru and language() == "ru" else id
+        name = entry_name(self.catalogue, section, id)
+        return id if name == id else f"«{name}»"
 
     def leave_out(self, reason: str, what: str, sheet: str = "") -> None:
         """Note something that is not read. `finish` makes one warning of each reason."""
         self._left_out.setdefault((reason, sheet), {})[what] = None
+
+    def has_left_out(self, sheet: str) -> bool:
+        return any(own == sheet for _, own in self._left_out)
 
     def finish(self) -> None:
         self.errors = list(dict.fromkeys(self.errors))

@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 from risklib.base.decoding import detect_encoding
-from risklib.base.errors import RisklibError, misuse, quote, refuse, suggest
+from risklib.base.errors import RisklibError, misuse, place_name, quote, refuse, suggest
 from risklib.base.limits import MAX_REGISTER_BYTES, check_size
 from risklib.base.messages import tr
 from risklib.base.text import fold
@@ -121,7 +121,8 @@ def _chosen(sheets: list[Sheet], wanted: str) -> list[Sheet]:
 
 def _is_called(sheet: Sheet, wanted: str) -> bool:
     """`page 12` stands for all the tables of that page."""
-    return fold(wanted) in (fold(sheet.name), fold(re.sub(r"^(page \d+), table \d+$", r"\1", sheet.name)))
+    page = re.sub(r"^(page \d+), table \d+$", r"\1", sheet.name)
+    return fold(wanted) in map(fold, (sheet.name, place_name(sheet.name), page))
 
 
 def _layout_for(

@@ -41,6 +41,9 @@ class OpenDoubt:
     finding: str
     problem: Problem
 
+    def as_record(self) -> dict[str, str]:
+        return vars(self.problem) | {"finding": self.finding}
+
 
 @dataclass(frozen=True)
 class Added:

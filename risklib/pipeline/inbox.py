@@ -3,8 +3,10 @@
 import functools
 import re
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from risklib.base import config
 from risklib.base.errors import RisklibError, misuse, refuse, warning
@@ -12,11 +14,15 @@ from risklib.base.files import move, patiently, readable_name, write_atomically
 from risklib.base.interruption import interruptible
 from risklib.base.messages import tr
 from risklib.pipeline.cache import Cache
-from risklib.reports.intake import added_summary, doubts_json
 from risklib.workspace.folder import Say, locked
 from risklib.workspace.inputs import take_inputs
 from risklib.workspace.raw import Reading, Vintage
 
+if TYPE_CHECKING:
+    from risklib.pipeline.add import Added
+
+# Words what adding a file did.
+Summary = Callable[["Added"], str]
 # A file must have been still for this long: a newer one may be halfway through being copied.
 SETTLE_SECONDS = 3.0
 _PASSING = re.compile(r"(?i)\..*|~\$.*|thumbs\.db|desktop\.ini|.*\.(tmp|part|partial|filepart|crdownload)")
@@ -47,7 +53,7 @@ def check_inbox(workspace: Path, inbox: Path) -> None:
         raise misuse(tr("the inbox is emptied, so it must be a folder of its own"), field="--inbox")
 
 
-def take_in(workspace: Path, inbox: Path, say: Say) -> list[Taken]:
+def take_in(workspace: Path, inbox: Path, say: Say, summary: Summary) -> list[Taken]:
     check_inbox(workspace, inbox)
     if not inbox.is_dir():
         raise misuse(tr("there is no folder {path}", path=inbox.resolve()), field="--inbox")
@@ -60,7 +66,8 @@ def take_in(workspace: Path, inbox: Path, say: Say) -> list[Taken]:
         if before:
             time.sleep(SETTLE_SECONDS)
             _check_workspace(workspace, say)
-        taken = (_take(workspace, path, before[path], say) for path in sorted(before, key=lambda p: (before[p], p)))
+        oldest_first = sorted(before, key=lambda path: (before[path], path))
+        taken = (_take(workspace, path, before[path], say, summary) for path in oldest_first)
         return [one for one in taken if one]
 
 
@@ -97,7 +104,7 @@ def _check_workspace(workspace: Path, say: Say) -> None:
             stages.validate(plan, readings)
 
 
-def _take(workspace: Path, path: Path, stamp: tuple[int, ...], say: Say) -> Taken | None:
+def _take(workspace: Path, path: Path, stamp: tuple[int, ...], say: Say, summary: Summary) -> Taken | None:
     name, heard = readable_name(path), list[str]()
 
     def note(message: str) -> None:
@@ -106,7 +113,7 @@ def _take(workspace: Path, path: Path, stamp: tuple[int, ...], say: Say) -> Take
 
     try:
         _require_free(path)
-        taken = _try(workspace, path, note) if _stamp(path) == stamp else None
+        taken = _try(workspace, path, note, summary) if _stamp(path) == stamp else None
         if taken is None or _stamp(path) != stamp:
             say(tr("{name} is still changing, and waits for the next run.", name=name))
             return None
@@ -133,7 +140,7 @@ def _require_free(path: Path) -> None:
         patiently(functools.partial(own.rename, own))
 
 
-def _try(workspace: Path, path: Path, say: Say) -> Taken:
+def _try(workspace: Path, path: Path, say: Say, summary: Summary) -> Taken:
     from risklib.pipeline.add import add_file
 
     name = readable_name(path)
@@ -143,7 +150,7 @@ def _try(workspace: Path, path: Path, say: Say) -> Taken:
         given = options.model_dump(exclude=set(Reading.model_fields))
         with interruptible():
             added = add_file(workspace, path, reading, say, **given)
-        return Taken(name, True, added_summary(added), doubts_json(added))
+        return Taken(name, True, summary(added), [doubt.as_record() for doubt in added.doubts])
     except RisklibError as error:
         if error.problems[0].type == "busy":
             raise

@@ -21,7 +21,7 @@ def document(index: Index) -> Document:
         indicator, sector, territory, is_estimated = series
         blocks = tr("nothing: an estimate stands in") if is_estimated else _short(index, blocked[series])
         where = name(index, "territories", territory)
-        ids = f"{indicator} {sector}".strip()
+        ids = " / ".join(filter(None, [indicator, sector]))
         rows.append([series_name(index, indicator, sector), where, year_runs(found), blocks, ids])
     headings = [tr("indicator"), tr("territory"), tr("years"), tr("blocks"), tr("ids")]
     title = tr("{title} (release {release})", title=tr("Missing figures"), release=index.release.id)

@@ -58,11 +58,11 @@ def added_document(added: "Added", catalogue: Catalogue) -> Document:
 
 def added_json(added: "Added") -> dict[str, Any]:
     revised = [row._asdict() | {"old_value": old.value} for row, old in added.revised]
-    return vars(added) | {"new": [row._asdict() for row in added.new], "revised": revised, "doubts": doubts_json(added)}
-
-
-def doubts_json(added: "Added") -> list[dict[str, str]]:
-    return [vars(doubt.problem) | {"finding": doubt.finding} for doubt in added.doubts]
+    return vars(added) | {
+        "new": [row._asdict() for row in added.new],
+        "revised": revised,
+        "doubts": [doubt.as_record() for doubt in added.doubts],
+    }
 
 
 def layouts_json(layouts: Mapping[str, "Layout"]) -> dict[str, dict[str, str]]:

@@ -54,7 +54,7 @@ def test_the_inbox_tells_doubts_and_takes_the_answer(empty, tmp_path, monkeypatc
         (folder / "a.csv").write_text(RURAL, "utf-8")
         (folder / "a.csv.toml").write_text(f'indicator = "fire_deaths"\n{answer}', "utf-8")
         heard = []
-        (taken,) = inbox.take_in(empty.path, folder, heard.append)
+        (taken,) = inbox.take_in(empty.path, folder, heard.append, repr)
         assert len(taken.doubts) == sum("doubt-" in line for line in heard) == count
     assert len(list((empty.path / "raw/other").glob("*.csv"))) == 1
 
