@@ -18,6 +18,7 @@ SELECT
         OR (damage IS NULL AND damage_text IS NOT NULL)
         OR (exposure IS NULL AND exposure_text IS NOT NULL)
     ) AS doubtful,
-    list(hash(id)) FILTER (id IS NOT NULL) AS id_hashes
+    -- Zero stands for no id: a FILTER would copy every row.
+    list(if(id IS NULL, 0::UBIGINT, hash(id))) AS id_hashes
 FROM events
 GROUP BY year, sector, territory, chosen_by

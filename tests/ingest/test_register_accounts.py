@@ -174,3 +174,24 @@ def test_territories_are_summed_only_when_declared(text):
     assert doubts(found) == {"territory"}
     assert values(text(content, all_russia=True), "deaths") == {2022: 3, 2023: 4}
     assert text(f"Аварии в Тверской области\n{HEAD}\n{ROWS}", all_russia=True).errors[0].type == "territory"
+
+
+def test_rows_with_no_id_repeat_nothing_and_a_long_list_is_sorted_whole(text, monkeypatch):
+    monkeypatch.setattr("risklib.ingest.registers.ids._ON_TWO_CORES_FROM", 2)
+    rows = "\n".join(f"{id};14.03.2022;1" for id in ["", "", *range(2, 40)])
+    assert values(text(f"{HEAD}\n{rows}"), "accidents")[2022] == 40
+    assert text(f"{HEAD}\n{rows}\n7;14.03.2023;1").errors[0].type == "repeated_id"
+
+
+@pytest.mark.parametrize(
+    ("options", "name", "territory"),
+    [({}, "Архангельская область", "RU-11001"), ({"all_russia": True}, "Тверская область", "RU")],
+)
+def test_a_sheet_for_each_territory(book, options, name, territory):
+    found = book({name: f"{HEAD}\n{ROWS}", "Пермский край": f"{HEAD}\n{ROWS}"}, **options)
+    assert (values(found, "deaths", territory)[2022], doubts(found)) == (1 + len(options), set())
+
+
+def test_a_table_of_years_is_no_register(text):
+    found = text("Дата;Погибло в ДТП\n2021;100\n2022;90", sector="", covers="")
+    assert values(found, "road_deaths") == {2021: 100, 2022: 90}

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from typing import Any
 
@@ -17,6 +18,7 @@ from risklib.ingest.registers.source import opened, query
 from risklib.ingest.sheet import address
 
 _MAX_SUSPECTS = 20
+_ON_TWO_CORES_FROM = 1_000_000
 
 
 def _cells_of(ids: EventIds, suspects: Any, year: int | None) -> dict[str, list[str]]:
@@ -32,7 +34,13 @@ def _cells_of(ids: EventIds, suspects: Any, year: int | None) -> dict[str, list[
 
 def _repeated(arrays: list[Any]) -> Any:
     hashes = np.concatenate(arrays) if arrays else np.empty(0, np.uint64)
-    hashes.sort()
+    if len(hashes) < _ON_TWO_CORES_FROM:
+        hashes.sort()
+    else:
+        middle = len(hashes) // 2
+        hashes.partition(middle)
+        with ThreadPoolExecutor(2) as pool:
+            list(pool.map(np.ndarray.sort, (hashes[:middle], hashes[middle:])))
     return np.unique(hashes[1:][hashes[1:] == hashes[:-1]])
 
 

@@ -23,7 +23,7 @@ from risklib.ingest.sheet import address
 from risklib.ingest.surroundings import Surroundings
 from risklib.ingest.words import lemmas_of
 
-_SUMS = ("events", *AMOUNTS, *(f"{role}_missing" for role in AMOUNTS))
+_KEYS = ("year", "sector", "territory", "chosen_by", "doubtful")
 _MUST_BE = {
     "deaths": later("deaths is {number}, but must be a whole number, zero or more"),
     "damage": later("damage is {number}, but must be an amount from zero to a trillion"),
@@ -44,9 +44,12 @@ class Tally:
 
 def tally(register: Register, body: Body, around: Surroundings, years: range, into: Collector) -> Tally:
     source = register.source
+    # DuckDB does not work out the sums that nobody selects.
+    sums = ["events", *(name for role in AMOUNTS if role in source.columns for name in (role, f"{role}_missing"))]
+    wanted = [*_KEYS, *sums, *(["id_hashes"] if "id" in source.columns else [])]
     with opened(source, body=body) as connection:
-        table: Any = connection.sql(query("totals")).to_arrow_table()
-    groups = table.drop_columns("id_hashes").to_pylist()
+        table: Any = connection.sql(query("totals")).select(", ".join(wanted)).to_arrow_table()
+    groups = table.select([name for name in wanted if name != "id_hashes"]).to_pylist()
     if any(group["doubtful"] or not FIRST_YEAR <= (group["year"] or 0) <= LAST_YEAR for group in groups):
         _word_faults(source, into)
     sector, territory = _defaults(register, around, into)
@@ -57,14 +60,15 @@ def tally(register: Register, body: Body, around: Surroundings, years: range, in
         territories = {label: "" if id == "RU" else id for label, id in territories.items()}
     territories[""] = territory or ("" if is_by_region else "RU")
     found = Tally(EventIds(source, years))
-    for group, hashes in zip(groups, table["id_hashes"], strict=True):
-        year, arrays = group["year"] or 0, [np.asarray(hashes.values)] if hashes.is_valid else []
+    for position, group in enumerate(groups):
+        year = group["year"] or 0
+        arrays = _hashes(table["id_hashes"][position]) if "id" in source.columns else []
         own_sector = into.series("accidents", (group["sector"] or "").strip() or sector).sector
         scope = own_sector, territories[(group["territory"] or "").strip()]
         if not _is_chosen(group["chosen_by"] or "", source, found, into):
             found.ids.passed_over.setdefault(year, []).extend(arrays)
             continue
-        found.sums[scope].setdefault(year, Counter()).update({name: group[name] or 0 for name in _SUMS})
+        found.sums[scope].setdefault(year, Counter()).update({name: group[name] or 0 for name in sums})
         if arrays:
             found.ids.hashes.setdefault((*scope, year), []).extend(arrays)
     if not found.sums:
@@ -72,6 +76,13 @@ def tally(register: Register, body: Body, around: Surroundings, years: range, in
     check_own_ids(found.ids, into)
     into.event_ids.append(found.ids)
     return found
+
+
+def _hashes(listed: Any) -> list[Any]:
+    """A group's hashes, but for the zeros of rows with no id."""
+    hashes = np.asarray(listed.values)
+    kept = hashes if hashes.all() else hashes[hashes != 0]
+    return [kept] if len(kept) else []
 
 
 @cache
