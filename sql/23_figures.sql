@@ -7,6 +7,7 @@ WITH usable AS (
         year,
         value,
         quality,
+        FALSE AS implied,
         unconfirmed
     FROM reported
     UNION ALL
@@ -17,6 +18,7 @@ WITH usable AS (
         year,
         value,
         'estimated' AS quality,
+        method = 'implied_by_print' AS implied,
         unconfirmed
     FROM estimates
 ),

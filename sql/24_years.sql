@@ -16,6 +16,7 @@ weighted AS (
         figures.territory,
         figures.year,
         figures.quality,
+        figures.implied,
         figures.unconfirmed,
         figures.is_break,
         (figures.value * terms.weight)::VARCHAR::DECIMAL(38, 12) AS amount
@@ -31,6 +32,7 @@ SELECT
     sum(weighted.amount) FILTER (weighted.role = 'exposure') AS exposure,
     sum(weighted.amount) FILTER (weighted.role = 'damage') AS damage,
     bool_or(weighted.quality = 'estimated') AS estimated,
+    bool_or(weighted.implied) AS implied,
     bool_or(weighted.quality = 'rounded') AS rounded,
     bool_or(weighted.quality = 'preliminary') AS preliminary,
     bool_or(weighted.quality = 'inferred') AS inferred,

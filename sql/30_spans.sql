@@ -1,5 +1,5 @@
 -- One row: a rate, territory and complete run of years: 5 to 10 (Order 331, clause 9.2), or a single year.
--- The count at the end drops every run that lacks a year.
+-- The last line drops every run that lacks a year, or that mixes implied workers with reported ones.
 WITH lengths AS (
     SELECT unnest([1, 5, 6, 7, 8, 9, 10]) AS span
 ),
@@ -35,9 +35,8 @@ SELECT
     sum(step * events)::DOUBLE AS step_events,
     sum(step * exposure)::DOUBLE AS step_exposure,
     sum(step * step * exposure)::DOUBLE AS step2_exposure,
-    -- The others are exact decimals. This one is not, so it needs a fixed order to give the same bytes each time.
-    sum(pow(events, 2) / exposure ORDER BY step) AS squares,
     bool_or(estimated) AS estimated,
+    bool_or(implied) AS implied,
     bool_or(rounded) AS rounded,
     bool_or(preliminary) AS preliminary,
     bool_or(inferred) AS inferred,
@@ -46,4 +45,4 @@ SELECT
     bool_or(is_break AND (step > 0 OR span = 1)) AS has_break
 FROM members
 GROUP BY rate, territory, span, first_year
-HAVING count(*) = span
+HAVING count(*) = span AND bool_or(implied) = bool_and(implied)

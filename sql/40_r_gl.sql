@@ -8,6 +8,8 @@ SELECT
     value AS ppm,
     value_lower AS ppm_lower,
     value_upper AS ppm_upper,
+    value_lower_wide AS ppm_lower_wide,
+    value_upper_wide AS ppm_upper_wide,
     flags,
     trend_percent,
     dispersion

@@ -268,6 +268,8 @@ class _Causes:
         index = self.old if change.change == "removed" else self.new
         if table in RATE_TABLES:
             return inputs_of(index, rate_of(table, row), row["territory"], period_of(row), through_estimates=False)
+        if table == "current":
+            return index.needs(row["rate"], "RU", period_of(row))
         if table == "yearly":
             return index.needs(row["rate"], row["territory"], Period(row["year"], row["year"]))
         return [figure_key(row)] if "indicator" in row else []

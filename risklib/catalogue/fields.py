@@ -7,7 +7,7 @@ from functools import cache
 from risklib.base import shipped
 
 QUALITIES = ("reported", "rounded", "preliminary", "inferred")
-FLAGS = ("estimated", "rounded", "preliminary", "inferred", "unconfirmed", "break", "few_events")
+FLAGS = ("estimated", "implied", "rounded", "preliminary", "inferred", "unconfirmed", "break", "few_events")
 RATE_TABLES = ("r_gl", "r_ng", "accident_rates", "damage", "death_causes")
 # The column that holds each table's result.
 VALUE_COLUMN = {

@@ -1,9 +1,9 @@
-"""Exact (Garwood) limits for a Poisson count."""
+"""Exact (Garwood) limits for a Poisson count, and the point of Student's t that widens them."""
 
 from typing import Any
 
 import numpy as np
-from scipy.special import gammaincinv
+from scipy.special import gammaincinv, stdtrit
 
 
 def lower_limit(events: Any, confidence: float = 0.95) -> Any:
@@ -13,3 +13,7 @@ def lower_limit(events: Any, confidence: float = 0.95) -> Any:
 
 def upper_limit(events: Any, confidence: float = 0.95) -> Any:
     return gammaincinv(np.asarray(events, dtype=float) + 1, (1 + confidence) / 2)
+
+
+def student_upper(degrees: Any, confidence: float = 0.95) -> Any:
+    return stdtrit(degrees, (1 + confidence) / 2)

@@ -1,10 +1,11 @@
 """Numbers, dates and lists in the running language. None is shown as a dash."""
 
 import datetime as dt
+import math
 import re
 from collections.abc import Iterable, Mapping
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from risklib.base.errors import misuse, quote
 from risklib.base.messages import LANGUAGES, language, tr
@@ -57,6 +58,24 @@ def number(value: float | None, digits: int = 3) -> str:
 def rate(value: float | None) -> str:
     """A recomputed rate: 277.5, 11.50, 8.46."""
     return number(value, 4 if value and value >= 10 else 3)
+
+
+class Rounded(NamedTuple):
+    value: str
+    # `186–202`; empty where there are no limits.
+    interval: str
+
+
+def supported(value: float | None, limits: tuple[float, float] | None) -> Rounded:
+    """A value and its interval, to the place of the second digit of the interval's width: 194 and 186–202."""
+    if value is None or limits is None or limits[1] <= limits[0]:
+        return Rounded(number(value), "")
+    decimals = 1 - math.floor(math.log10(limits[1] - limits[0]))
+    if value:
+        # However wide the interval, a value is not rounded away to zero.
+        decimals = max(decimals, -math.floor(math.log10(abs(value))))
+    middle, lower, upper = (fixed(round(each, decimals), max(decimals, 0)) for each in (value, *limits))
+    return Rounded(middle, f"{lower}{DASH}{upper}")
 
 
 def short(value: float | None, digits: int = 3) -> str:

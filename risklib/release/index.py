@@ -6,8 +6,9 @@ from typing import Any
 
 from risklib.base.errors import misuse, quote, suggest
 from risklib.base.messages import later, tr
-from risklib.base.periods import Period
+from risklib.base.periods import LONGEST, Period
 from risklib.base.text import fold
+from risklib.catalogue.fields import VALUE_COLUMN
 from risklib.release.reader import Release, Row, catalogue_of
 
 IN_FORCE = "order-331"
@@ -37,6 +38,16 @@ def rate_of(table: str, row: Row) -> str:
 
 def has_flag(row: Row, flag: str, column: str = "flags") -> bool:
     return flag in row[column].split(";")
+
+
+def own_flags(row: Row) -> str:
+    """The flags of a row's value. In a release without `dbr_flags`, `flags` has those of R_GL mixed in."""
+    return str(row.get("ppm_flags", row["flags"]))
+
+
+def level_flags(row: Row) -> str:
+    """The flags of a row's `dbr`, which rests on R_GL as well."""
+    return str(row.get("dbr_flags", row["flags"]))
 
 
 class Index:
@@ -95,6 +106,54 @@ class Index:
             windows = {period: row for period, row in windows.items() if row.get("reference_ppm")} or windows
         return windows[max(windows, key=lambda p: (p.last_year, -p.first_year))] if windows else None
 
+    @staticmethod
+    def wide(row: Row) -> tuple[float, float] | None:
+        """The wide 95% limits of a window. Damage has none, and nor has a release that lacks the columns."""
+        column = "ppm" if "ppm" in row else "value"
+        if row.get(f"{column}_lower_wide") is None:
+            return None
+        return row[f"{column}_lower_wide"], row[f"{column}_upper_wide"]
+
+    def is_implied(self, row: Row) -> bool:
+        """Whether a window or a year divides by workers that were derived from the printed rate itself."""
+        flags = own_flags(row).split(";")
+        if "implied" in flags or "estimated" not in flags:
+            return "implied" in flags
+        # A release without the flag tells by its estimates.
+        rate = rate_of("r_ng", row) if "rate" in row or ("ppm" in row and "sector" in row) else None
+        period = Period(row["year"], row["year"]) if "year" in row else period_of(row)
+        return rate is not None and any(map(self._is_implied, self.needs(rate, row.get("territory", "RU"), period)))
+
+    def _is_implied(self, key: FigureKey) -> bool:
+        return key in self.estimates and self.estimates[key]["method"] == "implied_by_print"
+
+    def current(self) -> list[Row]:
+        """The table `current`, in the Order's order. It is Russia's, whatever the index's territory."""
+        figures = [
+            row
+            for row in self.printed
+            if (row["edition"], row["quantity"]) == (IN_FORCE, "rate") and row["like_for_like"]
+        ]
+        if "current" in self.release.tables:
+            rows = {row["rate"]: row for row in self.release.rows("current")}
+            return [rows[figure["rate"]] for figure in figures if figure["rate"] in rows]
+        russia = self if self.territory == "RU" else Index(self.release, "RU")
+        return [russia._current_row(figure) for figure in figures]
+
+    def _current_row(self, printed: Row) -> Row:
+        """What sql/49_current.sql gives, for a release without that table."""
+        rate, column = printed["rate"], VALUE_COLUMN[printed["table"]]
+        row = {key: printed[key] for key in ("table", "rate", "sector", "value", "unit", "first_year", "last_year")}
+        row |= {"basis": "printed", "flags": "", "printed_value": printed["value"]}
+        windows = self.windows(rate)
+        decades = [period for period in windows if len(period.years) == LONGEST]
+        for window in filter(None, (windows[max(decades)] if decades else None, self.latest(rate))):
+            is_doubtful = self.is_implied(window) or "unconfirmed" in own_flags(window).split(";")
+            if window["last_year"] >= printed["last_year"] and window[column] is not None and not is_doubtful:
+                found = {"value": window[column], "basis": "recomputed", "flags": own_flags(window)}
+                return row | found | period_of(window)._asdict()
+        return row
+
     @cached_property
     def printed(self) -> list[Row]:
         return self.release.rows("printed")
@@ -144,10 +203,19 @@ class Index:
     def missing(self, rate: str, territory: str, *periods: Period, with_estimates: bool = True) -> list[Row]:
         """What some windows lack: an indicator and its years, for each incomplete term."""
         years = defaultdict(list)
-        for key in dict.fromkeys(key for period in sorted(periods) for key in self.needs(rate, territory, period)):
-            if key not in self.vintages and not (with_estimates and key in self.estimates):
-                years[key[:2]].append(key[3])
+        lacking = (self._lacking(self.needs(rate, territory, period), with_estimates) for period in sorted(periods))
+        for key in dict.fromkeys(key for keys in lacking for key in keys):
+            years[key[:2]].append(key[3])
         return [{"indicator": key[0], "sector": key[1], "years": found} for key, found in years.items()]
+
+    def _lacking(self, keys: list[FigureKey], with_estimates: bool) -> list[FigureKey]:
+        """Implied workers do not stand in where the same window has reported ones."""
+        reported = {key[:2] for key in keys if key in self.vintages}
+
+        def is_estimated(key: FigureKey) -> bool:
+            return key in self.estimates and not (self._is_implied(key) and key[:2] in reported)
+
+        return [key for key in keys if key not in self.vintages and not (with_estimates and is_estimated(key))]
 
     def unreported(self, rate: str, territory: str, *periods: Period, with_level: bool) -> list[Row]:
         """What is missing or only estimated behind a rate and, for its level, behind R_GL. Each indicator once."""
@@ -173,4 +241,4 @@ def index_of(release: Release, territory: str = "") -> Index:
 
 def own_estimate(row: Row) -> bool:
     """Whether the row's value itself rests on an estimate, and not just its level."""
-    return has_flag(row, "estimated", "ppm_flags" if "ppm_flags" in row else "flags")
+    return "estimated" in own_flags(row).split(";")

@@ -36,7 +36,8 @@ def write_release(
     with _staged(target) as staging:
         for name, table in tables.items():
             write_table(table, staging, name)
-        for name, document in {"validation": validation, "catalogue": _snapshot(catalogue)}.items():
+        current = {"release": id, "table": "current", "rows": tables["current"].to_pylist()}
+        for name, document in {"current": current, "validation": validation, "catalogue": _snapshot(catalogue)}.items():
             (staging / f"{name}.json").write_bytes(to_json(document).encode())
         _keep_method(inputs, staging / "method")
         facts = {

@@ -204,6 +204,6 @@ def _cell(index: Index, row: Row, column: str) -> str:
         return formats.local(plain(value, 8))
     if column in _SECTIONS:
         return name(index, _SECTIONS[column], row[column])
-    if column in ("flags", "ppm_flags", "quality"):
+    if column.endswith("flags") or column == "quality":
         return tr_in("quality", "reported") if value == "reported" else flag_names(row[column])
     return formats.pick(row, column)

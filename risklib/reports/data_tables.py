@@ -22,6 +22,8 @@ _SECTIONS = {
 _TERMS = FLAGS | {
     "reported": later("reported"),
     "missing": later("missing"),
+    "recomputed": later("recomputed"),
+    "printed": later("as printed"),
     "mean_of_neighbours": later("mean of neighbours"),
     "implied_by_print": later("implied by print"),
     "rate": later("value"),
@@ -85,6 +87,8 @@ def how_obtained(text: str) -> str:
 def data_table(index: Index, id: str, rows: list[Row]) -> Table:
     table = tables()[id]
     fields = [field for field in table.fields if not field.name.endswith("_ru")]
+    # A release has only the columns that there were when it was made.
+    fields = [field for field in fields if not rows or field.name in rows[0]]
     readers = [_reader(index, field.name, table.columns) for field in fields]
     cells = [[read(row) for read in readers] for row in rows]
     marked = {n for n, row in enumerate(rows) if id == "estimates" or "estimated" in row.get("flags", "")}
@@ -124,12 +128,12 @@ def _reader(index: Index, column: str, columns: list[str]) -> Callable[[Row], Ce
 def _namers(index: Index) -> dict[str, Callable[[str], str]]:
     """By column, what turns its ids into names. The English sheets keep the ids that read as words."""
     namers: dict[str, Callable[[str], str]] = {key: partial(name, index, section) for key, section in _SECTIONS.items()}
-    namers |= dict.fromkeys(("flags", "ppm_flags"), flag_names)
+    namers |= dict.fromkeys(("flags", "ppm_flags", "dbr_flags", "constant_flags"), flag_names)
     if language() == "en":
         return namers
     return {
         **namers,
-        **dict.fromkeys(("quality", "method", "quantity", "severity"), term),
+        **dict.fromkeys(("quality", "method", "quantity", "severity", "basis"), term),
         **dict.fromkeys(("unit", "exposure_unit", "printed_unit"), partial(unit_name, index)),
         **dict.fromkeys(("rate", "blocks"), lambda ids: "; ".join(blocked_name(index, id) for id in ids.split(";"))),
         "table": lambda id: tables()[id].title_ru,

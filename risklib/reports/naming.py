@@ -10,6 +10,7 @@ from risklib.release.reader import Row
 
 FLAGS = {
     "estimated": later("estimated"),
+    "implied": later("implied by print"),
     "rounded": later("rounded"),
     "preliminary": later("preliminary"),
     "inferred": later("inferred"),

@@ -1,5 +1,6 @@
 """The contract for tables coming out, built from the field dictionary."""
 
+import itertools
 from typing import Any
 
 import numpy as np
@@ -28,19 +29,18 @@ def _column(field: Field) -> Any:
     return pa.Column(None if has_gaps else _TYPES[field.type], checks, nullable=field.optional)
 
 
+def _inside(value: str, lower: str, upper: str) -> Any:
+    return pa.Check(lambda frame: ~((frame[value] < frame[lower]) | (frame[value] > frame[upper])), name=_INTERVAL)
+
+
 def check_table(name: str, frame: Any) -> list[Problem]:
     table = tables()[name]
     checks = []
     if "first_year" in table.columns:
         checks.append(pa.Check(lambda f: (f.last_year - f.first_year + 1).between(SHORTEST, LONGEST), name=_WINDOW))
-    for column in table.columns:
-        if f"{column}_lower" in table.columns:
-            checks.append(
-                pa.Check(
-                    lambda f, c=column: ~((f[c] < f[f"{c}_lower"]) | (f[c] > f[f"{c}_upper"])),
-                    name=_INTERVAL,
-                )
-            )
+    for column, kind in itertools.product(table.columns, ("", "_wide")):
+        if f"{column}_lower{kind}" in table.columns:
+            checks.append(_inside(column, f"{column}_lower{kind}", f"{column}_upper{kind}"))
     columns = {field.name: _column(field) for field in table.fields}
     schema = pa.DataFrameSchema(columns, checks, unique=list(table.key), strict=True, ordered=True, coerce=False)
     try:

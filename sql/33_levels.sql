@@ -1,5 +1,5 @@
 -- One row: a window of a death rate, with its level dBR = 10 lg(R / R_GL) (Order 331, clause 9.2).
--- `dbr` rests on R_GL too, so the row takes on the quality flags of that R_GL. Zero deaths have no level.
+-- `dbr` rests on R_GL too, so it has flags of its own. Zero deaths have no level.
 WITH death_rates AS (
     SELECT *
     FROM measured
@@ -31,18 +31,22 @@ SELECT
     own.value AS ppm,
     own.value_lower AS ppm_lower,
     own.value_upper AS ppm_upper,
+    own.value_lower_wide AS ppm_lower_wide,
+    own.value_upper_wide AS ppm_upper_wide,
     10 * log10(nullif(own.value, 0) / reference.value) AS dbr,
     10 * log10(nullif(own.value, 0) / printed_zero.value) AS dbr_order331,
-    concat_ws(
+    if(own.value > 0 AND reference.value IS NOT NULL, concat_ws(
         ';',
         if(own.estimated OR reference.estimated, 'estimated', NULL),
+        if(own.implied, 'implied', NULL),
         if(own.rounded OR reference.rounded, 'rounded', NULL),
         if(own.preliminary OR reference.preliminary, 'preliminary', NULL),
         if(own.inferred OR reference.inferred, 'inferred', NULL),
         if(own.unconfirmed OR reference.unconfirmed, 'unconfirmed', NULL),
-        if(own.has_break, 'break', NULL),
-        if(contains(own.flags, 'few_events'), 'few_events', NULL)
-    ) AS flags,
+        if(own.has_break OR reference.has_break, 'break', NULL),
+        if(least(own.events, reference.events) < 20, 'few_events', NULL)
+    ), '') AS dbr_flags,
+    own.flags,
     own.flags AS ppm_flags,
     reference.value AS reference_ppm,
     own.trend_percent,

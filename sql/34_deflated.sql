@@ -5,7 +5,8 @@ WITH prices AS (
         year,
         value,
         quality,
-        unconfirmed
+        unconfirmed,
+        is_break
     FROM figures
     WHERE indicator = 'cpi' AND territory = 'RU'
 ),
@@ -23,7 +24,8 @@ growth AS (
         year_pairs.last_year,
         product(prices.value / 100 ORDER BY prices.year) AS factor,
         string_agg(prices.quality) AS qualities,
-        bool_or(prices.unconfirmed) AS unconfirmed
+        bool_or(prices.unconfirmed) AS unconfirmed,
+        bool_or(prices.is_break AND prices.year > year_pairs.paid_in + 1) AS has_break
     FROM year_pairs
     INNER JOIN prices ON prices.year BETWEEN year_pairs.paid_in + 1 AND year_pairs.last_year
     GROUP BY year_pairs.paid_in, year_pairs.last_year
@@ -37,7 +39,8 @@ SELECT
     spans.last_year,
     sum((years.damage::DOUBLE * coalesce(growth.factor, 1))::DECIMAL(38, 12))::DOUBLE AS constant_total,
     string_agg(growth.qualities) AS price_qualities,
-    bool_or(growth.unconfirmed) AS prices_unconfirmed
+    bool_or(growth.unconfirmed) AS prices_unconfirmed,
+    bool_or(growth.has_break) AS prices_break
 FROM spans
 INNER JOIN years
     ON

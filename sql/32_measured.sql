@@ -1,11 +1,24 @@
--- One row: a run of years with its rate, exact 95% Poisson limits, trend, dispersion and flags.
+-- One row: a run of years with its rate, exact and wide 95% limits, trend, dispersion and flags.
 -- Under 20 events the relative standard error is over 22%, which is what `few_events` warns of.
-WITH centred AS (
+WITH allowances AS (
+    -- (t / z)², for having judged the scatter from so few years.
     SELECT
-        *,
-        step_exposure / exposure AS mean_step,
-        events > 0 AND span > 1 AS can_vary
+        span,
+        pow(student_upper(span - 2) / 1.959963984540054, 2) AS allowance
+    FROM range(5, 11) AS lengths (span)
+),
+
+centred AS (
+    SELECT
+        spans.*,
+        scatter.squares,
+        spans.step_exposure / spans.exposure AS mean_step,
+        spans.events > 0 AND spans.span > 1 AS can_vary,
+        -- Events that come f at a time say as much as events / f single ones. Without events f is 1.
+        greatest(1, scatter.phi * allowances.allowance) AS f
     FROM spans
+    LEFT JOIN scatter USING (rate, territory, first_year, span)
+    LEFT JOIN allowances USING (span)
 )
 
 SELECT
@@ -19,6 +32,8 @@ SELECT
     centred.events / centred.exposure * rates.per AS value,
     poisson_lower(centred.events) / centred.exposure * rates.per AS value_lower,
     poisson_upper(centred.events) / centred.exposure * rates.per AS value_upper,
+    poisson_lower(centred.events / centred.f) * centred.f / centred.exposure * rates.per AS value_lower_wide,
+    poisson_upper(centred.events / centred.f) * centred.f / centred.exposure * rates.per AS value_upper_wide,
     -- The least-squares slope of the yearly rates, weighted by exposure, over the rate of the whole run.
     CASE
         WHEN centred.can_vary
@@ -37,6 +52,7 @@ SELECT
     concat_ws(
         ';',
         if(centred.estimated, 'estimated', NULL),
+        if(centred.implied, 'implied', NULL),
         if(centred.rounded, 'rounded', NULL),
         if(centred.preliminary, 'preliminary', NULL),
         if(centred.inferred, 'inferred', NULL),
