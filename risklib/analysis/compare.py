@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Iterator
+from statistics import fmean
+from typing import TYPE_CHECKING
 
 from risklib.analysis.verdict import Compared, Comparison, ConstantRoubles, Side, Tested, Unavailable
 from risklib.base.errors import misuse
@@ -10,6 +12,9 @@ from risklib.base.periods import Period
 from risklib.catalogue.fields import RATE_TABLES, VALUE_COLUMN
 from risklib.release.index import Index, has_flag, period_of
 from risklib.release.reader import Row
+
+if TYPE_CHECKING:
+    from risklib.analysis.ratio import ByYear, Interval
 
 
 def compare_periods(index: Index, a: Period, b: Period) -> Comparison:
@@ -35,11 +40,24 @@ def _recomputed(index: Index, a: Period, b: Period) -> Iterator[Compared | Unava
         for rate in (about["id"] for about in index.rates_in(table) if about["cause"] != "road_and_fire"):
             territories = {place for id, place in series if id == rate} | {index.territory or "RU"}
             for territory in sorted(territories):
-                yield _recomputed_pair(index, rate, territory, a, b)
+                pair = _recomputed_pair(index, rate, territory, a, b)
+                yield pair
+                if table == "r_ng" and isinstance(pair, Unavailable):
+                    yield from _deaths_instead(index, pair, a, b)
+
+
+def rests_on_implied(index: Index, rate: str, territory: str, *periods: Period) -> bool:
+    """Whether any year's input was derived from a printed figure, even if the years make up no window."""
+    needs = (key for period in periods for key in index.needs(rate, territory, period))
+    estimates = (index.estimates[key] for key in needs if key in index.estimates)
+    return any(estimate["method"] == "implied_by_print" for estimate in estimates)
 
 
 def _recomputed_pair(index: Index, rate: str, territory: str, a: Period, b: Period) -> Compared | Unavailable:
     table, windows = index.rates[rate]["table"], index.windows(rate, territory)
+    if rests_on_implied(index, rate, territory, a, b):
+        unreported = index.missing(rate, territory, a, b, with_estimates=False)
+        return Unavailable(rate, territory, "recomputed", missing=unreported, is_implied=True)
     if a not in windows or b not in windows:
         return Unavailable(rate, territory, "recomputed", missing=index.missing(rate, territory, a, b))
     column = VALUE_COLUMN[table]
@@ -50,41 +68,91 @@ def _recomputed_pair(index: Index, rate: str, territory: str, a: Period, b: Peri
     ratio = _divide(second[column], first[column])
     zero = "ppm" if table == "r_gl" else "reference_ppm"
     is_damage = table == "damage"
-    is_estimated = has_flag(first, "estimated") or has_flag(second, "estimated")
-    has_level = first.get("dbr") is not None
-    whole = Period(min(a.first_year, b.first_year), max(a.last_year, b.last_year))
+    counts = {year: (row["events"], row["exposure"]) for year, row in index.yearly[rate, territory].items()}
+    interval, test = (None, None) if is_damage else _judged(counts, a, b)
+    has_level = first.get("dbr") is not None or second.get("dbr") is not None
     return Compared(
         rate,
         territory,
         "recomputed",
-        Side(a, first[column], first.get("dbr"), first["flags"]),
-        Side(b, second[column], second.get("dbr"), second["flags"]),
+        _side(first, column),
+        _side(second, column),
         ratio,
         own_change_db=_decibels(ratio),
         reference_change_db=_decibels(_divide(second.get(zero), first.get(zero))),
-        test=None if is_damage else _test(index.yearly[rate, territory], a, b),
+        interval=interval,
+        test=test,
         is_nominal=is_damage,
         constant=_constant_roubles(index, first, second) if is_damage else None,
-        is_estimated=is_estimated,
-        estimates=index.unreported(rate, territory, a, b, with_level=has_level) if is_estimated else (),
-        breaks=index.breaks(rate, territory, whole),
+        estimates=_estimated(index, rate, territory, first, second),
+        zero_estimates=_estimated(index, "r_gl", territory, first, second) if has_level else (),
+        breaks=index.breaks(rate, territory, _span(a, b)),
     )
 
 
-def _test(yearly: dict[int, Row], a: Period, b: Period) -> Tested | None:
-    # SciPy takes longer to load than a refresh with nothing to do takes to run.
-    from risklib.analysis.ratio import over_dispersion, ratio_test
+def _span(a: Period, b: Period) -> Period:
+    return Period(min(a.first_year, b.first_year), max(a.last_year, b.last_year))
 
+
+def _side(window: Row, column: str) -> Side:
+    flags = window["flags"]
+    return Side(period_of(window), window[column], window.get("dbr"), flags, window.get("ppm_flags", flags))
+
+
+def _estimated(index: Index, rate: str, territory: str, *windows: Row) -> list[Row]:
+    flagged = [period_of(window) for window in windows if has_flag(window, "estimated")]
+    return index.missing(rate, territory, *flagged, with_estimates=False)
+
+
+def _deaths_instead(index: Index, r_ng: Unavailable, a: Period, b: Period) -> Iterator[Compared]:
+    """The deaths a year, if every year's are reported."""
+    rate, territory = r_ng.rate, r_ng.territory
+    terms = [term for term in index.rates[rate]["terms"] if term["role"] == "events"]
+    figures: dict[int, list[Row]] = {}
+    for year in (*a.years, *b.years):
+        keys = [(term["indicator"], term["sector"], territory, year) for term in terms]
+        if not all(key in index.vintages for key in keys):
+            return
+        figures[year] = [index.vintages[key][-1] for key in keys]
+    counts = {year: (sum(row["value"] for row in rows), 1.0) for year, rows in figures.items()}
+
+    def side(period: Period) -> Side:
+        qualities = {row["quality"] for year in period.years for row in figures[year]}
+        flags = ";".join(sorted(qualities - {"reported"}))
+        return Side(period, fmean(counts[year][0] for year in period.years), None, flags, flags)
+
+    first, second = side(a), side(b)
+    interval, test = _judged(counts, a, b)
+    indicators = {term["indicator"] for term in terms}
+    yield Compared(
+        rate,
+        territory,
+        "deaths",
+        first,
+        second,
+        _divide(second.value, first.value),
+        interval=interval,
+        test=test,
+        has_implied_workers=r_ng.is_implied,
+        breaks=[row for row in index.breaks(rate, territory, _span(a, b)) if row["indicator"] in indicators],
+    )
+
+
+def _judged(counts: "ByYear", a: Period, b: Period) -> tuple["Interval | None", Tested | None]:
+    """The interval of the whole periods' ratio, and the test on the years that they do not share."""
+    # SciPy takes longer to load than a refresh with nothing to do takes to run.
+    from risklib.analysis.ratio import over_dispersion, ratio_interval, ratio_test
+
+    interval = ratio_interval({year: counts[year] for year in a.years}, {year: counts[year] for year in b.years})
     years_a = [year for year in a.years if year not in b.years]
     years_b = [year for year in b.years if year not in a.years]
     if not years_a or not years_b:
-        return None
-    counts_a = [(yearly[year]["events"], yearly[year]["exposure"]) for year in years_a]
-    counts_b = [(yearly[year]["events"], yearly[year]["exposure"]) for year in years_b]
+        return interval, None
+    counts_a, counts_b = [counts[year] for year in years_a], [counts[year] for year in years_b]
     events_a, exposure_a = map(math.fsum, zip(*counts_a, strict=True))
     events_b, exposure_b = map(math.fsum, zip(*counts_b, strict=True))
     sums = events_a, exposure_a, events_b, exposure_b
-    return Tested(ratio_test(*sums), *sums, years_a, years_b, over_dispersion(counts_a, counts_b))
+    return interval, Tested(ratio_test(*sums), *sums, years_a, years_b, over_dispersion(counts_a, counts_b))
 
 
 def _constant_roubles(index: Index, first: Row, second: Row) -> ConstantRoubles | None:

@@ -1,14 +1,27 @@
-"""The exact conditional test for the ratio of two Poisson rates, and a check on what it assumes."""
+"""The ratio of two rates: its interval, which allows for scatter and shared years, and the exact conditional test."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from scipy.special import betainc, betaincinv, chdtrc, stdtrit
+from scipy.special import betainc, betaincinv, chdtrc, ndtri, stdtrit
 
 ALPHA = 0.05
 # (events, exposure) for each year.
 Years = Sequence[tuple[float, float]]
+ByYear = Mapping[int, tuple[float, float]]
+# A trend has no finite slope when all events fall in the first or last year. At this one the fit is as good as exact.
+_STEEPEST = 10.0
+
+
+@dataclass(frozen=True)
+class Interval:
+    """The 95% interval of the ratio of two whole periods."""
+
+    lower: float
+    upper: float
+    # How many times more than chance the years of both periods scatter about their trend.
+    dispersion: float
 
 
 @dataclass(frozen=True)
@@ -28,6 +41,49 @@ class OverDispersion:
     dispersion: float
     lower: float
     upper: float
+
+
+def ratio_interval(a: ByYear, b: ByYear) -> Interval | None:
+    """For the ratio b / a. None if a period has no events, or if the periods have the very same ones."""
+    events_a, exposure_a = map(math.fsum, zip(*a.values(), strict=True))
+    events_b, exposure_b = map(math.fsum, zip(*b.values(), strict=True))
+    years = {**a, **b}
+    unshared = math.fsum(years[year][0] for year in a.keys() ^ b.keys())
+    if not events_a or not events_b or not unshared:
+        return None
+    dispersion = dispersion_about_trend(years)
+    normal, student = ndtri(1 - ALPHA / 2), stdtrit(len(years) - 2, 1 - ALPHA / 2)
+    error = math.sqrt(unshared / (events_a * events_b))
+    reach = min(error * max(normal, student * math.sqrt(dispersion)), 50)
+    ratio = (events_b / exposure_b) / (events_a / exposure_a)
+    return Interval(ratio * math.exp(-reach), ratio * math.exp(reach), dispersion)
+
+
+def dispersion_about_trend(years: ByYear) -> float:
+    """Pearson's χ² about a log-linear Poisson trend, for each degree of freedom."""
+    pairs = zip(years.values(), _fitted(years), strict=True)
+    chi_square = sum((events - fitted) ** 2 / fitted for (events, _), fitted in pairs if fitted)
+    return chi_square / (len(years) - 2)
+
+
+def _fitted(years: ByYear) -> list[float]:
+    """The events that the trend expects: those with the observed total and mean year. Newton's method, bracketed."""
+    total = sum(events for events, _ in years.values())
+    centre = sum(year * events for year, (events, _) in years.items()) / total
+    times = [year - centre for year in years]
+    low, slope, high = -_STEEPEST, 0.0, _STEEPEST
+    for _ in range(100):
+        top = max(slope * time for time in times)
+        weights = [size * math.exp(slope * time - top) for time, (_, size) in zip(times, years.values(), strict=True)]
+        whole = sum(weights)
+        mean = sum(weight * time for weight, time in zip(weights, times, strict=True)) / whole
+        if abs(mean) < 1e-12:
+            break
+        variance = sum(weight * (time - mean) ** 2 for weight, time in zip(weights, times, strict=True)) / whole
+        low, high = (low, slope) if mean > 0 else (slope, high)
+        step = slope - mean / variance if variance else math.inf
+        slope = step if low < step < high else (low + high) / 2
+    return [total * weight / whole for weight in weights]
 
 
 def ratio_test(events_a: float, exposure_a: float, events_b: float, exposure_b: float) -> RatioTest:

@@ -8,9 +8,10 @@ from risklib.base.periods import Period
 from risklib.release.reader import Row
 
 if TYPE_CHECKING:
-    from risklib.analysis.ratio import OverDispersion, RatioTest
+    from risklib.analysis.ratio import Interval, OverDispersion, RatioTest
 
-Basis = Literal["recomputed", "printed"]
+# `deaths` are a sector's deaths a year, which stand in for an R_NG that cannot be compared.
+Basis = Literal["recomputed", "deaths", "printed"]
 Verdict = Literal["lower", "higher", "same", "no_change"]
 # Two levels, each printed to 0.1 dB.
 _LEVEL_ROUNDING = 0.1
@@ -21,14 +22,16 @@ class Side:
     period: Period
     value: float | None
     dbr: float | None
+    # Those of the value and its level together, and those of the value alone.
     flags: str = ""
+    value_flags: str = ""
     # For a printed side, its row of the table `printed`.
     figure: Row = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class Tested:
-    """The test, on the years that the periods do not share."""
+    """The exact test, on the years that the periods do not share."""
 
     exact: "RatioTest"
     events_a: float
@@ -38,11 +41,6 @@ class Tested:
     years_a: list[int]
     years_b: list[int]
     over_dispersion: "OverDispersion | None"
-
-    @property
-    def is_within_scatter(self) -> bool:
-        wider = self.over_dispersion
-        return self.exact.is_significant and wider is not None and wider.lower <= 1 <= wider.upper
 
 
 @dataclass(frozen=True)
@@ -61,18 +59,31 @@ class Compared:
     a: Side
     b: Side
     ratio: float | None
-    own_change_db: float | None
-    reference_change_db: float | None
+    own_change_db: float | None = None
+    reference_change_db: float | None = None
+    # Of `ratio`. Damage and printed figures have none, nor has a pair in which a period has no events.
+    interval: "Interval | None" = None
     test: Tested | None = None
     like_for_like: bool = True
     is_nominal: bool = False
     constant: ConstantRoubles | None = None
-    is_estimated: bool = False
-    # The indicators and years that are estimated, as `Index.unreported` gives them.
+    # The indicators and years that are estimated, as `Index.missing` gives them: behind the values, and behind R_GL.
     estimates: Sequence[Row] = ()
+    zero_estimates: Sequence[Row] = ()
+    # Of `deaths`: whether it is for resting on implied workers that R_NG is not compared.
+    has_implied_workers: bool = False
     breaks: Sequence[Row] = ()
     # The periods of the two printed R_GL, where the row has a level.
     zero_periods: tuple[Period, Period] | None = None
+
+    @property
+    def is_estimated(self) -> bool:
+        """Whether a value, and so the ratio, rests on an estimate. A level may do so when they do not."""
+        return bool(self.estimates)
+
+    @property
+    def has_counts(self) -> bool:
+        return self.basis != "printed" and not self.is_nominal
 
     @property
     def level_change_db(self) -> float | None:
@@ -100,16 +111,21 @@ class Compared:
 
     @property
     def verdict(self) -> Verdict:
-        """With a test, the verdict is the test's. Without one, it only says which number is larger."""
+        """With counts, whether the ratio's interval holds 1. Without them, it only says which number is larger."""
+        if self.has_counts:
+            limits = self.interval or (self.test.exact if self.test else None)
+            return _side_of_one(limits.lower, limits.upper) if limits else "no_change"
         derived = self.derived_change_db
         if derived is not None:
             return _direction(derived, _LEVEL_ROUNDING)
-        if self.test:
-            if not self.test.exact.is_significant:
-                return "no_change"
-            return "higher" if self.test.exact.lower > 1 else "lower"
         a, b = self.figures
         return "no_change" if a is None or b is None else _direction(b - a, 0)
+
+
+def _side_of_one(lower: float, upper: float | None) -> Verdict:
+    if lower > 1:
+        return "higher"
+    return "lower" if upper is not None and upper < 1 else "no_change"
 
 
 def _direction(change: float, rounding: float) -> Verdict:
@@ -120,7 +136,7 @@ def _direction(change: float, rounding: float) -> Verdict:
 
 @dataclass(frozen=True)
 class Unavailable:
-    """A rate that cannot be compared, for one of three reasons."""
+    """A rate that cannot be compared, for one of four reasons."""
 
     rate: str
     territory: str
@@ -131,6 +147,8 @@ class Unavailable:
     undefined: Sequence[Period] = ()
     # The one edition that prints it.
     only_in: str = ""
+    # Whether its workers, in any year of either period, are implied by the printed figure.
+    is_implied: bool = False
 
 
 @dataclass(frozen=True)
@@ -144,9 +162,5 @@ class Comparison:
     def shared_years(self) -> list[int]:
         return [year for year in self.a.years if year in self.b.years]
 
-    @property
-    def is_nested(self) -> bool:
-        return len(self.shared_years) == min(len(self.a.years), len(self.b.years))
-
-    def rows_on(self, basis: Basis) -> list[Compared]:
-        return [row for row in self.rows if row.basis == basis]
+    def rows_on(self, *bases: Basis) -> list[Compared]:
+        return [row for row in self.rows if row.basis in bases]

@@ -1,16 +1,26 @@
 """The audit of the printed figures."""
 
 from risklib.analysis import consistency
-from risklib.analysis.audit import Audit, Checked, audit_of, year_of_printing
-from risklib.base.messages import later, speaking, tr, tr_in
-from risklib.documents.model import Block, Cell, Column, Document, Heading, Items, Number, Table
+from risklib.analysis.audit import Audit, Checked, Obstacle, audit_of, year_of_printing
+from risklib.base.messages import later, speaking, tr, tr_in, tr_plural
+from risklib.documents.model import Block, Cell, Column, Document, Heading, Items, Number, Paragraph, Table
 from risklib.language.formats import fixed, known_language, level, number, pick, rate, short
 from risklib.release.index import IN_FORCE, Index, has_flag, period_of
 from risklib.release.reader import Release, Row
-from risklib.reports.naming import flag_names, missing_text, name, rate_unit
+from risklib.reports.naming import flag_names, missing_text, name, rate_name, rate_unit
+from risklib.reports.wanting import by_table, rate_names, what_is_missing
 
 _KEPT = ("edition", "printed_in", "table", "rate", "sector", "cause", "item", "quantity", "first_year", "last_year")
 _STATUSES = {"reproduced": later("reproduced"), "differs": later("differs"), "cannot_check": later("cannot be checked")}
+_OBSTACLES: dict[Obstacle, str] = {
+    "implied": later("its denominator was derived from the printed figure itself"),
+    "other_ground": later("no figures are kept for just this ground"),
+    "no_events": later("there are no events to take it from"),
+    "itself": later("R_GL against itself is no check"),
+    "limit": later("a limit, not a statistic"),
+}
+# The flags that tell how good the inputs of a checked figure are.
+_QUALITIES = ("rounded", "preliminary", "inferred", "unconfirmed")
 
 
 def audit(release: Release, *, lang: str = "en") -> Row:
@@ -36,6 +46,7 @@ def _row_json(index: Index, row: Checked) -> Row:
     data |= {"unit": _unit(index, row), "label": pick(figure, "label"), "printed": figure["value"]}
     data |= {"where": _where(index, figure), "status": row.status, "recomputed": row.recomputed}
     data |= {"difference": row.difference, "estimate": row.estimate, "missing": list(row.missing)}
+    data |= {"estimate_agrees": row.estimate_agrees, "obstacle": row.obstacle}
     if row.recomputed is not None:
         data["flags"] = row.flags
     if row.as_known_then is not None:
@@ -48,31 +59,86 @@ def document(index: Index, result: Audit) -> Document:
 
 
 def blocks(index: Index, result: Audit) -> list[Block]:
-    rows = []
-    for row in sorted(result.rows, key=lambda row: (row.status == "cannot_check", row.figure["edition"] != IN_FORCE)):
-        printed = row.figure["value"]
-        figures = [
-            Number(printed, level(printed) if row.is_level else short(printed)),
-            Number(row.recomputed, _shown(row, row.recomputed)),
-        ]
-        separator = ": " if row.status == "cannot_check" else " "
-        outcome = separator.join(filter(None, [tr(_STATUSES[row.status]), _detail(index, row)]))
-        rows.append([*_identity(index, row), *figures, outcome])
-    columns = [*_columns(), tr_in("audit", "Result")]
+    rows = sorted(result.rows, key=lambda row: row.figure["edition"] != IN_FORCE)
+    estimated = [row for row in rows if row.estimate_agrees is not None]
+    unchecked = [row for row in rows if row.obstacle and row.estimate_agrees is None]
     messages = [_message(index, found) for found in result.inconsistencies]
-    return [
-        Table(tr("Printed against recomputed"), columns, rows, [summary(result)], is_dense=True),
-        Heading(tr("The printed figures against themselves"), 2),
-        Items(messages or [tr("Nothing was found beyond rounding.")]),
+    found: list[Block] = [Paragraph(summary(result))]
+    for status, title in (("reproduced", tr("Reproduced")), ("differs", tr("Different from print"))):
+        if checked := [row for row in rows if row.status == status]:
+            found.append(_checked_table(index, title, checked))
+    found.append(Heading(tr("The printed figures against themselves"), 2))
+    found.append(Items(messages or [tr("Nothing was found beyond rounding.")]))
+    if estimated:
+        found.append(_estimates_table(index, estimated))
+    if unchecked:
+        found += [Heading(tr("Cannot be checked"), 2), Items(_unchecked(index, unchecked), is_small=True)]
+    return found
+
+
+def _figures(row: Checked, ours: float | None) -> list[Cell]:
+    printed = row.figure["value"]
+    return [Number(printed, level(printed) if row.is_level else short(printed)), Number(ours, _shown(row, ours))]
+
+
+def _checked_table(index: Index, title: str, rows: list[Checked]) -> Table:
+    lines: list[list[Cell]] = []
+    for row in rows:
+        ours = row.as_known_then if row.is_reproduced_as_known else row.recomputed
+        lines.append([*_identity(index, row), *_figures(row, ours), _detail(index, row)])
+    return Table(title, [*_columns(), tr_in("audit", "Detail")], lines, is_dense=True)
+
+
+def _estimates_table(index: Index, rows: list[Checked]) -> Table:
+    lines: list[list[Cell]] = []
+    for row in rows:
+        outcome = tr("agrees") if row.estimate_agrees else tr("does not agree")
+        lines.append([*_identity(index, row), *_figures(row, row.estimate), outcome])
+    columns = [*_columns()[:-1], Column(tr_in("audit", "Estimate"), True), tr_in("audit", "Result")]
+    what = "; ".join(dict.fromkeys(missing_text(index, [gap]) for row in rows for gap in row.missing))
+    note = tr("Estimated: {what}. An estimate reproduces nothing, so these count as not checked.", what=what)
+    return Table(tr("Known only by an estimate"), columns, lines, [note], is_dense=True)
+
+
+def _unchecked(index: Index, rows: list[Checked]) -> list[str]:
+    """A line for each kind of data that is missing, and for each other obstacle."""
+    wanting = [row for row in rows if row.obstacle == "missing"]
+    groups = []
+    for table, group in by_table(index, wanting, lambda row: row.figure["rate"]).items():
+        gaps = [gap for row in group for gap in row.missing if not _is_estimated(index, gap)]
+        why = tr("missing: {what}", what=what_is_missing(index, table, gaps or group[0].missing))
+        groups.append((why, len(group), rate_names(index, [row.figure["rate"] for row in group])))
+    for obstacle, why in _OBSTACLES.items():
+        if group := [row for row in rows if row.obstacle == obstacle]:
+            groups.append((tr(why), len(group), "; ".join(dict.fromkeys(_label(index, row) for row in group))))
+    lines = [
+        tr_plural(
+            "{count} figure – {why} ({rates}).", "{count} figures – {why} ({rates}).", count, why=why, rates=rates
+        )
+        for why, count, rates in groups
     ]
+    return lines + [tr("`risklib gaps` lists the missing years.")] * bool(wanting)
+
+
+def _is_estimated(index: Index, gap: Row) -> bool:
+    return all((gap["indicator"], gap["sector"], "RU", year) in index.estimates for year in gap["years"])
 
 
 def summary(result: Audit) -> str:
-    return tr(
+    counted = tr(
         "Printed figures: {total}. Reproduced: {reproduced}; differing: {differs}; cannot be checked: {cannot_check}.",
         total=len(result.rows),
         **result.counts,
     )
+    agreements = [row.estimate_agrees for row in result.rows if row.estimate_agrees is not None]
+    if not agreements:
+        return counted
+    estimated = tr(
+        "Of those not checked, estimates exist for {total} and agree with {count}.",
+        total=len(agreements),
+        count=sum(agreements),
+    )
+    return f"{counted} {estimated}"
 
 
 def data_table(index: Index, result: Audit) -> Table:
@@ -93,7 +159,12 @@ def _columns(pattern: str = "") -> list[Column | str]:
 
 
 def _identity(index: Index, row: Checked) -> list[Cell]:
-    return [_where(index, row.figure), pick(row.figure, "label"), str(period_of(row.figure)), _unit(index, row)]
+    return [_where(index, row.figure), _label(index, row), str(period_of(row.figure)), _unit(index, row)]
+
+
+def _label(index: Index, row: Checked) -> str:
+    label = pick(row.figure, "label")
+    return rate_name(index, row.figure["rate"], label) if row.figure["rate"] else label
 
 
 def _where(index: Index, figure: Row) -> str:
@@ -105,24 +176,33 @@ def _unit(index: Index, row: Checked) -> str:
 
 
 def _shown(row: Checked, value: float | None) -> str:
-    return level(value, 2) if row.is_level else rate(value)
+    if row.is_level:
+        return level(value, 2)
+    return fixed(value, 2) if value and value >= 1 else rate(value)
 
 
 def _detail(index: Index, row: Checked) -> str:
-    if not row.figure["like_for_like"]:
-        return tr("no figures are kept for just this ground") if row.figure["rate"] else tr("a limit, not a statistic")
+    if row.obstacle and row.obstacle != "missing":
+        return tr(_OBSTACLES[row.obstacle])
     details = []
     if row.missing:
         details.append(tr("missing: {what}", what=missing_text(index, row.missing)))
-    elif row.recomputed is None:
-        details.append(tr("there are no events to take it from"))
-    if row.estimate is not None and "estimated" in row.flags:
-        details.append(tr("an estimate gives {value}, which proves nothing", value=_shown(row, row.estimate)))
+    if row.estimate_agrees:
+        details.append(
+            tr("an estimate gives {value}, which agrees but proves nothing", value=_shown(row, row.estimate))
+        )
+    elif row.estimate is not None:
+        details.append(tr("an estimate gives {value}, which does not agree", value=_shown(row, row.estimate)))
     if row.status == "differs":
         details.append(tr("by {difference}", difference=level(row.difference, 2)))
-    if row.as_known_then is not None:
-        year = year_of_printing(index, row.figure)
-        details.append(tr("the figures known in {year} give {value}", year=year, value=fixed(row.as_known_then, 2)))
+    said = {"year": year_of_printing(index, row.figure), "value": _shown(row, row.as_known_then)}
+    if row.is_reproduced_as_known:
+        now = _shown(row, row.recomputed)
+        details.append(tr("the figures known in {year} give {value}; revised since, they give {now}", now=now, **said))
+    elif row.as_known_then is not None:
+        details.append(tr("the figures known in {year} give {value}", **said))
+    if row.recomputed is not None and (flags := [flag for flag in _QUALITIES if flag in row.flags]):
+        details.append(tr("some inputs are flagged: {flags}", flags=flag_names(";".join(flags))))
     return "; ".join(details)
 
 

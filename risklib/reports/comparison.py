@@ -1,21 +1,20 @@
 """Two periods against each other."""
 
 from dataclasses import asdict
+from statistics import mode
 
 from risklib.analysis.compare import compare_periods
 from risklib.analysis.verdict import Compared, Comparison, Side, Tested, Unavailable
-from risklib.base.messages import speaking, tr, tr_in
+from risklib.base.messages import speaking, tr, tr_in, tr_plural
 from risklib.base.periods import Period, parse_period
-from risklib.documents.charts import AMBER, GREY, Axis, Chart, Dots, Lines, Mark
-from risklib.documents.model import Block, Cell, Column, Document, Heading, Items, Number, Table
-from risklib.language.formats import DASH, known_language, level, local, number, rate, short
+from risklib.documents.model import Block, Cell, Column, Document, Heading, Items, Number, Paragraph, Table
+from risklib.language.formats import DASH, known_language, level, number, short
 from risklib.release.index import Index, narrowed
 from risklib.release.reader import Release, Row
 from risklib.reports import comparison_sentences as say
-from risklib.reports.naming import flag_names, rate_name, rate_unit
-
-_RATIO_TICKS = (0.01, 0.1, 0.25, 0.5, 0.75, 1, 1.5, 2, 4, 10, 100)
-_ROW_PIXELS = 32
+from risklib.reports.comparison_chart import ratio_chart
+from risklib.reports.naming import flag_names, name, rate_name, rate_unit
+from risklib.reports.wanting import by_table, rate_names, what_is_missing
 
 
 def compare(release: Release, a: str, b: str, *, territory: str = "", lang: str = "en") -> Row:
@@ -37,7 +36,8 @@ def as_json(index: Index, comparison: Comparison) -> Row:
         "period_b": _typed(comparison.b),
         "shared_years": comparison.shared_years,
         "notes": say.period_notes(comparison),
-        "rows": [_row_json(index, row) for row in comparison.rows],
+        "rows": [_row_json(index, row) for row in comparison.rows_on("recomputed", "printed")],
+        "deaths": [_row_json(index, row) for row in comparison.rows_on("deaths")],
         "unavailable": unavailable,
     }
 
@@ -54,19 +54,21 @@ def _identity(index: Index, row: Compared | Unavailable, name: str) -> Row:
 
 def _row_json(index: Index, row: Compared) -> Row:
     a, b = row.a, row.b
-    ratio = {"unit": rate_unit(index, row.rate), "ratio": row.ratio}
+    unit = say.unit_of_figures(index, row) if row.basis == "deaths" else rate_unit(index, row.rate)
+    ratio = {"unit": unit, "ratio": row.ratio, "interval": row.interval and asdict(row.interval)}
     split = {key: getattr(row, key) for key in ("own_change_db", "reference_change_db", "level_change_db")}
     data = _identity(index, row, say.row_name(index, row))
-    if row.basis == "recomputed":
+    if row.basis != "printed":
         data |= {"period_a": _typed(a.period), "period_b": _typed(b.period), "value_a": a.value, "value_b": b.value}
         data |= {**ratio, **split, "dbr_a": a.dbr, "dbr_b": b.dbr, "like_for_like": row.like_for_like}
         data |= {"test": row.test and _test_json(row.test), "flags_a": a.flags, "flags_b": b.flags}
+        data |= {"value_flags_a": a.value_flags, "value_flags_b": b.value_flags}
     else:
         for end, side in (("a", a), ("b", b)):
             data |= {f"period_{end}": _typed(side.period), f"value_{end}": side.value, f"dbr_{end}": side.dbr}
             data |= {f"edition_{end}": side.figure["edition"], f"item_{end}": side.figure["item"], f"flags_{end}": ""}
         data |= {**ratio, "test": None, **split, "like_for_like": row.like_for_like}
-    data["notes"] = say.row_notes(index, row)
+    data["notes"] = say.row_notes(index, row) + say.level_notes(index, row)
     if row.constant:
         data["constant"] = asdict(row.constant)
     return data | {"verdict": row.verdict, "summary": say.summary(row), "sentence": say.sentence(index, row)}
@@ -81,7 +83,8 @@ def _test_json(test: Tested) -> Row:
 def headlines(index: Index, comparison: Comparison) -> list[str]:
     """The sentences of the Order's own rates, and what bears on them all."""
     main = [row for row in comparison.rows if index.rates[row.rate]["table"] != "death_causes" and row.like_for_like]
-    return [say.sentence(index, row) for row in main] + say.period_notes(comparison)
+    reasons = dict.fromkeys(say.why_deaths(row) for row in comparison.rows_on("deaths"))
+    return [*(say.sentence(index, row) for row in main), *reasons, *say.period_notes(comparison)]
 
 
 def document(index: Index, comparison: Comparison) -> Document:
@@ -90,19 +93,30 @@ def document(index: Index, comparison: Comparison) -> Document:
 
 
 def blocks(index: Index, comparison: Comparison) -> list[Block]:
-    recomputed, printed = comparison.rows_on("recomputed"), comparison.rows_on("printed")
-    found: list[Block] = [*_ratio_chart(index, comparison)]
-    for rows, table in ((recomputed, _recomputed_table), (printed, _printed_table)):
-        if rows:
-            found += [table(index, comparison, rows), Items([say.sentence(index, row) for row in rows])]
-    caveats = _caveats(index, recomputed)
-    if caveats:
-        found += [Heading(tr("Caveats"), 2), Items(caveats, is_small=True)]
-    if comparison.unavailable:
-        lines = [[rate_name(index, r.rate, "", r.territory), say.why_not(index, r)] for r in comparison.unavailable]
-        columns = [tr_in("column", "Rate"), tr_in("column", "Why")]
-        found.append(Table(tr("Cannot be compared"), columns, lines, is_dense=True))
+    ours, printed = comparison.rows_on("recomputed", "deaths"), comparison.rows_on("printed")
+    with_levels = [row for row in ours if row.level_change_db is not None and row.rate != "r_gl"]
+    found: list[Block] = [Paragraph(_tally(ours))]
+    if ours:
+        found += [_recomputed_table(index, comparison, ours), *ratio_chart(index, comparison)]
+    if with_levels:
+        found.append(_levels_table(index, comparison, with_levels))
+    if printed:
+        found.append(_printed_table(index, printed))
+    if lines := _not_compared(index, comparison):
+        found += [Heading(tr("Cannot be compared"), 2), Items(lines, is_small=True)]
     return found
+
+
+def _tally(rows: list[Compared]) -> str:
+    verdicts = [row.verdict for row in rows if row.has_counts]
+    if not verdicts:
+        return tr("No rate can be recomputed for both periods.")
+    return tr(
+        "Figures compared: {total}. Lower by more than chance explains: {lower}; higher: {higher}; "
+        "no detectable change: {no_change}.",
+        total=len(verdicts),
+        **{verdict: verdicts.count(verdict) for verdict in ("lower", "higher", "no_change")},
+    )
 
 
 def _numeric(*headings: object, pattern: str = "") -> list[Column]:
@@ -123,105 +137,99 @@ def _estimated(rows: list[Compared]) -> list[int]:
 
 
 def _recomputed_table(index: Index, comparison: Comparison, rows: list[Compared]) -> Table:
+    """Each caveat is worded once, under a number that the rows it concerns refer to."""
     a, b = comparison.a, comparison.b
-    figures = _numeric(a, b, tr("Ratio"), tr("Tested ratio (95%)"), "p", *_split_headings())
+    columns: list[Column | str] = [tr_in("column", "Rate"), tr("Unit")]
+    columns += [*_numeric(a, b, tr("Ratio"), tr("95% interval")), tr_in("comparison", "Verdict"), tr("Caveats")]
+    caveats: dict[str, int] = {}
     lines: list[list[Cell]] = []
     for row in rows:
-        name = say.row_name(index, row)
-        if row.is_estimated:
-            name = f"{name} [{flag_names('estimated')}]"
-        values = [Number(value, rate(value)) for value in row.figures]
-        lines.append([name, *values, Number(row.ratio, number(row.ratio)), *_test_cells(row.test), *_split(row)])
+        marks = sorted(caveats.setdefault(note, len(caveats) + 1) for note in say.row_notes(index, row))
+        line: list[Cell] = [say.row_name(index, row), say.unit_of_figures(index, row)]
+        line += map(Number, row.figures, say.figures(row))
+        line += [Number(row.ratio, number(row.ratio)), say.limits(row), say.verdict(row)]
+        lines.append([*line, ", ".join([flag_names("estimated")] * row.is_estimated + list(map(str, marks)))])
+    reading = tr(
+        "The ratio is {b} over {a}. A change counts as real if the interval, "
+        "which allows for the scatter between years, leaves out 1.",
+        a=a,
+        b=b,
+    )
+    notes = [reading, *say.period_notes(comparison), *(f"({mark}) {note}" for note, mark in caveats.items())]
+    return Table(tr("Recomputed: {a} against {b}", a=a, b=b), columns, lines, notes, _estimated(rows))
+
+
+def _levels_table(index: Index, comparison: Comparison, rows: list[Compared]) -> Table:
+    columns = [tr_in("column", "Rate"), *_numeric(comparison.a, comparison.b, *_split_headings())]
+    lines: list[list[Cell]] = []
+    for row in rows:
+        levels = [Number(side.dbr, level(side.dbr)) for side in (row.a, row.b)]
+        lines.append([say.row_name(index, row), *levels, *_split(row)])
+    scale = tr("A level is 10 lg(R / R_GL), where R_GL is the risk of death on the roads and in fires.")
     split = tr("A level moves by its own change less that of R_GL, the zero of the scale.")
-    notes = [*say.period_notes(comparison), split]
-    title = tr("Recomputed: {a} against {b}", a=a, b=b)
-    return Table(title, [tr_in("column", "Rate"), *figures], lines, notes, _estimated(rows))
+    estimated = dict.fromkeys(say.zero_note(index, row) for row in rows if row.zero_estimates)
+    return Table(tr("Levels, dBR"), columns, lines, [scale, split, *estimated], _estimated(rows))
 
 
-def _test_cells(test: Tested | None) -> list[Cell]:
-    if test is None:
-        return [DASH, DASH]
-    exact = test.exact
-    upper = "∞" if exact.upper is None else number(exact.upper)
-    p_value: Cell = local("<0.001") if exact.p_value < 0.001 else Number(exact.p_value, number(exact.p_value))
-    return [f"{number(exact.ratio)} ({number(exact.lower)}–{upper})", p_value]
-
-
-def _printed_table(index: Index, comparison: Comparison, rows: list[Compared]) -> Table:
-    figures = _numeric(tr_in("period", "A"), tr_in("period", "B"), tr("Ratio"), *_split_headings())
+def _printed_table(index: Index, rows: list[Compared]) -> Table:
+    """Headed by the editions and their usual periods, which need not be the periods asked for."""
+    usual = mode((row.a.period, row.b.period) for row in rows)
+    columns = [tr_in("column", "Rate"), *_numeric(*usual, *_split_headings()), tr_in("comparison", "As printed")]
     lines: list[list[Cell]] = []
-    for row in rows:
-        name = say.row_name(index, row)
-        if not row.like_for_like:
-            name = f"{name} [{tr('not like for like')}]"
-        values = [_printed_cell(row.a), _printed_cell(row.b), Number(row.ratio, number(row.ratio))]
-        lines.append([name, f"{row.a.period}, {row.b.period}", *values, *_split(row)])
+    for row in sorted(rows, key=lambda row: not row.like_for_like):
+        values = [_printed_cell(index, row, side, period) for side, period in zip((row.a, row.b), usual, strict=True)]
+        split = _split(row) if row.like_for_like else [Number(None, DASH)] * 3
+        lines.append([say.row_name(index, row), *values, *split, say.verdict(row)])
+    untested = tr("Printed figures come with no counts, so a change between them cannot be told from chance.")
     notes = dict.fromkeys(note for row in rows for note in say.row_notes(index, row))
-    title = tr("As printed: {a} against {b}", a=comparison.a, b=comparison.b)
-    return Table(title, [tr_in("column", "Rate"), tr("Periods"), *figures], lines, list(notes))
+    a, b = (name(index, "editions", side.figure["edition"]) for side in (rows[0].a, rows[0].b))
+    return Table(tr("In print: {a} and {b}", a=a, b=b), columns, lines, [untested, *notes], is_dense=True)
 
 
-def _printed_cell(side: Side) -> Cell:
-    return Number(side.value, short(side.value)) if side.value else f"{level(side.dbr)} {tr('dBR')}"
+def _printed_cell(index: Index, row: Compared, side: Side, usual: Period) -> str:
+    figure = f"{short(side.value)} {rate_unit(index, row.rate)}" if side.value else f"{level(side.dbr)} {tr('dBR')}"
+    return figure if side.period == usual else f"{figure} ({side.period})"
 
 
-def _caveats(index: Index, rows: list[Compared]) -> list[str]:
-    """Each note once, with the rows that it concerns unless they are many."""
-    concerned: dict[str, list[str]] = {}
-    for row in rows:
-        for note in say.row_notes(index, row):
-            concerned.setdefault(note, []).append(say.row_name(index, row))
-    return [f"{note} ({'; '.join(names)})" if len(names) < 3 else note for note, names in concerned.items()]
-
-
-def _ratio_axis(comparison: Comparison, ends: list[float]) -> Axis:
-    least, most = min(0.75, *ends), max(1.5, *ends)
-    low = max((tick for tick in _RATIO_TICKS if tick <= least), default=least)
-    high = min((tick for tick in _RATIO_TICKS if tick >= most), default=most)
-    crowded = (0.75, 1.5) if high / low >= 50 else ()
-    ticks = [(tick, short(tick)) for tick in _RATIO_TICKS if low <= tick <= high and tick not in crowded]
-    return Axis(low, high, ticks, tr("{b} as a multiple of {a}", a=comparison.a, b=comparison.b), is_log=True)
-
-
-def _ratio_chart(index: Index, comparison: Comparison) -> list[Chart]:
-    """None where no ratio has a place on a logarithmic scale."""
-    drawn = []
-    for row in comparison.rows:
-        exact = row.test.exact if row.test else None
-        if exact and exact.ratio and exact.upper:
-            drawn.append((row, exact.lower, exact.ratio, exact.upper))
-    if not drawn:
-        return []
-    top = len(drawn) + 0.5
-    marks: list[Mark] = [Lines([[(1, 0.5), (1, top)]], GREY, 1, is_dashed=True)]
-    names, labels, ends = [], [], []
-    for y, (row, lower, ratio, upper) in enumerate(reversed(drawn), 1):
-        marks.append(Lines([[(lower, y), (upper, y)]], name=tr("95% interval of the ratio")))
-        if row.is_estimated:
-            marks.append(Dots([(ratio, y)], AMBER, is_hollow=True, name=tr("Ratio that rests on an estimate")))
-        else:
-            marks.append(Dots([(ratio, y)], name=tr("Tested ratio")))
-        names.append((y, say.row_name(index, row)))
-        labels.append((y, number(ratio, 2)))
-        ends += [lower, upper]
-    x, rows = _ratio_axis(comparison, ends), Axis(0.5, top, names, has_grid=False)
-    return [Chart(tr("How each rate changed"), x, rows, marks, height=_ROW_PIXELS * len(drawn), right_labels=labels)]
+def _not_compared(index: Index, comparison: Comparison) -> list[str]:
+    """A line for each kind of rate. Other territories than the one in view are only counted."""
+    unavailable = [row for row in comparison.unavailable if row.basis == "recomputed"]
+    here = [row for row in unavailable if row.territory == (index.territory or "RU")]
+    stood_in = {(row.rate, row.territory) for row in comparison.rows_on("deaths")}
+    here = [row for row in here if (row.rate, row.territory) not in stood_in]
+    wanting = [row for row in here if row.missing and not row.is_implied]
+    lines = []
+    for table, rows in by_table(index, wanting, lambda row: row.rate).items():
+        rates = rate_names(index, [row.rate for row in rows])
+        what = what_is_missing(index, table, [gap for row in rows for gap in row.missing])
+        lines.append(tr("{rates}. Missing for some or all years: {what}.", rates=rates, what=what))
+    lines += [f"{rate_name(index, row.rate)}: {say.why_not(index, row)}." for row in here if row not in wanting]
+    if elsewhere := {row.territory for row in unavailable} - {index.territory or "RU"}:
+        others = tr_plural(
+            "Some rates cannot be compared in {count} other territory: name it with --territory.",
+            "Some rates cannot be compared in {count} other territories: name one with --territory.",
+            len(elsewhere),
+        )
+        lines.append(others)
+    return lines + [tr("`risklib gaps` lists the missing years.")] * bool(wanting)
 
 
 def data_table(index: Index, comparison: Comparison) -> Table:
     columns: list[Column | str] = [tr_in("column", "Rate"), tr_in("comparison", "Basis")]
     columns += [tr("Period A"), tr("Period B"), *_numeric(tr("Value A"), tr("Value B"), pattern="#,##0.00"), tr("Unit")]
-    columns += _numeric(tr("Ratio"), tr("Tested ratio"), tr("Lower 95%"), tr("Upper 95%"), pattern="0.000")
-    columns += _numeric("p", pattern="0.0000") + _numeric(*_split_headings(), pattern="+0.00;-0.00;0.00")
+    columns += _numeric(tr("Ratio"), tr("Lower 95%"), tr("Upper 95%"), pattern="0.000")
+    columns += _numeric(*_split_headings(), pattern="+0.00;-0.00;0.00")
     columns += [tr_in("comparison", "Verdict"), tr("Caveats")]
-    bases = {"recomputed": tr_in("comparison", "recomputed"), "printed": tr_in("comparison", "printed")}
     lines = []
     for row in comparison.rows:
-        shared = say.period_notes(comparison) if row.basis == "recomputed" else []
-        line: list[Cell] = [say.row_name(index, row), bases[row.basis], str(row.a.period), str(row.b.period)]
+        is_printed = row.basis == "printed"
+        basis = tr_in("comparison", "printed") if is_printed else tr_in("comparison", "recomputed")
+        line: list[Cell] = [say.row_name(index, row), basis, str(row.a.period), str(row.b.period)]
         line += [*row.figures, say.unit_of_figures(index, row), row.ratio]
-        line += asdict(row.test.exact).values() if row.test else [None] * 4
+        line += [row.interval.lower, row.interval.upper] if row.interval else [None, None]
         line += [row.own_change_db, row.reference_change_db, row.level_change_db]
-        lines.append([*line, say.summary(row), " ".join(shared + say.row_notes(index, row))])
+        notes = [] if is_printed else say.period_notes(comparison)
+        notes += say.row_notes(index, row) + say.level_notes(index, row)
+        lines.append([*line, say.summary(row), " ".join(notes)])
     sheet = tr_in("sheet", "Comparison")
     return Table(sheet, columns, lines, marked=_estimated(comparison.rows), sheet=sheet)
