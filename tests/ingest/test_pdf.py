@@ -84,6 +84,14 @@ def test_struck_white_and_inkless_digits(read):
     assert list(read(document(FIRST, extra=extra)).figures.values()) == [172, 14504]
 
 
+def test_slanted_words_keep_their_spaces():
+    def extra(canvas):
+        canvas.setFont("Times-Italic", 12)
+        canvas.drawString(55, 700, "of fires if lost")
+
+    assert pdf.read_pdf(document(FIRST, extra=extra), "f")[0].notes == ["of fires if lost"]
+
+
 def test_two_numbers_in_one_cell(read):
     file = document([*FIRST[:3], ["Road deaths", 95, 88]], extra=lambda canvas: canvas.drawString(280, 726, "105"))
     read(file).fails("separate lines")

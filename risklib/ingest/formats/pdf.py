@@ -15,6 +15,7 @@ from risklib.base.messages import tr
 from risklib.ingest.formats.builder import FURNITURE, Budget, continues, merge, put
 from risklib.ingest.formats.focus import EVERYTHING, Focus
 from risklib.ingest.formats.pdf_page import Page, inside
+from risklib.ingest.formats.pdf_rules import Ruled, ruled_tables
 from risklib.ingest.formats.pdf_search import Texts, pages_that_matter, texts_of, unnumbered
 from risklib.ingest.formats.pdf_text import Piece, lines_of, text_of
 from risklib.ingest.formats.progress import counted
@@ -23,6 +24,8 @@ from risklib.ingest.sheet import Sheet
 
 # A document of so few pages is parsed whole.
 _SHORT = 6
+# In lines: a running head, the page's number, «Продолжение таблицы».
+_MOST_FURNITURE = 5
 _PAGE = re.compile(r"(?i)\s*page\s*(\d{1,6})\b")
 # A page's tables and lines of text, from the top.
 Items = list[Sheet | str]
@@ -77,14 +80,14 @@ class _Pages:
         following = page + step
         return (
             self._has_table_at(page, -step)
-            and self._texts.has_figures(following)
+            and self._texts.may_go_on(following, step)
             and self._has_table_at(following, step)
         )
 
     def _has_table_at(self, page: int, end: int) -> bool:
         """Whether nothing but the page's furniture lies between a table and its top (1) or its foot (-1)."""
         running = self._texts.running_lines(page)
-        for item in self._items(page)[::end]:
+        for item in self._items(page)[::end][: _MOST_FURNITURE + 1]:
             if isinstance(item, Sheet):
                 return True
             if not FURNITURE.fullmatch(item) and unnumbered(item) not in running:
@@ -155,9 +158,11 @@ def _check_unpacked_size(data: bytes, file: str) -> None:
 
 def _items_of(page: Page, budget: Budget) -> Items:
     chars = page.chars
-    ruled = [(table.bbox, table) for table in page.tables() if len({box[0] for box in table.cells}) > 1]
-    loose = [char for char in chars if not any(inside(char, box) for box, _ in ruled)]
-    placed: list[tuple[float, Any]] = [(box[1], table) for box, table in ruled]
+    ruled = ruled_tables(page.edges)
+    loose = chars
+    for table in ruled:
+        loose = [char for char in loose if not inside(char, table.box)]
+    placed: list[tuple[float, Any]] = [(table.box[1], table) for table in ruled]
     placed += [(line[0].top, line) for line in lines_of(loose)]
     items: Items = []
     block: list[list[Piece]] = []
@@ -179,7 +184,7 @@ def _level(char: dict[str, Any]) -> float:
     return float(char["top"] + char["bottom"]) / 2
 
 
-def _ruled(table: Any, chars: list[dict[str, Any]], budget: Budget) -> Sheet:
+def _ruled(table: Ruled, chars: list[dict[str, Any]], budget: Budget) -> Sheet:
     sheet = Sheet("", [])
     lefts, tops = (sorted({box[side] for box in table.cells}) for side in (0, 1))
     by_level = sorted(chars, key=_level)

@@ -8,7 +8,6 @@ from contextlib import closing
 from typing import Any, NamedTuple
 
 import pypdfium2.raw as pdfium
-from pdfplumber.table import TableFinder
 from pypdfium2 import PdfMatrix
 
 from risklib.ingest.formats.pdf_text import DESCENT
@@ -19,6 +18,7 @@ Point = tuple[float, float]
 _NO_INK = (pdfium.FPDF_TEXTRENDERMODE_INVISIBLE, pdfium.FPDF_TEXTRENDERMODE_CLIP)
 # What PDFium gives for a hyphen at the end of a line.
 _HYPHENS = (0x2, 0xFFFE)
+_SPACES = (0x20, 0xA0)
 # In points: the thickest line that strikes text out, and the furthest that a second copy of a letter is shifted.
 _THIN, _SAME_PLACE = 1.6, 1
 _MOST_DEPTH = 15
@@ -43,7 +43,6 @@ class Page:
             180: PdfMatrix(-1, 0, 0, 1, right, -bottom),
             270: PdfMatrix(0, -1, -1, 0, top, right),
         }[source.get_rotation()]
-        self.bbox = (0, 0, *source.get_size())
         self.edges: list[Shape] = []
         self._strokes: list[Shape] = []
         self._grounds: list[Shape] = []
@@ -53,10 +52,6 @@ class Page:
         with closing(source.get_textpage()) as layer:
             self.chars = self._visible(_without_copies(list(self._chars(layer.raw))))
         _mark_struck(self.chars, self._strokes)
-
-    def tables(self) -> list[Any]:
-        """pdfplumber asks a page only for its edges."""
-        return list(TableFinder(self).tables)  # type: ignore[arg-type]
 
     def _add(self, drawn: Any, outer: Any, depth: int) -> None:
         kind, own = pdfium.FPDFPageObj_GetType(drawn), pdfium.FS_MATRIX()
@@ -86,9 +81,11 @@ class Page:
 
     def _chars(self, layer: Any) -> Iterator[Shape]:
         types: dict[int, _Type] = {}
+        a, b, c, d, e, f = self._upright.get()
         x, y, box = ctypes.c_double(), ctypes.c_double(), pdfium.FS_RECTF()
+        code = 0
         for index in range(pdfium.FPDFText_CountChars(layer)):
-            code = pdfium.FPDFText_GetUnicode(layer, index)
+            is_spaced, code = code in _SPACES, pdfium.FPDFText_GetUnicode(layer, index)
             text = "-" if code in _HYPHENS else chr(code) if 0 < code < 0xD800 or 0xF000 <= code < 0xFFFE else "\ufffd"
             if text.isspace() or not (owner := pdfium.FPDFText_GetTextObject(layer, index)):
                 continue
@@ -97,14 +94,24 @@ class Page:
             size, along, has_ink, is_white = types[key]
             pdfium.FPDFText_GetCharOrigin(layer, index, x, y)
             pdfium.FPDFText_GetLooseCharBox(layer, index, box)
-            origin = self._upright.on_point(x.value, y.value)
-            corners = self._upright.on_point(box.left, box.top), self._upright.on_point(box.right, box.bottom)
-            advance = max((cx - origin[0]) * along[0] + (cy - origin[1]) * along[1] for cx, cy in corners)
-            extent = ((0.0, -DESCENT * size), (advance, (1 - DESCENT) * size))
-            points = [
-                (origin[0] + a * along[0] + up * along[1], origin[1] + a * along[1] - up * along[0]) for a, up in extent
-            ]
-            yield _around(points) | {"text": text, "along": along, "has_ink": has_ink, "is_white": is_white}
+            left, base = a * x.value + c * y.value + e, b * x.value + d * y.value + f
+            advance = abs(box.right - box.left if bool(along[0]) == bool(a) else box.top - box.bottom)
+            # Across its line a character takes the size of its type, whatever its shape.
+            near, far = -DESCENT * size, (1 - DESCENT) * size
+            if along[0]:
+                x0, top = (left, base - far) if along[0] > 0 else (left - advance, base + near)
+                width, height = advance, size
+            else:
+                x0, top = (left + near, base) if along[1] > 0 else (left - far, base - advance)
+                width, height = size, advance
+            place = {"x0": x0, "x1": x0 + width, "top": top, "bottom": top + height, "width": width, "height": height}
+            yield place | {
+                "text": text,
+                "along": along,
+                "has_ink": has_ink,
+                "is_white": is_white,
+                "is_spaced": is_spaced,
+            }
 
     def _type(self, layer: Any, index: int, owner: Any) -> _Type:
         own = pdfium.FS_MATRIX()
@@ -166,10 +173,14 @@ def _without_copies(chars: list[Shape]) -> list[Shape]:
     kept: dict[tuple[str, int], list[Shape]] = {}
     found = []
     for char in chars:
-        near = (other for step in (-1, 0, 1) for other in kept.get((char["text"], int(char["top"]) + step), ()))
-        if not any(max(abs(other[side] - char[side]) for side in ("x0", "top")) <= _SAME_PLACE for other in near):
-            kept.setdefault((char["text"], int(char["top"])), []).append(char)
+        text, x0, top = char["text"], char["x0"], char["top"]
+        for other in kept.get((text, int(x0)), ()):
+            if abs(other["x0"] - x0) <= _SAME_PLACE and abs(other["top"] - top) <= _SAME_PLACE:
+                break
+        else:
             found.append(char)
+            for step in (-1, 0, 1):
+                kept.setdefault((text, int(x0) + step), []).append(char)
     return found
 
 

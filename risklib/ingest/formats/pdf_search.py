@@ -58,6 +58,10 @@ class Texts:
         lines = self.lines(number)
         return any(map(_FULL_ROW.search, lines)) or sum(bool(_ROW.search(line)) for line in lines) > 1
 
+    def may_go_on(self, number: int, step: int) -> bool:
+        """Whether the page could hold more of a table that is on the page before it (1) or after it (-1)."""
+        return self.has_figures(number) and (step > 0 or any(map(_ROW.search, self.lines(number)[-2 * _TITLE_LINES :])))
+
     def closing_text(self, number: int) -> tuple[list[str], bool]:
         """The lines after the page's last table, and whether it seems to have one."""
         lines = self.lines(number)

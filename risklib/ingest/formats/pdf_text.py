@@ -27,6 +27,8 @@ class _Glyph(NamedTuple):
     size: float
     top: float
     is_struck: bool
+    # Whether a space comes before it. The box of a slanted letter may cover most of one.
+    is_spaced: bool
 
 
 def _upright(char: dict[str, Any]) -> _Glyph:
@@ -37,18 +39,23 @@ def _upright(char: dict[str, Any]) -> _Glyph:
         start, end, foot, size = -char["bottom"], -char["top"], char["x1"], char["width"]
     else:
         start, end, foot, size = char["top"], char["bottom"], -char["x0"], char["width"]
-    return _Glyph(char["text"], start, end, foot - DESCENT * size, size, char["top"], char["is_struck"])
+    return _Glyph(
+        char["text"], start, end, foot - DESCENT * size, size, char["top"], char["is_struck"], char["is_spaced"]
+    )
 
 
 def lines_of(chars: list[dict[str, Any]]) -> list[list[Piece]]:
     lines: list[list[_Glyph]] = []
+    by_base: dict[float, list[_Glyph]] = {}
     # Larger letters first, so that each superscript finds its line already there.
     for glyph in sorted((_upright(c) for c in chars if c["text"].strip()), key=lambda g: (-round(g.size), -g.base)):
-        line = next((line for line in lines if -0.3 < (line[0].base - glyph.base) / (line[0].size or 1) < 0.7), None)
+        line = by_base.get(glyph.base) or next(
+            (line for line in lines if -0.3 < (line[0].base - glyph.base) / (line[0].size or 1) < 0.7), None
+        )
         if line is None:
-            lines.append([glyph])
-        else:
-            line.append(glyph)
+            lines.append(line := [])
+        line.append(glyph)
+        by_base[glyph.base] = line
     return [_pieces(line) for line in sorted(lines, key=lambda line: line[0].base)]
 
 
@@ -57,12 +64,18 @@ def _pieces(line: list[_Glyph]) -> list[Piece]:
     pieces: list[Piece] = []
     for glyph in sorted(line, key=lambda g: g.start):
         is_raised = main.base - glyph.base > (0.15 if glyph.size < 0.9 * main.size else 0.3) * main.size
-        text = Look(is_raised, is_struck=glyph.is_struck).show(glyph.text)
+        is_plain = not (is_raised or glyph.is_struck)
+        text = glyph.text if is_plain else Look(is_raised, is_struck=glyph.is_struck).show(glyph.text)
         gap = (glyph.start - pieces[-1].right) / (main.size or 1) if pieces else _CELL_GAP
         if gap >= _CELL_GAP:
             pieces.append(Piece(text, glyph.start, glyph.end, main.top))
         else:
-            pieces[-1] = pieces[-1]._replace(text=pieces[-1].text + " " * (gap > _SPACE) + text, right=glyph.end)
+            pieces[-1] = Piece(
+                pieces[-1].text + " " * (glyph.is_spaced or gap > _SPACE) + text,
+                pieces[-1].left,
+                glyph.end,
+                main.top,
+            )
     return pieces
 
 
