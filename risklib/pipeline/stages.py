@@ -34,7 +34,7 @@ from risklib.validate.rows import check_rows
 from risklib.validate.tables import check_table
 from risklib.workspace.declarations import Declarations, load_declarations
 from risklib.workspace.inputs import Inputs
-from risklib.workspace.raw import RawFile
+from risklib.workspace.raw import RawFile, Source
 
 PROGRESS = {
     "ingest": later("Reading raw/"),
@@ -213,8 +213,6 @@ def _sources(inputs: Inputs, observations: Any) -> list[dict[str, Any]]:
     for used in observations.group_by(["file", "source"]).aggregate([]).to_pylist():
         about = files[used["file"]]
         row = used | {"publisher": about.publisher, "sha256": about.sha256, "is_second_hand": about.second_hand}
-        if listed := about.sources.get(used["source"]):
-            rows.append(row | listed.model_dump())
-        else:
-            rows.append(row | {"found_in": about.origin, "how_obtained": f"file added on {about.added}"})
+        unlisted = Source(found_in=about.origin, how_obtained=f"file added on {about.added}")
+        rows.append(row | about.sources.get(used["source"], unlisted).model_dump())
     return rows

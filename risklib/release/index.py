@@ -187,6 +187,10 @@ class Index:
         return {figure_key(row): row for row in self.release.rows("estimates")}
 
     @cached_property
+    def sources(self) -> list[Row]:
+        return self.release.rows("sources")
+
+    @cached_property
     def _breaks(self) -> list[Row]:
         return self.release.rows("breaks")
 

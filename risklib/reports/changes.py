@@ -15,6 +15,7 @@ from risklib.language import formats
 from risklib.release.index import FigureKey, Index, period_of
 from risklib.release.reader import Release, Row
 from risklib.reports.naming import flag_names, name, series_name
+from risklib.reports.sources import second_hand_note
 
 _MOST_CAUSES, _MOST_FOR_A_ROW = 10, 2
 _SECTIONS = {
@@ -59,7 +60,10 @@ def spoken_json(changes: Changes) -> Row:
 
 
 def document(index: Index, changes: Changes, listed: Collection[str] = RATE_TABLES) -> Document:
-    return Document(_title(changes.old.id if changes.old else None, changes.new.id), blocks(index, changes, listed))
+    title = _title(changes.old.id if changes.old else None, changes.new.id)
+    # The old values are shown too, and first-hand figures may have replaced them since.
+    note = second_hand_note(index) or second_hand_note(Index(changes.old or changes.new))
+    return Document(title, [*blocks(index, changes, listed), *note])
 
 
 def blocks(index: Index, changes: Changes, listed: Collection[str] = RATE_TABLES) -> list[Block]:

@@ -29,6 +29,7 @@ _TERMS = FLAGS | {
     "rate": later("value"),
     "dbr": later("level, dBR"),
     "damage in constant roubles": later("damage in constant roubles"),
+    "none stated": later("none stated"),
     "warning": later("warning"),
     "error": later("error"),
 }
@@ -114,6 +115,8 @@ def _pattern(field: Field) -> str:
 
 
 def _reader(index: Index, column: str, columns: list[str]) -> Callable[[Row], Cell]:
+    if column == "how_obtained":
+        return lambda row: how_obtained(pick(row, column))
     if f"{column}_ru" in columns:
         return lambda row: pick(row, column)
     if column == "item" and language() != "en":
@@ -133,11 +136,10 @@ def _namers(index: Index) -> dict[str, Callable[[str], str]]:
         return namers
     return {
         **namers,
-        **dict.fromkeys(("quality", "method", "quantity", "severity", "basis"), term),
+        **dict.fromkeys(("quality", "method", "quantity", "severity", "basis", "licence"), term),
         **dict.fromkeys(("unit", "exposure_unit", "printed_unit"), partial(unit_name, index)),
         **dict.fromkeys(("rate", "blocks"), lambda ids: "; ".join(blocked_name(index, id) for id in ids.split(";"))),
         "table": lambda id: tables()[id].title_ru,
         "edition": partial(name, index, "editions"),
         "check": lambda id: tr(_CHECKS[id]) if id in _CHECKS else id,
-        "how_obtained": how_obtained,
     }

@@ -47,7 +47,7 @@ def document(index: Index, trace: Trace) -> Document:
     lines += [tr("Break in {year}: {reason}", year=row["year"], reason=pick(row, "reason")) for row in trace.breaks]
     sources = [
         f"{row['source']}: {name(index, 'publishers', row['publisher'])}; "
-        f"{how_obtained(row['how_obtained'])}; {row['found_in']}"
+        f"{how_obtained(pick(row, 'how_obtained'))}; {row['found_in']}"
         for row in trace.sources
     ]
     blocks = (Items(lines), _inputs(index, trace.inputs), Heading(tr("Sources")), Items(sources, is_small=True))

@@ -68,10 +68,10 @@ def _batch(source: Any, name: str, frame: Any) -> Any:
 
 
 def _with_reasons(findings: list[Finding], accepted: Iterable[Acceptance]) -> list[Finding]:
-    reasons = {entry.finding: entry.reason for entry in accepted}
+    reasons = {entry.finding: entry for entry in accepted}
     return [
-        dataclasses.replace(finding, accepted_because=reasons[finding.finding])
-        if finding.finding in reasons and finding.check not in _NEVER_ACCEPTED
+        dataclasses.replace(finding, accepted_because=entry.reason, accepted_because_ru=entry.reason_ru)
+        if (entry := reasons.get(finding.finding)) and finding.check not in _NEVER_ACCEPTED
         else finding
         for finding in findings
     ]

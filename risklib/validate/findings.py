@@ -30,6 +30,7 @@ class Finding:
     sheet: str = ""
     cell: str = ""
     accepted_because: str = ""
+    accepted_because_ru: str = ""
 
     @property
     def problem(self) -> Problem:

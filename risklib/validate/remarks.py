@@ -85,7 +85,7 @@ def as_recorded(row: dict[str, Any], figures: Iterable[FigureKey] = ()) -> Remar
     """From a row of a release's `findings`. Whether it is accepted is decided anew."""
     remedy = _remedy(row["check"], row["finding"], row["file"])
     finding = Finding(**row, remedy=remedy)
-    return Remark(replace(finding, accepted_because=""), frozenset(figures))
+    return Remark(replace(finding, accepted_because="", accepted_because_ru=""), frozenset(figures))
 
 
 def _about_file(check: str, file: RawFile, word: Callable[[], str], *subject: object) -> Finding:

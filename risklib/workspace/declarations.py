@@ -40,6 +40,7 @@ class Break(_Declared):
 class Acceptance(config.Strict):
     finding: str
     reason: Reason
+    reason_ru: str = ""
 
 
 class _Estimates(config.Strict):
@@ -126,6 +127,6 @@ def accept(workspace: Path, acceptance: Acceptance) -> None:
         return
     path = workspace / "raw" / "accepted.toml"
     old = decode(path.read_bytes(), "raw/accepted.toml") if path.is_file() else ""
-    text = f"{old}\n[[accepted]]\n{tomli_w.dumps(acceptance.model_dump())}".lstrip()
+    text = f"{old}\n[[accepted]]\n{tomli_w.dumps(acceptance.model_dump(exclude_defaults=True))}".lstrip()
     config.parse_toml(text, "raw/accepted.toml")
     write_atomically(path, text.encode())

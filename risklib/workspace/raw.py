@@ -27,6 +27,11 @@ Vintage = Annotated[str, BeforeValidator(lambda value: parse_vintage(str(value))
 class Source(config.Strict):
     found_in: str
     how_obtained: str
+    how_obtained_ru: str = ""
+    # That of the place where the figures were found; empty if it is not known.
+    licence: str = ""
+    # Whom the licence asks to credit.
+    credit: str = ""
 
 
 class Reading(config.Strict):

@@ -1,0 +1,37 @@
+"""What a reader must be told of a release's sources."""
+
+from risklib.base.messages import tr, tr_plural
+from risklib.documents.model import Block, Paragraph
+from risklib.release.index import Index
+
+
+def second_hand_note(index: Index) -> list[Block]:
+    """One paragraph, for every document that shows recomputed figures; none if all sources are first-hand."""
+    text = second_hand_text(index)
+    return [Paragraph(text, is_small=True)] if text else []
+
+
+def second_hand_text(index: Index) -> str:
+    sources = index.sources
+    count = sum(row["is_second_hand"] for row in sources)
+    if not count:
+        return ""
+    if count == len(sources):
+        warning = tr("All the data are second-hand, and were not checked against the agencies' own publications.")
+    else:
+        warning = tr_plural(
+            "{count} of the {total} sources is second-hand and was not checked against the agency's own publication.",
+            "{count} of the {total} sources are second-hand and were not checked against the agencies' own "
+            "publications.",
+            count,
+            total=len(sources),
+        )
+    # An older release has no such columns.
+    credits = sorted({_credit(row["credit"], row["licence"]) for row in sources if row.get("credit")})
+    if not credits:
+        return warning
+    return " ".join([warning, tr("Some come from: {credits}.", credits="; ".join(credits))])
+
+
+def _credit(whom: str, licence: str) -> str:
+    return f"{whom} ({licence})" if licence else whom
