@@ -12,6 +12,7 @@ from risklib.release.index import Index
 from risklib.release.reader import Row
 from risklib.reports.data_tables import how_obtained, term, unit_name
 from risklib.reports.naming import flag_names, missing_text, name, rate_name, rate_unit
+from risklib.reports.sources import second_hand_note
 from risklib.reports.tables import figure
 
 
@@ -51,7 +52,8 @@ def document(index: Index, trace: Trace) -> Document:
         for row in trace.sources
     ]
     blocks = (Items(lines), _inputs(index, trace.inputs), Heading(tr("Sources")), Items(sources, is_small=True))
-    return Document(tr("{title} (release {release})", title=subject, release=index.release.id), blocks)
+    title = tr("{title} (release {release})", title=subject, release=index.release.id)
+    return Document(title, [*blocks, *second_hand_note(index)])
 
 
 def _formula(rate: Row, called: Callable[[str], str], per: str) -> str:

@@ -11,6 +11,7 @@ from risklib.release.index import Index, has_flag, period_of, rate_of
 from risklib.release.reader import Row
 from risklib.reports.data_tables import data_table
 from risklib.reports.naming import flag_names, missing_text, name, rate_unit
+from risklib.reports.sources import second_hand_note
 
 _TITLES = {
     "r_gl": later("R_GL: road and fire deaths per million inhabitants a year"),
@@ -49,7 +50,8 @@ def _stand_in_json(rate: Row, stand_in: StandIn) -> Row:
 
 def document(index: Index, shown: Shown) -> Document:
     if shown.table in RATE_TABLES:
-        return Document(rates_title(index, shown.table), [rates_table(index, shown)])
+        note = second_hand_note(index) if shown.rows else []
+        return Document(rates_title(index, shown.table), [rates_table(index, shown), *note])
     if language() == "en":
         headings = list(shown.rows[0]) if shown.rows else []
         table = Table("", headings, [list(row.values()) for row in shown.rows], sheet=shown.table, is_dense=True)
@@ -62,7 +64,7 @@ def document(index: Index, shown: Shown) -> Document:
         table=table.sheet,
         release=index.release.id,
     )
-    return Document(title, [table])
+    return Document(title, [table] if shown.table == "printed" else [table, *second_hand_note(index)])
 
 
 def rates_title(index: Index, table: str) -> str:
