@@ -78,7 +78,7 @@ def show(index: Index, table: str, selection: Selection) -> Shown:
 
 
 def _plain_rows(index: Index, table: str, selection: Selection) -> list[Row]:
-    rows = index.release.rows(table)
+    rows = index.current() if table == "current" else index.release.rows(table)
     for key in ("sector", "cause", "rate", "territory"):
         if rows and getattr(selection, key) and key not in rows[0]:
             raise misuse(tr("the table {table} has no column {column}", table=table, column=key), field=f"--{key}")

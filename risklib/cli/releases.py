@@ -16,7 +16,9 @@ from risklib.workspace.folder import find_workspace
 app = typer.Typer()
 Table = Annotated[
     str,
-    typer.Argument(help=later("r_gl, r_ng, accident_rates, damage, death_causes, or another table of the release.")),
+    typer.Argument(
+        help=later("r_gl, r_ng, accident_rates, damage, death_causes, current, or another table of the release.")
+    ),
 ]
 PeriodOption = Annotated[str | None, typer.Option("--period", help=later("A window such as 2013-2022."))]
 Cause = Annotated[str, typer.Option(help=later("The cause of death."))]

@@ -8,12 +8,12 @@ from risklib.base.messages import tr
 from risklib.catalogue.fields import VALUE_COLUMN
 from risklib.documents.model import Column, Document, Heading, Items, Number, Table
 from risklib.language.formats import amount, level, local, pick
-from risklib.release.index import Index
+from risklib.release.index import Index, own_flags
 from risklib.release.reader import Row
 from risklib.reports.data_tables import how_obtained, term, unit_name
 from risklib.reports.naming import flag_names, missing_text, name, rate_name, rate_unit
 from risklib.reports.sources import second_hand_note
-from risklib.reports.tables import figure
+from risklib.reports.tables import figure, flags_of_others, implied_note, interval_note, rounded
 
 
 def as_json(index: Index, trace: Trace) -> Row:
@@ -43,7 +43,7 @@ def document(index: Index, trace: Trace) -> Document:
     if trace.row is None:
         lines.append(tr("Cannot be recomputed; missing: {missing}.", missing=missing_text(index, trace.missing)))
     else:
-        lines += _arithmetic(index, rate, trace.row)
+        lines = [*_result(index, rate, trace.row), *lines, *_arithmetic(index, rate, trace.row)]
     lines += [_printed(index, row) for row in trace.printed]
     lines += [tr("Break in {year}: {reason}", year=row["year"], reason=pick(row, "reason")) for row in trace.breaks]
     sources = [
@@ -67,6 +67,16 @@ def _formula(rate: Row, called: Callable[[str], str], per: str) -> str:
     return f"{total('events')} / {total('exposure')} × {per}"
 
 
+def _result(index: Index, rate: Row, row: Row) -> list[str]:
+    if index.is_implied(row):
+        return [implied_note()]
+    text, unit = rounded(rate["table"], row), rate_unit(index, rate["id"])
+    if not text.interval:
+        return []
+    result = tr("{value} {unit}; 95% interval {interval}", value=text.value, unit=unit, interval=text.interval)
+    return [result, interval_note(row)]
+
+
 def _arithmetic(index: Index, rate: Row, row: Row) -> list[str]:
     column = VALUE_COLUMN[rate["table"]]
     result = f"{figure(row[column])} {rate_unit(index, rate['id'])}"
@@ -80,12 +90,14 @@ def _arithmetic(index: Index, rate: Row, row: Row) -> list[str]:
         events = row.get("deaths", row.get("accidents"))
         exposure = row.get("person_years", row.get("exposure"))
         interval = f"{figure(row[f'{column}_lower'])}–{figure(row[f'{column}_upper'])}"
-        lines = [f"= {amount(events)} / {amount(exposure)} × {amount(rate['per'])} = {result} (95%: {interval})"]
+        lines = [f"= {amount(events)} / {amount(exposure)} × {amount(rate['per'])} = {result}"]
+        if index.wide(row) and not index.is_implied(row):
+            lines.append(tr("Counting noise alone (exact Poisson interval): {interval}", interval=interval))
     if row.get("dbr") is not None:
         ratio = f"{figure(row['ppm'])} / {tr('R_GL')} {figure(row['reference_ppm'])}"
         lines.append(f"{tr('dBR')} = 10 lg({ratio}) = {level(row['dbr'], 2)}")
-    if row["flags"]:
-        lines.append(tr("Flags: {flags}", flags=flag_names(row["flags"])))
+    if flags := "; ".join(filter(None, [flag_names(own_flags(row)), *flags_of_others(row)])):
+        lines.append(tr("Flags: {flags}", flags=flags))
     return lines
 
 

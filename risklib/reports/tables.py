@@ -7,10 +7,10 @@ from risklib.base.messages import language, later, tr, tr_plural
 from risklib.catalogue.fields import RATE_TABLES, VALUE_COLUMN
 from risklib.documents.model import Cell, Column, Document, Number, Table
 from risklib.language import formats
-from risklib.release.index import Index, has_flag, period_of, rate_of
+from risklib.release.index import IN_FORCE, Index, level_flags, own_estimate, own_flags, period_of, rate_of
 from risklib.release.reader import Row
 from risklib.reports.data_tables import data_table
-from risklib.reports.naming import flag_names, missing_text, name, rate_unit
+from risklib.reports.naming import flag_names, missing_text, name, rate_name, rate_unit
 from risklib.reports.sources import second_hand_note
 
 _TITLES = {
@@ -52,6 +52,10 @@ def document(index: Index, shown: Shown) -> Document:
     if shown.table in RATE_TABLES:
         note = second_hand_note(index) if shown.rows else []
         return Document(rates_title(index, shown.table), [rates_table(index, shown), *note])
+    if shown.table == "current":
+        subject = tr("The figures of Order 331, as they stand now")
+        title = tr("{title} (release {release})", title=subject, release=index.release.id)
+        return Document(title, [_current_table(index, shown.rows), *second_hand_note(index)])
     if language() == "en":
         headings = list(shown.rows[0]) if shown.rows else []
         table = Table("", headings, [list(row.values()) for row in shown.rows], sheet=shown.table, is_dense=True)
@@ -73,7 +77,7 @@ def rates_title(index: Index, table: str) -> str:
 
 def rates_table(index: Index, shown: Shown, title: str = "") -> Table:
     lines = [_recomputed_line(index, shown.table, row) for row in shown.rows]
-    lines += [_printed_line(index, stand_in) for stand_in in shown.stand_ins]
+    lines += [_printed_line(index, stand_in) for stand_in in [*shown.stand_ins, *_behind_implied(index, shown)]]
     order: dict[Cell, int] = {rate: position for position, rate in enumerate(index.rates)}
     lines.sort(key=lambda line: order[line["rate"]])
     columns = {key: column for key, column in _columns().items() if any(line.get(key) for line in lines)}
@@ -85,11 +89,79 @@ def rates_table(index: Index, shown: Shown, title: str = "") -> Table:
     return Table(title, list(columns.values()), rows, notes, marked)
 
 
+def _behind_implied(index: Index, shown: Shown) -> list[StandIn]:
+    """A printed figure stands in for the window whose workers were derived from it."""
+    found = []
+    for row in filter(index.is_implied, shown.rows):
+        rate = rate_of(shown.table, row)
+        printed, level = index.printed_figure(rate), index.printed_figure(rate, "dbr")
+        if printed and row["territory"] == "RU" and period_of(printed) == period_of(row):
+            dbr = level["value"] if level else None
+            found.append(StandIn(rate, period_of(row), [], IN_FORCE, printed["printed_in"], printed["value"], dbr))
+    return found
+
+
+def implied_note() -> str:
+    return tr(
+        "The number of workers is not known: it was derived from the printed rate. "
+        "A rate that rests on it confirms nothing, and only the deaths are a finding."
+    )
+
+
+def interval_note(row: Row) -> str:
+    if Index.wide(row):
+        return tr("The 95% interval allows for chance, and for the scatter of the years about their trend.")
+    return tr("The 95% interval covers counting noise only. Dispersion well above 1: the years differ by more.")
+
+
+def rounded(table: str, row: Row) -> formats.Rounded:
+    """A window's value and its wide interval; or the exact one, in a release that has no other."""
+    column = VALUE_COLUMN[table]
+    exact = (row[f"{column}_lower"], row[f"{column}_upper"]) if f"{column}_lower" in row else None
+    return formats.supported(row[column], Index.wide(row) or exact)
+
+
+def flags_of_others(row: Row) -> list[str]:
+    """What the level and the constant roubles are flagged with, beyond the flags of the row's value."""
+    own = own_flags(row).split(";")
+
+    def further(flags: str) -> str:
+        return flag_names(";".join(flag for flag in flags.split(";") if flag not in own))
+
+    texts = []
+    if row.get("dbr") is not None and (names := further(level_flags(row))):
+        texts.append(tr("dBR also: {flags}", flags=names))
+    if names := further(row.get("constant_flags", "")):
+        texts.append(tr("constant RUB also: {flags}", flags=names))
+    return texts
+
+
+def _current_table(index: Index, rows: list[Row]) -> Table:
+    russia = Index(index.release, "RU")
+    columns: list[Column | str] = ["", tr("period"), _columns()["value"], _columns()["interval"]]
+    columns += [Column(name(index, "editions", IN_FORCE), is_numeric=True), tr("unit"), tr("basis and flags")]
+    lines: list[list[Cell]] = []
+    for row in rows:
+        text = formats.Rounded(formats.amount(row["value"]), "")
+        basis = tr("PRINTED in {edition}", edition=name(index, "editions", IN_FORCE))
+        printed = None
+        if row["basis"] == "recomputed":
+            printed = Number(row["printed_value"], formats.amount(row["printed_value"]))
+            text = rounded(row["table"], russia.windows(row["rate"])[period_of(row)])
+            basis = flag_names(row["flags"]) or tr("recomputed")
+        value = Number(row["value"], text.value)
+        unit = rate_unit(index, row["rate"])
+        lines.append([rate_name(index, row["rate"]), str(period_of(row)), value, text.interval, printed, unit, basis])
+    note = tr("A figure stays as printed until there are complete and confirmed data for a period at least as recent.")
+    return Table("", columns, lines, [note], [position for position, row in enumerate(rows) if own_estimate(row)])
+
+
 def _columns() -> dict[str, Column]:
     return {
         "name": Column(""),
         "territory": Column(tr("territory")),
         "period": Column(tr("period")),
+        "deaths": Column(tr("deaths"), is_numeric=True),
         "value": Column(tr("value"), is_numeric=True),
         "interval": Column(tr("95% interval"), is_numeric=True),
         "constant": Column(tr("constant RUB"), is_numeric=True),
@@ -112,10 +184,11 @@ def _notes(index: Index, shown: Shown) -> list[str]:
     if shown.table == "accident_rates":
         present = {row["rate"] for row in shown.rows} | {stand_in.rate for stand_in in shown.stand_ins}
         notes += [f"{name(index, 'rates', id)}: {rate_unit(index, id)}." for id in index.rates if id in present]
-    if shown.rows and shown.table != "damage":
-        notes.append(
-            tr("The 95% interval covers counting noise only. Dispersion well above 1: the years differ by more.")
-        )
+    measured = [row for row in shown.rows if not index.is_implied(row)]
+    if len(measured) < len(shown.rows):
+        notes.append(implied_note())
+    if measured and shown.table != "damage":
+        notes.append(interval_note(measured[0]))
     if shown.left_out:
         note = tr_plural(
             "These are the printed periods and the latest window. --all lists {count} row.",
@@ -137,22 +210,27 @@ def _recomputed_line(index: Index, table: str, row: Row) -> Line:
     rate, column = rate_of(table, row), VALUE_COLUMN[table]
     line: Line = {
         "rate": rate,
-        "is_estimated": has_flag(row, "estimated"),
+        "is_estimated": own_estimate(row),
         "name": name(index, "rates", rate),
         "period": str(period_of(row)),
-        "value": Number(row[column], figure(row[column])),
-        "basis": flag_names(row["flags"]) or tr("recomputed"),
+        "basis": flag_names(own_flags(row)) or tr("recomputed"),
     }
     if row["territory"] != "RU":
         line["territory"] = name(index, "territories", row["territory"])
+    if index.is_implied(row):
+        deaths = row.get("deaths")
+        return line | {"deaths": Number(deaths, formats.amount(deaths)), "basis": tr("workers not known")}
+    text = rounded(table, row)
+    line["value"] = Number(row[column], text.value)
+    line["basis"] = "; ".join([str(line["basis"]), *flags_of_others(row)])
     if table == "damage":
-        line["constant"] = Number(row["constant_per_accident"], figure(row["constant_per_accident"]))
+        line["constant"] = Number(row["constant_per_accident"], formats.number(row["constant_per_accident"]))
         return line
-    line["interval"] = f"{figure(row[f'{column}_lower'], 1)}–{figure(row[f'{column}_upper'], 1)}"
+    line["interval"] = text.interval
     line["trend"] = Number(row["trend_percent"], formats.level(row["trend_percent"]))
     line["dispersion"] = Number(row["dispersion"], formats.fixed(row["dispersion"], 1))
     if "dbr" in row:
-        line["dbr"] = Number(row["dbr"], formats.level(row["dbr"], 2))
+        line["dbr"] = Number(row["dbr"], formats.level(row["dbr"]))
     return line
 
 

@@ -30,7 +30,7 @@ def test_as_of_2023_gives_the_printed_r_gl_and_leaves_latest_alone(workspace):
 
 def test_production(bundled):
     row = bundled.window("r_ng", 2009, 2013)
-    assert (round(row["ppm"], 2), row["flags"]) == (99.43, "estimated;inferred")
+    assert (round(row["ppm"], 2), row["flags"]) == (99.43, "estimated;implied;inferred")
     rates = [bundled.window("accident_rates", *period)["value"] for period in ((2009, 2013), (2013, 2022))]
     assert [round(rate, 2) for rate in rates] == [11.50, 8.46]
 
@@ -43,8 +43,8 @@ def test_production(bundled):
 def test_causes(bundled, cause, dbr):
     row = bundled.window("death_causes", 2009, 2013, cause=cause)
     assert round(row["dbr"], 2) == dbr
-    assert "estimated" in row["flags"]
-    assert ("estimated" in row["ppm_flags"]) == (cause == "fire")
+    assert "estimated" in row["dbr_flags"]
+    assert ("estimated" in row["flags"]) == (cause == "fire")
 
 
 def test_only_single_missing_years_are_estimated(bundled):

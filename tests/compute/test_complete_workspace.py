@@ -93,7 +93,8 @@ def test_a_missing_price_index_blocks_only_constant_roubles(empty):
     empty.refresh()
     early, late = empty.window("damage", 2015, 2019), empty.window("damage", 2016, 2020)
     assert (early["nominal_per_accident"], early["constant_per_accident"]) == (5, None)
-    assert (late["constant_total"], late["flags"]) == (pytest.approx(61.051), "preliminary;few_events")
+    assert (late["constant_total"], late["constant_flags"]) == (pytest.approx(61.051), "preliminary;few_events")
+    assert (late["flags"], early["constant_flags"]) == ("few_events", "")
     assert [row["year"] for row in empty.rows("gaps") if row["indicator"] == "cpi"] == [2016]
 
 

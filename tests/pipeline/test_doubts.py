@@ -89,6 +89,9 @@ def test_the_flag_follows_prices_levels_and_estimates(figure, expected):
         database.prepare(to_frame(rows), load_catalogue(), Declarations(estimates=(rule,)), [doubted])
         database.compute()
         tables = {name: database.published(name).to_pylist() for name in ("r_gl", "r_ng", "damage")}
-    starts = {name: {row["first_year"] for row in flagged(rows)} for name, rows in tables.items() if flagged(rows)}
+    columns = {"r_gl": "flags", "r_ng": "dbr_flags", "damage": "constant_flags"}
+    found = {name: flagged(rows, columns[name]) for name, rows in tables.items()}
+    starts = {name: {row["first_year"] for row in rows} for name, rows in found.items() if rows}
+    assert not flagged(tables["damage"])
     assert starts == expected
-    assert bool(flagged(tables["r_ng"], "ppm_flags")) == (figure[0] == "workers")
+    assert bool(flagged(tables["r_ng"])) == (figure[0] == "workers")
