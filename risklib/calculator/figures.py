@@ -1,6 +1,7 @@
 """The background figures that a release offers a case."""
 
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from decimal import Decimal
 from functools import cache, cached_property
@@ -15,13 +16,13 @@ from risklib.calculator.rules import editions
 from risklib.catalogue.factors import factors_hash
 from risklib.catalogue.fields import VALUE_COLUMN
 from risklib.language.formats import pick
-from risklib.release.index import Index, own_estimate, period_of
+from risklib.release.index import IN_FORCE, Index, own_estimate, period_of
 from risklib.release.reader import Release, Row
 
 if TYPE_CHECKING:
     from risklib.catalogue.lookup import Catalogue
 
-RECOMPUTED = "recomputed"
+RECOMPUTED, CURRENT = "recomputed", "current"
 # The tables that were shipped when releases did not yet record them.
 _FACTORS_OF_FORMAT_1 = "4df0a7e17c97139707aec4e0d06924ff3bf58966e9ccd1c8c6f9ee5efb0c1361"
 _TABLE_OF = {"death": "r_ng", "damage": "damage", "accident": "accident_rates"}
@@ -44,17 +45,22 @@ class Figure(NamedTuple):
     is_estimated: bool = False
 
 
+def _value(row: Row) -> float:
+    return from_ppm(row["value"]) if row["table"] in ("r_gl", "r_ng") else float(row["value"])
+
+
 def _printed(row: Row) -> Figure:
-    value = from_ppm(row["value"]) if row["table"] in ("r_gl", "r_ng") else float(row["value"])
     item = "" if row["like_for_like"] else row["item"]
-    return Figure(value, period_of(row), row["rate"], row["edition"], row, item)
+    return Figure(_value(row), period_of(row), row["rate"], row["edition"], row, item)
 
 
 class Figures:
     """Look-ups are remembered, so that a batch pays for each only once."""
 
-    def __init__(self, release: Release) -> None:
+    def __init__(self, release: Release, current: Sequence[Row] | None = None) -> None:
+        """`current` takes the place of the release's table of that name."""
         release.verify()
+        self._proposed = current
         self.release = release
         self.index = Index(release, "RU")
         self.editions = [id for id in editions() if id in self.index.definitions["editions"]]
@@ -100,6 +106,8 @@ class Figures:
 
     def _find(self, rate: str, basis: str, period: Period | None = None, item: str = "") -> Figure | None:
         """A recomputed figure is of the given period, or the latest."""
+        if basis == CURRENT:
+            return self._current_figure(rate, item)
         table = self.index.rates[rate]["table"]
         convert = from_ppm if table in ("r_gl", "r_ng") else float
         if basis == RECOMPUTED:
@@ -126,12 +134,26 @@ class Figures:
             )
         return _printed(rows[0]) if rows else None
 
-    def lowest_risk_of_death(self, edition: str, sector: str) -> Figure:
+    @cached_property
+    def _current(self) -> dict[str, Row]:
+        rows = self.index.current() if self._proposed is None else self._proposed
+        return {row["rate"]: row for row in rows}
+
+    def _current_figure(self, rate: str, item: str) -> Figure | None:
+        # This also refuses a sector that the Order divides in another way.
+        printed = self.find(rate, IN_FORCE, None, item)
+        row = self._current.get(rate)
+        if row is None or row["basis"] != RECOMPUTED:
+            return printed
+        return Figure(_value(row), period_of(row), rate, flags=row["flags"], is_estimated=own_estimate(row))
+
+    def lowest_risk_of_death(self, edition: str, sector: str, basis: str) -> Figure:
         """Among the edition's figures for the sector or, if it has none, among all of them."""
         rows = [row for row in self.index.printed if (row["edition"], row["table"]) == (edition, "r_ng")]
         rows = [row for row in rows if row["quantity"] == "rate"]
         own = [row for row in rows if row["sector"] == sector]
-        return _printed(min(own or rows, key=lambda row: row["value"]))
+        found = [self.find(row["rate"], CURRENT) if basis == CURRENT else _printed(row) for row in own or rows]
+        return min((figure for figure in found if figure and figure.value), key=lambda figure: figure.value)
 
     def choose_rate(self, indicator: str, sector: str, wanted: str, values: list[float | str | None]) -> str:
         """The one rate that the case is about; "" if the sector has none. A value's unit may tell which."""

@@ -10,7 +10,7 @@ from risklib.base.periods import Period, parse_period
 from risklib.base.quantities import per_year, share, split_number, without_per_year
 from risklib.calculator.case import Case, Hazard
 from risklib.calculator.facts import SiteFacts
-from risklib.calculator.figures import RECOMPUTED, Figures
+from risklib.calculator.figures import CURRENT, RECOMPUTED, Figures
 from risklib.language.formats import pick
 from risklib.release.index import IN_FORCE
 
@@ -81,7 +81,7 @@ def read_case(case: Case, figures: Figures, facts: SiteFacts | None = None) -> G
             problems += error.problems
     if problems:
         raise RisklibError(*problems)
-    edition = IN_FORCE if case.basis == RECOMPUTED else case.basis
+    edition = IN_FORCE if case.basis in (RECOMPUTED, CURRENT) else case.basis
     return Given(case, edition, sector, item, rate, own, periods[0], periods[1], values, criteria, facts or _NO_FACTS)
 
 
@@ -125,8 +125,8 @@ def _own_rate(case: Case, rate: str, figures: Figures) -> str:
 def _contradictions(case: Case, figures: Figures) -> Iterator[tuple[str, str]]:
     """Each as the field, and what is wrong with it."""
     hazard = case.hazard or _NO_CRITERIA
-    if case.basis != RECOMPUTED and case.basis not in figures.editions:
-        editions = ", ".join(figures.editions)
+    if case.basis not in (*figures.editions, CURRENT, RECOMPUTED):
+        editions = ", ".join([*figures.editions, CURRENT])
         yield "basis", tr("{text} is none of {editions} and recomputed", text=quote(case.basis), editions=editions)
         return
     if case.period and case.basis != RECOMPUTED:

@@ -67,6 +67,8 @@ class Kind(IntEnum):
     LATEST = auto()
     VERDICT_CHANGES = auto()
     NO_LATEST = auto()
+    CURRENT_ZERO = auto()
+    STRICTER_IN_FORCE = auto()
     NO_CAP = auto()
     SECTOR_ASSUMED = auto()
     BELOW_CRITERIA = auto()

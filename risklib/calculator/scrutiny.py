@@ -6,7 +6,7 @@ from contextlib import suppress
 from risklib.base.errors import RisklibError, refuse
 from risklib.base.messages import tr
 from risklib.calculator.applicability import stopped_unless_insufficient
-from risklib.calculator.figures import RECOMPUTED, Figures
+from risklib.calculator.figures import CURRENT, RECOMPUTED, Figures
 from risklib.calculator.given import Given
 from risklib.calculator.hazard import BY_CLASS
 from risklib.calculator.remarks import CAUTION, NOTE, Kind
@@ -47,6 +47,8 @@ def scrutinised(given: Given, figures: Figures) -> Working:
     if working.admissible:
         _weigh_degree(working, given, figures, basis)
         _weigh_background(working, given, figures, basis)
+        if basis.name == CURRENT:
+            _weigh_print(working, given, figures)
     return stopped_unless_insufficient(working)
 
 
@@ -115,6 +117,13 @@ def _weigh_background(working: Working, given: Given, figures: Figures, basis: B
             working.say(CAUTION, Kind.STRICTER_SECTOR, sector=stricter.given.sector, risk=risk, changed_verdict=changed)
     elif given.case.background and others and others[0].kind != working.kind:
         working.say(NOTE, Kind.RUNG_SKIPPED, kind=others[0].kind)
+
+
+def _weigh_print(working: Working, given: Given, figures: Figures) -> None:
+    """The current figures are not in force, so a limit that they loosen is pointed out."""
+    printed = work(given, figures, Basis(given.edition, None, given.case.allow_estimates), given.case.background)
+    if exceeds(_limit(working), _limit(printed)):
+        working.say(CAUTION, Kind.STRICTER_IN_FORCE, risk=_limit(printed), changed_verdict=_changed(working, printed))
 
 
 def _by_r_ng(given: Given, figures: Figures, bases: tuple[Basis, ...]) -> Working | None:

@@ -1,5 +1,6 @@
 """The one core behind the command, the batch, the Word section and the web."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,14 +9,14 @@ from risklib.base.messages import tr
 from risklib.base.quantities import to_dbr, to_ppm
 from risklib.calculator.case import Case
 from risklib.calculator.facts import SiteFacts
-from risklib.calculator.figures import RECOMPUTED, Figure, Figures
+from risklib.calculator.figures import CURRENT, RECOMPUTED, Figure, Figures
 from risklib.calculator.given import Given, read_case
 from risklib.calculator.remarks import CAUTION, NOTE, Kind
 from risklib.calculator.scrutiny import scrutinised, work
 from risklib.calculator.stages import Basis
 from risklib.calculator.working import Working
 from risklib.release.index import IN_FORCE
-from risklib.release.reader import Release, open_release
+from risklib.release.reader import Release, Row, open_release
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,6 +29,11 @@ class Solution:
     # The same case on the latest recomputed figures, to show beside an answer on printed ones.
     latest: Working | None
     is_estimated: bool
+
+    @property
+    def taken(self) -> dict[str, Figure]:
+        """The release's figures that the answer rests on, by their role."""
+        return self.working.used | ({"zero": self.zero} if self.zero else {})
 
     def level(self, risk: float | None) -> float | None:
         return to_dbr(risk, to_ppm(self.zero.value)) if risk and self.zero else None
@@ -57,10 +63,10 @@ def _zero(given: Given, figures: Figures, working: Working) -> Figure | None:
         return None
     if case.indicator == "other":
         working.say(NOTE, Kind.LEVEL_OF_OTHER)
-    if case.basis != RECOMPUTED:
+    if case.basis not in (RECOMPUTED, CURRENT):
         return figures.find("r_gl", case.basis)
     period = given.period or next((figure.period for figure in working.used.values()), None)
-    zero = figures.find("r_gl", RECOMPUTED, period)
+    zero = figures.find("r_gl", case.basis, period)
     if zero and zero.value and (case.allow_estimates or not zero.is_estimated):
         return zero
     working.say(NOTE, Kind.PRINTED_ZERO)
@@ -69,7 +75,7 @@ def _zero(given: Given, figures: Figures, working: Working) -> Figure | None:
 
 def _with_latest_figures(given: Given, figures: Figures, working: Working) -> Working | None:
     printed = [figure for figure in working.used.values() if figure.edition]
-    if not printed:
+    if not printed or given.case.basis == CURRENT:
         return None
     if any(figure.item or not figures.find(figure.rate, RECOMPUTED) for figure in printed):
         working.say(NOTE, Kind.NO_LATEST)
@@ -91,8 +97,9 @@ def _with_latest_figures(given: Given, figures: Figures, working: Working) -> Wo
 class Calculator:
     """Solves cases against a workspace. Each release is opened, and its hashes checked, once."""
 
-    def __init__(self, workspace: Path, release: str | None = None) -> None:
-        self.workspace, self.release = workspace, release
+    def __init__(self, workspace: Path, release: str | None = None, current: Sequence[Row] | None = None) -> None:
+        """`current` are rows like `Index.current()`, which a case with basis = "current" then takes instead."""
+        self.workspace, self.release, self.current = workspace, release, current
         self._opened: dict[str | None, Figures] = {}
 
     def figures(self, pinned: str = "") -> Figures:
@@ -102,7 +109,7 @@ class Calculator:
             if pinned and self.release and found.id != open_release(self.workspace, self.release).id:
                 message = tr("the case pins {pinned}, but {asked} was asked for", pinned=found.id, asked=self.release)
                 raise refuse("bad_value", message, field="release")
-            self._opened[wanted] = Figures(found)
+            self._opened[wanted] = Figures(found, self.current)
         return self._opened[wanted]
 
     def solve(self, case: Case, facts: SiteFacts | None = None) -> Solution:

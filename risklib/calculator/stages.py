@@ -9,10 +9,10 @@ from risklib.base.periods import LONGEST, Period
 from risklib.base.quantities import split_number
 from risklib.calculator import shortfalls
 from risklib.calculator.applicability import heed_sites, is_still
-from risklib.calculator.figures import RECOMPUTED, Figure, Figures
+from risklib.calculator.figures import CURRENT, RECOMPUTED, Figure, Figures
 from risklib.calculator.given import Given
 from risklib.calculator.hazard import judge_hazard, needs_average
-from risklib.calculator.remarks import CAUTION, NOTE, Kind
+from risklib.calculator.remarks import CAUTION, NOTE, Kind, Remark
 from risklib.calculator.rules import DEGREES, exceeds, factor_table, rules
 from risklib.calculator.working import Working
 
@@ -21,7 +21,7 @@ _PASSED_OVER = {"own": Kind.NO_OWN, "r_p": Kind.NO_R_P, "r_ng": Kind.NO_R_NG}
 
 
 class Basis(NamedTuple):
-    # An edition's id, or RECOMPUTED.
+    # An edition's id, CURRENT or RECOMPUTED.
     name: str
     period: Period | None
     allow_estimates: bool
@@ -67,13 +67,27 @@ class Stages:
     def _figure(self, role: str, rate: str, basis: str, period: Period | None, item: str = "") -> Figure | None:
         """A figure that can serve as a background: there is one, and it is above zero."""
         figure = self.figures.find(rate, basis, period, "" if basis == RECOMPUTED else item) if rate else None
-        if figure and figure.is_estimated and not self.allow_estimates:
-            raise shortfalls.estimated(self.figures, figure)
+        if figure:
+            self._allowed(figure)
         if figure is None and rate and basis == RECOMPUTED:
             raise shortfalls.gap(self.figures, role, rate, period)
+        if figure and not figure.value and basis == CURRENT:
+            # No events give no limit, and the next rung, or no cap, may be looser than the printed figure.
+            figure = self._in_place_of_zero(figure)
         if figure is None or not figure.value:
             return None
         self.out.used[role] = figure
+        return figure
+
+    def _in_place_of_zero(self, zero: Figure) -> Figure | None:
+        if Remark(CAUTION, Kind.CURRENT_ZERO, {"figure": zero}) not in self.out.remarks:
+            self.say(CAUTION, Kind.CURRENT_ZERO, figure=zero)
+        return self.figures.find(zero.rate, self.given.edition)
+
+    def _allowed(self, figure: Figure) -> Figure:
+        """An estimate is refused, not passed over: the figure that would stand in may be looser."""
+        if figure.is_estimated and not self.allow_estimates:
+            raise shortfalls.estimated(self.figures, figure)
         return figure
 
     def _r_ng(self) -> float | None:
@@ -124,12 +138,14 @@ class Stages:
             figure = self.figures.find(rate, self.basis, self.period, item) if rate else None
         if rate and self.basis == RECOMPUTED and not (figure and (self.allow_estimates or not figure.is_estimated)):
             figure = self.figures.find(rate, given.edition)
+        if figure and not figure.value and self.basis == CURRENT:
+            figure = self._in_place_of_zero(figure)
         if figure and figure.value:
-            return figure
+            return self._allowed(figure)
         if self._can_try_each_sector():
             self.out.lacks_r_ng = True
             return None
-        strictest = self.figures.lowest_risk_of_death(given.edition, given.sector)
+        strictest = self._allowed(self.figures.lowest_risk_of_death(given.edition, given.sector, self.basis))
         if not self.declared:
             self.say(CAUTION, Kind.AVERAGE_ASSUMED, figure=strictest)
         return strictest

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 
 from risklib.base.messages import tr, tr_in
 from risklib.calculator.case import Hazard
-from risklib.calculator.figures import RECOMPUTED
+from risklib.calculator.figures import CURRENT, RECOMPUTED
 from risklib.language.formats import pick
 from risklib.release.index import IN_FORCE, Index
 from risklib.reports.admissible import terms
@@ -29,7 +29,8 @@ def rates(index: Index) -> Options:
 
 def bases(index: Index) -> Options:
     others = [(id, name(index, "editions", id)) for id in index.definitions["editions"] if id != IN_FORCE]
-    return [("", name(index, "editions", IN_FORCE)), *others, (RECOMPUTED, tr_in("page", "Recomputed"))]
+    ours = [(CURRENT, tr("Current: recomputed where possible")), (RECOMPUTED, tr_in("page", "Recomputed"))]
+    return [("", name(index, "editions", IN_FORCE)), *others, *ours]
 
 
 def named(titles: Mapping[str, str]) -> Options:

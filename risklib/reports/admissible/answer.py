@@ -8,6 +8,7 @@ from typing import Any
 from risklib.base import config
 from risklib.base.messages import speaking
 from risklib.calculator.case import Case
+from risklib.calculator.figures import Figure
 from risklib.calculator.solution import Calculator, Solution
 from risklib.calculator.working import Working
 from risklib.language.formats import known_language
@@ -44,6 +45,7 @@ def as_json(solution: Solution) -> Row:
         # Programs that know only `notes` still find the cautions there.
         "notes": cautions + wording.notes(),
         "sources": wording.sources(),
+        "figures": [_figure(role, figure) for role, figure in solution.taken.items()],
     }
 
 
@@ -73,6 +75,17 @@ def numbers(solution: Solution) -> Row:
         "recomputed": _recomputed(solution.latest),
         "release": release.id,
         "fingerprint": release.manifest["risklib"]["fingerprint"][:12],
+    }
+
+
+def _figure(role: str, figure: Figure) -> Row:
+    return {
+        "role": role,
+        "rate": figure.rate,
+        "value": figure.value,
+        **figure.period._asdict(),
+        "basis": "printed" if figure.edition else "recomputed",
+        "flags": figure.flags,
     }
 
 

@@ -8,7 +8,7 @@ from risklib.base.errors import RisklibError
 from risklib.base.messages import language, later, tr, tr_in
 from risklib.base.text import defuse
 from risklib.calculator.batch import Outcome
-from risklib.documents.model import Cell, Column, Document, Number, Table, Toned
+from risklib.documents.model import Cell, Column, Document, Number, Paragraph, Table, Toned
 from risklib.language.formats import short
 from risklib.release.reader import Row
 from risklib.reports.admissible import answer, terms
@@ -25,9 +25,10 @@ COLUMNS = {
     "margin": later("Margin"), "margin_public": later("Margin for the public"),
     "estimated": later("Rests on an estimate"), "recomputed_verdict": later("Verdict on recomputed figures"),
     "release": later("Release"), "error": later("Error"), "cautions": later("Cautions"),
+    "sources": later("Sources"),
 }  # fmt: skip
 # What fits the width of a page.
-_BRIEF = ("row", "name", "admissible", "unit", "hazard_degree", "verdict", "cautions", "error")
+_BRIEF = ("row", "name", "admissible", "unit", "hazard_degree", "verdict", "sources", "cautions", "error")
 _PATTERNS = dict.fromkeys(("admissible", "admissible_public", "background_value"), "0.00E+00")
 _PATTERNS |= dict.fromkeys(("dbr", "margin", "margin_public"), "0.00")
 _NAMED = {"indicator": terms.INDICATORS, "background": terms.BACKGROUNDS, "recomputed_verdict": terms.VERDICTS}
@@ -46,6 +47,7 @@ def summary(outcome: Outcome) -> Row:
         return {"row": row, "name": name, "error": " ".join(str(result).splitlines())}
     wording, found = Wording(result), answer.numbers(result)
     found.update(row=row, unit=wording.unit, cautions=" ".join(wording.cautions()))
+    found.update(sources="; ".join(wording.sources()), second_hand=wording.second_hand())
     found["recomputed_verdict"] = result.latest.verdict if result.latest else None
     return found
 
@@ -55,7 +57,7 @@ def as_csv(rows: Sequence[Row]) -> str:
     writer = csv.writer(buffer, lineterminator="\n")
     writer.writerow(COLUMNS)
     for row in rows:
-        texts = {key: defuse(row.get(key, "")) for key in ("name", "error", "cautions")}
+        texts = {key: defuse(row.get(key, "")) for key in ("name", "error", "cautions", "sources")}
         writer.writerow(map((row | texts).get, COLUMNS))
     return buffer.getvalue()
 
@@ -68,7 +70,8 @@ def document(rows: Sequence[Row], is_workbook: bool) -> Document:
     cells = [[row.get(key) if keeps_ids else _cell(row, key) for key in keys] for row in rows]
     marked = {position for position, row in enumerate(rows) if row.get("estimated")}
     table = Table("", columns, cells, marked=marked, sheet=tr_in("sheet", "answers"), is_dense=True)
-    return Document(tr("Admissible risk of an accident"), [table])
+    notes = dict.fromkeys(row["second_hand"] for row in rows if row.get("second_hand"))
+    return Document(tr("Admissible risk of an accident"), [table, *(Paragraph(note, is_small=True) for note in notes)])
 
 
 def _cell(row: Row, key: str) -> Cell:

@@ -85,6 +85,10 @@ SENTENCES = {
         "With the latest recomputed figure the limit is {risk}. That would change the verdict: {verdict}."
     ),
     Kind.NO_LATEST: later("The release has no recomputed figure to set beside the printed one."),
+    Kind.CURRENT_ZERO: later(
+        "A current figure is zero and gives no limit, so the printed one is taken in its place: {figure}."
+    ),
+    Kind.STRICTER_IN_FORCE: later("The figures that Order 331 prints give a stricter limit, {risk}."),
     Kind.NO_CAP: later(
         "There is no R_NG to set the background against, so the cap of clause 12 could not be checked, and the limit "
         "may be too loose."

@@ -14,6 +14,7 @@ from risklib.reports import naming
 from risklib.reports.admissible import terms
 from risklib.reports.admissible.sentences import SENTENCES
 from risklib.reports.site import cautions as site_cautions
+from risklib.reports.sources import second_hand_text
 
 FROM_ORDER_387 = (Kind.CRITERION, Kind.CRITERION_PARTIES, Kind.RATIO, Kind.DEGREE_WORST)
 # Steps that rest on a part of a clause of Order 331.
@@ -73,8 +74,12 @@ class Wording:
         )
 
     def sources(self) -> list[str]:
-        figures = [*self.solution.working.used.values(), self.solution.zero]
-        return list(dict.fromkeys(self.source(figure) for figure in figures if figure))
+        return list(dict.fromkeys(map(self.source, self.solution.taken.values())))
+
+    def second_hand(self) -> str:
+        """Empty unless the answer takes a recomputed figure, or shows one beside a printed one."""
+        is_recomputed = any(not figure.edition for figure in self.solution.taken.values())
+        return second_hand_text(self.index) if is_recomputed or self.solution.latest else ""
 
     def reference(self, step: Remark) -> str:
         """The clause or table that a step rests on."""
@@ -107,7 +112,7 @@ class Wording:
 
     def notes(self) -> list[str]:
         notes = [self.text(note) for note in self.solution.working.notes]
-        return [*notes, self.given.case.note] if self.given.case.note else notes
+        return [*notes, *filter(None, (self.second_hand(), self.given.case.note))]
 
     def text(self, remark: Remark) -> str:
         values = remark.values
