@@ -14,10 +14,11 @@ _NEVER_ZERO_FROM = 10
 
 
 def judge_parts(into: Collector) -> None:
-    """A table of parts is no fault where another table of the file has the whole."""
+    """A table of parts is no fault where another table has the whole, or the figures read are all on other sheets."""
     read = {row.indicator for row in into.observations}
+    sheets = {row.sheet for row in into.observations}
     for error, indicator in into.only_parts.items():
-        if indicator in read and error in into.errors:
+        if error in into.errors and (indicator in read or (sheets and error.sheet not in sheets)):
             into.errors = [other for other in into.errors if other != error]
             into.leave_out(tr("a table that has only parts of the whole"), error.cell, error.sheet)
 

@@ -1,6 +1,7 @@
 """What the words around a figure say: its period, its unit, and whether they match a layout's label."""
 
 import re
+import unicodedata
 from typing import Literal, NamedTuple
 
 from risklib.base.text import fold
@@ -68,12 +69,12 @@ _PERIOD_WORDS = re.compile(
 
 
 def _plain(text: str) -> str:
-    return " ".join(text[:_LONGEST].lower().split())
+    return " ".join(unicodedata.normalize("NFC", text[:_LONGEST]).lower().split())
 
 
 def without_marks(label: str) -> str:
     """A label without footnote marks, and whole again where a line break split a word."""
-    text = re.sub(r"(?<=\w)[-\u00ad]\s*\n\s*(?=[а-яa-z])|\u00ad", "", label[:_LONGEST])
+    text = re.sub(r"(?<=\w)[-\u00ad]\s*\n\s*(?=[а-яa-z])|\u00ad", "", unicodedata.normalize("NFC", label[:_LONGEST]))
     if "(" in text:
         return re.sub(
             rf"(?<![мm])[{RAISED}]+⁾?|\*+|(?<=\))\s*\d\)$|(?<=[^\W\d]{{3}})\d\)(?=[^()]*\()", "", text

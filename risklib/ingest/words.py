@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+import unicodedata
 from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -62,7 +63,7 @@ def _lemma(token: str) -> str:
 
 @lru_cache(maxsize=16384)
 def words_of(text: str) -> tuple[Word, ...]:
-    tokens = _TOKEN.findall(text[:_LONGEST])
+    tokens = _TOKEN.findall(unicodedata.normalize("NFC", text[:_LONGEST]))
     lemmas, same = [_lemma(token) for token in tokens], vocabulary().same
     found, position = [], 0
     while position < len(tokens):
