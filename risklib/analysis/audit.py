@@ -9,7 +9,7 @@ from risklib.analysis.compare import rests_on_implied
 from risklib.analysis.consistency import Inconsistency, inconsistencies
 from risklib.base.periods import Period
 from risklib.catalogue.fields import VALUE_COLUMN
-from risklib.release.index import Index, period_of
+from risklib.release.index import Index, level_flags, own_flags, period_of
 from risklib.release.reader import Row
 
 Status = Literal["reproduced", "differs", "cannot_check"]
@@ -86,7 +86,7 @@ def _checked(index: Index, figure: Row) -> Checked:
         return Checked(figure, "cannot_check", obstacle="itself")
     window = index.windows(rate).get(period, {})
     ours = window.get("dbr" if is_level else VALUE_COLUMN[figure["table"]])
-    flags = window.get("flags" if is_level or "ppm_flags" not in window else "ppm_flags", "")
+    flags = (level_flags if is_level else own_flags)(window) if window else ""
     # An estimate never counts as reproducing a printed figure.
     if missing := index.unreported(rate, "RU", period, with_level=is_level):
         obstacle: Obstacle = "implied" if rests_on_implied(index, rate, "RU", period) else "missing"

@@ -9,9 +9,9 @@ from risklib.analysis.verdict import Compared, Comparison, ConstantRoubles, Side
 from risklib.base.errors import misuse
 from risklib.base.messages import tr
 from risklib.base.periods import Period
-from risklib.catalogue.fields import RATE_TABLES, VALUE_COLUMN
-from risklib.release.index import Index, has_flag, period_of
-from risklib.release.reader import Row
+from risklib.catalogue.fields import FLAGS, RATE_TABLES, VALUE_COLUMN
+from risklib.release.index import FigureKey, Index, figure_key, level_flags, own_flags, period_of
+from risklib.release.reader import Row, figures_resting_on
 
 if TYPE_CHECKING:
     from risklib.analysis.ratio import ByYear, Interval
@@ -35,6 +35,7 @@ def _divide(above: float | None, below: float | None) -> float | None:
 
 
 def _recomputed(index: Index, a: Period, b: Period) -> Iterator[Compared | Unavailable]:
+    doubted = _doubted(index)
     for table in RATE_TABLES:
         series = index.all_windows(table)
         for rate in (about["id"] for about in index.rates_in(table) if about["cause"] != "road_and_fire"):
@@ -43,7 +44,13 @@ def _recomputed(index: Index, a: Period, b: Period) -> Iterator[Compared | Unava
                 pair = _recomputed_pair(index, rate, territory, a, b)
                 yield pair
                 if table == "r_ng" and isinstance(pair, Unavailable):
-                    yield from _deaths_instead(index, pair, a, b)
+                    yield from _deaths_instead(index, pair, a, b, doubted)
+
+
+def _doubted(index: Index) -> set[FigureKey]:
+    """The figures that were read with a doubt which is still open."""
+    unanswered = {row["finding"] for row in index.release.rows("findings") if not row["accepted_because"]}
+    return {key for finding, keys in figures_resting_on(index.release).items() if finding in unanswered for key in keys}
 
 
 def rests_on_implied(index: Index, rate: str, territory: str, *periods: Period) -> bool:
@@ -70,7 +77,7 @@ def _recomputed_pair(index: Index, rate: str, territory: str, a: Period, b: Peri
     is_damage = table == "damage"
     counts = {year: (row["events"], row["exposure"]) for year, row in index.yearly[rate, territory].items()}
     interval, test = (None, None) if is_damage else _judged(counts, a, b)
-    has_level = first.get("dbr") is not None or second.get("dbr") is not None
+    with_level = [period for period in (a, b) if windows[period].get("dbr") is not None]
     return Compared(
         rate,
         territory,
@@ -84,8 +91,8 @@ def _recomputed_pair(index: Index, rate: str, territory: str, a: Period, b: Peri
         test=test,
         is_nominal=is_damage,
         constant=_constant_roubles(index, first, second) if is_damage else None,
-        estimates=_estimated(index, rate, territory, first, second),
-        zero_estimates=_estimated(index, "r_gl", territory, first, second) if has_level else (),
+        estimates=index.missing(rate, territory, a, b, with_estimates=False),
+        zero_estimates=index.missing("r_gl", territory, *with_level, with_estimates=False),
         breaks=index.breaks(rate, territory, _span(a, b)),
     )
 
@@ -95,16 +102,15 @@ def _span(a: Period, b: Period) -> Period:
 
 
 def _side(window: Row, column: str) -> Side:
-    flags = window["flags"]
-    return Side(period_of(window), window[column], window.get("dbr"), flags, window.get("ppm_flags", flags))
+    level = window.get("dbr")
+    return Side(
+        period_of(window), window[column], level, own_flags(window), "" if level is None else level_flags(window)
+    )
 
 
-def _estimated(index: Index, rate: str, territory: str, *windows: Row) -> list[Row]:
-    flagged = [period_of(window) for window in windows if has_flag(window, "estimated")]
-    return index.missing(rate, territory, *flagged, with_estimates=False)
-
-
-def _deaths_instead(index: Index, r_ng: Unavailable, a: Period, b: Period) -> Iterator[Compared]:
+def _deaths_instead(
+    index: Index, r_ng: Unavailable, a: Period, b: Period, doubted: set[FigureKey]
+) -> Iterator[Compared]:
     """The deaths a year, if every year's are reported."""
     rate, territory = r_ng.rate, r_ng.territory
     terms = [term for term in index.rates[rate]["terms"] if term["role"] == "events"]
@@ -117,9 +123,10 @@ def _deaths_instead(index: Index, r_ng: Unavailable, a: Period, b: Period) -> It
     counts = {year: (sum(row["value"] for row in rows), 1.0) for year, rows in figures.items()}
 
     def side(period: Period) -> Side:
-        qualities = {row["quality"] for year in period.years for row in figures[year]}
-        flags = ";".join(sorted(qualities - {"reported"}))
-        return Side(period, fmean(counts[year][0] for year in period.years), None, flags, flags)
+        rows = [row for year in period.years for row in figures[year]]
+        flags = {row["quality"] for row in rows} | {"unconfirmed" for row in rows if figure_key(row) in doubted}
+        mean = fmean(counts[year][0] for year in period.years)
+        return Side(period, mean, None, ";".join(flag for flag in FLAGS if flag in flags))
 
     first, second = side(a), side(b)
     interval, test = _judged(counts, a, b)

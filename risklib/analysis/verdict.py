@@ -22,9 +22,9 @@ class Side:
     period: Period
     value: float | None
     dbr: float | None
-    # Those of the value and its level together, and those of the value alone.
+    # Those of the value, and those of its level, which rests on R_GL as well.
     flags: str = ""
-    value_flags: str = ""
+    level_flags: str = ""
     # For a printed side, its row of the table `printed`.
     figure: Row = field(default_factory=dict)
 

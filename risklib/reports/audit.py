@@ -8,6 +8,7 @@ from risklib.language.formats import fixed, known_language, level, number, pick,
 from risklib.release.index import IN_FORCE, Index, has_flag, period_of
 from risklib.release.reader import Release, Row
 from risklib.reports.naming import flag_names, missing_text, name, rate_name, rate_unit
+from risklib.reports.sources import second_hand_note
 from risklib.reports.wanting import by_table, rate_names, what_is_missing
 
 _KEPT = ("edition", "printed_in", "table", "rate", "sector", "cause", "item", "quantity", "first_year", "last_year")
@@ -55,7 +56,8 @@ def _row_json(index: Index, row: Checked) -> Row:
 
 
 def document(index: Index, result: Audit) -> Document:
-    return Document(tr("Audit of the printed figures"), blocks(index, result), data=[data_table(index, result)])
+    whole = [*blocks(index, result), *second_hand_note(index)]
+    return Document(tr("Audit of the printed figures"), whole, data=[data_table(index, result)])
 
 
 def blocks(index: Index, result: Audit) -> list[Block]:

@@ -14,6 +14,7 @@ from risklib.release.reader import Release, Row
 from risklib.reports import comparison_sentences as say
 from risklib.reports.comparison_chart import ratio_chart
 from risklib.reports.naming import flag_names, name, rate_name, rate_unit
+from risklib.reports.sources import second_hand_note
 from risklib.reports.wanting import by_table, rate_names, what_is_missing
 
 
@@ -62,7 +63,7 @@ def _row_json(index: Index, row: Compared) -> Row:
         data |= {"period_a": _typed(a.period), "period_b": _typed(b.period), "value_a": a.value, "value_b": b.value}
         data |= {**ratio, **split, "dbr_a": a.dbr, "dbr_b": b.dbr, "like_for_like": row.like_for_like}
         data |= {"test": row.test and _test_json(row.test), "flags_a": a.flags, "flags_b": b.flags}
-        data |= {"value_flags_a": a.value_flags, "value_flags_b": b.value_flags}
+        data |= {"dbr_flags_a": a.level_flags, "dbr_flags_b": b.level_flags}
     else:
         for end, side in (("a", a), ("b", b)):
             data |= {f"period_{end}": _typed(side.period), f"value_{end}": side.value, f"dbr_{end}": side.dbr}
@@ -89,7 +90,8 @@ def headlines(index: Index, comparison: Comparison) -> list[str]:
 
 def document(index: Index, comparison: Comparison) -> Document:
     title = tr("Background risk: {a} against {b}", a=comparison.a, b=comparison.b)
-    return Document(title, blocks(index, comparison), data=[data_table(index, comparison)])
+    sources = second_hand_note(index) if comparison.rows_on("recomputed", "deaths") else []
+    return Document(title, [*blocks(index, comparison), *sources], data=[data_table(index, comparison)])
 
 
 def blocks(index: Index, comparison: Comparison) -> list[Block]:

@@ -86,7 +86,7 @@ def _remarks(row: Compared) -> list[str]:
         remarks.append(tr("in nominal roubles"))
     if row.is_estimated:
         remarks.append(tr("rests on an estimate"))
-    if any("unconfirmed" in side.value_flags for side in (row.a, row.b)):
+    if any("unconfirmed" in side.flags for side in (row.a, row.b)):
         remarks.append(tr("rests on an unconfirmed reading"))
     if row.breaks:
         remarks.append(tr("a definition changed"))
@@ -122,7 +122,7 @@ def row_notes(index: Index, row: Compared) -> list[str]:
         what = missing_text(index, row.estimates)
         notes.append(tr("Estimated: {what}. The interval takes an estimate as exact.", what=what))
     for side in (row.a, row.b):
-        if flags := flag_names(";".join(flag for flag in _QUALITIES if flag in side.value_flags)):
+        if flags := flag_names(";".join(flag for flag in _QUALITIES if flag in side.flags)):
             notes.append(tr("Some figures of {period} are flagged: {flags}.", period=side.period, flags=flags))
     return notes + [f"{each['year']}: {pick(each, 'reason')}" for each in row.breaks]
 

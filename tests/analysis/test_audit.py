@@ -24,7 +24,10 @@ def test_the_bundled_audit(bundled):
     result = bundled.run("audit", "--json").json
     assert found(result) == FOUND
     r_gl = one(result["rows"], edition="order-331", rate="r_gl")
-    assert (r_gl["status"], round(r_gl["difference"], 2), round(r_gl["as_known_then"], 2)) == ("differs", -1.05, 195.07)
+    assert r_gl["status"] == "reproduced"
+    assert (round(r_gl["recomputed"], 2), round(r_gl["as_known_then"], 2)) == (193.95, 195.07)
+    statuses = {row["cause"]: row["status"] for row in result["rows"] if row["edition"] == "order-331"}
+    assert [statuses[cause] for cause in ("all", "road", "road_and_fire")] == ["reproduced", "differs", "cannot_check"]
     text = bundled.run("audit").ok().out
     for words in (
         "is -9.1 dBR, but -8.9",
@@ -34,8 +37,11 @@ def test_the_bundled_audit(bundled):
         "“Gas production”",
         "6.67·10⁻⁷",
         "-18.3",
+        "second-hand",
     ):
         assert words in text
+    assert text.count("Workers killed") == 1
+    assert "73.00" not in text
 
 
 def test_an_estimate_never_reproduces_a_printed_figure(bundled):
@@ -47,6 +53,8 @@ def test_an_estimate_never_reproduces_a_printed_figure(bundled):
         assert (row["status"], row["recomputed"]) == ("cannot_check", None)
         assert row["estimate"] == pytest.approx(row["printed"], abs=0.05)
         assert row["missing"]
+        assert row["estimate_agrees"] is (None if row["table"] == "r_ng" else True)
+    assert one(rows, cause="maternal")["estimate_agrees"] is False
 
 
 def test_reported_figures_do(workspace):

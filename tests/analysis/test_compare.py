@@ -3,8 +3,10 @@ import re
 import pytest
 
 import risklib
-from risklib.base.messages import speaking
-from risklib.reports.comparison_sentences import scatter_note
+from risklib.analysis.compare import compare_periods
+from risklib.base.periods import Period
+from risklib.release.index import Index
+from risklib.reports.comparison_chart import ratio_chart
 from tests import made_up
 from tests.support import one, series
 
@@ -24,6 +26,54 @@ def test_the_bundled_figures(editions, bundled):
     assert "с 277,5 до 194,0" in bundled.run("compare", "2009-2013", "2013-2022", "--lang", "ru").ok().out
 
 
+def figures_of(row):
+    return [round(figure, 3) for figure in (row["ratio"], row["interval"]["lower"], row["interval"]["upper"])]
+
+
+def test_the_intervals_of_the_method(editions):
+    r_gl = one(editions["rows"], table="r_gl", basis="recomputed")
+    assert (figures_of(r_gl), round(r_gl["interval"]["dispersion"], 1)) == ([0.699, 0.658, 0.742], 103.4)
+    assert figures_of(one(editions["rows"], rate="production_accidents")) == [0.735, 0.566, 0.955]
+
+
+def test_the_table_the_sentence_and_the_chart_show_one_ratio(bundled):
+    row = one(risklib.compare(bundled.release(), "2013-2022", "2015-2024")["rows"], rate="r_gl")
+    assert figures_of(row) == [0.889, 0.861, 0.918]
+    assert "ratio 0.889, 95% interval 0.861–0.918" in row["sentence"]
+    text = bundled.run("compare", "2013-2022", "2015-2024").ok().out
+    assert re.search("0.889 +0.861–0.918 +lower by 11%", text)
+    assert f"{row['test']['ratio']:.3f}" not in text
+    assert "second-hand" in text
+    index = Index(bundled.release())
+    (chart,) = ratio_chart(index, compare_periods(index, Period(2013, 2022), Period(2015, 2024)))
+    assert (chart.marks[-1].points[0][0], chart.right_labels[-1][1]) == (row["ratio"], "0.889")
+
+
+def test_implied_workers_give_no_verdict_and_the_deaths_are_compared(editions):
+    assert not [row for row in editions["rows"] if (row["table"], row["basis"]) == ("r_ng", "recomputed")]
+    assert "derived from" in one(editions["unavailable"], rate="r_ng.oil_gas_production")["why"]
+    (deaths,) = editions["deaths"]
+    assert (deaths["value_a"], deaths["value_b"], deaths["flags_a"]) == (79 / 5, 116 / 10, "inferred")
+    assert "from 15.8 to 11.6 deaths a year" in deaths["sentence"]
+    assert "derived from the printed R_NG" in deaths["notes"][0]
+
+
+def test_implied_workers_are_not_set_against_reported_ones(workspace):
+    workspace.add(series("workers", "oil_gas_production", 2018, [900_000] * 5)).ok()
+    workspace.refresh()
+    for later in ("2018-2022", "2015-2024"):
+        found = risklib.compare(workspace.release(), "2009-2013", later)
+        assert not [row for row in found["rows"] if (row["table"], row["basis"]) == ("r_ng", "recomputed")]
+        assert found["deaths"][0]["ratio"] > 0.5
+
+
+def test_an_estimate_in_r_gl_marks_the_level_and_not_the_rate(editions):
+    road, fire = (one(editions["rows"], cause=cause, basis="recomputed") for cause in ("road", "fire"))
+    assert "estimate" not in road["sentence"] + road["flags_a"]
+    assert "estimated" in road["dbr_flags_a"]
+    assert ("estimated" in fire["flags_a"], "estimated" in fire["flags_b"]) == (True, False)
+
+
 def test_the_shared_year_is_dropped_from_the_test_only(editions):
     row = one(editions["rows"], table="accident_rates", basis="recomputed")
     assert editions["shared_years"] == [2013]
@@ -41,6 +91,7 @@ def test_a_printed_move_is_split_and_has_no_test(editions):
 def test_printed_figures_keep_their_true_periods_and_ground(editions):
     printed = [row for row in editions["rows"] if row["basis"] == "printed"]
     assert one(printed, table="r_gl")["period_a"] == "2010-2014"
+    assert "270 (2010–2014)" in one(printed, table="r_gl")["sentence"]
     assert one(printed, sector="petrochemical")["period_a"] == "2007-2011"
     unlike = {row["item_a"] for row in printed if not row["like_for_like"]}
     assert unlike == {"oil_production", "gas_production", "chemical_petrochemical"}
@@ -77,9 +128,10 @@ def test_verdicts(empty):
         for r in empty.run("compare", "2010-2014", "2015-2019", "--json").json["rows"]
         if r["basis"] == "recomputed"
     }
-    assert [rows[sector]["verdict"] for sector in deaths] == ["higher", "no_change", "no_change", "higher"]
+    assert [rows[sector]["verdict"] for sector in deaths] == ["higher", "no_change", "no_change", "no_change"]
     assert "no detectable change" in rows["petrochemical"]["sentence"]
-    assert "within the scatter" in rows["gas_distribution"]["sentence"]
+    assert rows["gas_distribution"]["test"]["p_value"] < 0.05
+    assert (rows["refining"]["interval"], "exact test decides" in rows["refining"]["notes"][0]) == (None, True)
     assert (rows["refining"]["ratio"], rows["refining"]["test"]["upper"]) == (None, None)
     empty.run("report", "2010-2014", "2015-2019", "--lang", "en").ok()
 
@@ -98,7 +150,7 @@ def test_damage_with_no_accident_cannot_be_compared(empty):
 def test_nested_equal_and_short_periods(bundled):
     nested = bundled.run("compare", "2013-2022", "2018-2022", "--json").json
     assert {row["test"] for row in nested["rows"]} == {None}
-    assert "inside the other" in nested["notes"][0]
+    assert one(nested["rows"], rate="r_gl")["verdict"] == "lower"
     bundled.run("compare", "2013-2022", "2013-2022").fails("same", status=2)
     bundled.run("compare", "2013-2015", "2016-2022").fails("5 to 10", status=2)
 
@@ -110,12 +162,3 @@ def test_a_comparison_in_russian_is_printed_and_saved(bundled, tmp_path, format)
     assert "Изменение риска, дБ" in text
     assert not re.findall("[a-z]{2,}", text)
     assert path.is_file()
-
-
-@pytest.mark.parametrize(
-    ("dispersion", "words"),
-    [(680.2, "в 680 раз "), (22.4, "в 22 раза "), (21, "в 21 раз "), (5.04, "в 5,0 раза "), (9.97, "в 10 раз ")],
-)
-def test_the_scatter_agrees_with_its_number(dispersion, words):
-    with speaking("ru"):
-        assert words in scatter_note(dispersion, 0.5, 2)

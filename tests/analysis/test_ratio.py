@@ -5,8 +5,9 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.optimize import minimize
 
-from risklib.analysis.ratio import over_dispersion, ratio_test
+from risklib.analysis.ratio import dispersion_about_trend, over_dispersion, ratio_interval, ratio_test
 from risklib.compute.poisson import lower_limit, upper_limit
 
 
@@ -52,3 +53,51 @@ def test_scatter_breaks_the_exact_interval_and_the_wider_one_holds():
         wider.append(allowed.lower <= 1 <= allowed.upper)
     assert np.mean(exact) < 0.6
     assert 0.92 < np.mean(wider) < 0.98
+
+
+@pytest.mark.parametrize("events", [[18, 9, 21, 12, 4, 12, 7], [0, 0, 1, 0, 9, 300, 2], [900, 40, 2, 0, 0, 0, 1]])
+def test_the_dispersion_against_a_general_optimiser(events):
+    years, exposure = np.array([0, 1, 2, 5, 6, 7, 8]), np.linspace(1, 2, 7)
+
+    def expected(line):
+        return exposure * np.exp(line[0] + line[1] * years)
+
+    def misfit(line):
+        return np.sum(expected(line) - events * np.log(expected(line)))
+
+    best = expected(minimize(misfit, [1, 0], method="Nelder-Mead", options={"xatol": 1e-9}).x)
+    ours = dispersion_about_trend({2010 + y: (n, size) for y, n, size in zip(years, events, exposure, strict=True)})
+    assert ours == pytest.approx(np.sum((events - best) ** 2 / best) / 5, rel=1e-4)
+
+
+def periods(events, first, second):
+    return ({year: (events[year], 1.0) for year in years} for years in (first, second))
+
+
+def test_no_interval_without_events_or_without_any_that_tell_the_periods_apart():
+    assert ratio_interval(*periods([0] * 5 + [3] * 5, range(5), range(5, 10))) is None
+    assert ratio_interval(*periods([0, 4, 4, 4, 4, 0], range(5), range(1, 6))) is None
+    assert dispersion_about_trend({year: (7 * (year == 5), 1.0) for year in range(6)}) < 1e-3
+
+
+SCATTERS = {
+    "chance alone": lambda rng, means: rng.poisson(12 * means),
+    "several deaths to an accident": lambda rng, means: rng.negative_binomial(8 * means, 0.4),
+    "large counts that scatter by 4%": lambda rng, means: rng.poisson(30_000 * means * rng.gamma(625, 1 / 625, 15)),
+}
+
+
+@pytest.mark.parametrize("scatter", SCATTERS)
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [(range(5), range(8, 15)), (range(5), range(4, 14)), (range(10), range(2, 12)), (range(10), range(5, 10))],
+    ids=["apart", "one year shared", "eight shared", "nested"],
+)
+def test_the_whole_periods_interval_covers_the_true_ratio(scatter, first, second):
+    rng, means = np.random.default_rng(2023), 0.96 ** np.arange(15)
+    truth = means[second].mean() / means[first].mean()
+    draws = (SCATTERS[scatter](rng, means).tolist() for _ in range(600))
+    intervals = [ratio_interval(*periods(events, first, second)) for events in draws]
+    covered = np.mean([interval.lower <= truth <= interval.upper for interval in intervals])
+    # Three standard errors of the simulation are 0.027. Ignoring the shared years would cover nearly always.
+    assert 0.92 < covered < 0.99
