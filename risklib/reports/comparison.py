@@ -162,7 +162,7 @@ def _recomputed_table(index: Index, comparison: Comparison, rows: list[Compared]
 
 
 def _levels_table(index: Index, comparison: Comparison, rows: list[Compared]) -> Table:
-    columns = [tr_in("column", "Rate"), *_numeric(comparison.a, comparison.b, *_split_headings())]
+    columns: list[Column | str] = [tr_in("column", "Rate"), *_numeric(comparison.a, comparison.b, *_split_headings())]
     lines: list[list[Cell]] = []
     for row in rows:
         levels = [Number(side.dbr, level(side.dbr)) for side in (row.a, row.b)]
@@ -176,7 +176,8 @@ def _levels_table(index: Index, comparison: Comparison, rows: list[Compared]) ->
 def _printed_table(index: Index, rows: list[Compared]) -> Table:
     """Headed by the editions and their usual periods, which need not be the periods asked for."""
     usual = mode((row.a.period, row.b.period) for row in rows)
-    columns = [tr_in("column", "Rate"), *_numeric(*usual, *_split_headings()), tr_in("comparison", "As printed")]
+    columns: list[Column | str] = [tr_in("column", "Rate"), *_numeric(*usual, *_split_headings())]
+    columns.append(tr_in("comparison", "As printed"))
     lines: list[list[Cell]] = []
     for row in sorted(rows, key=lambda row: not row.like_for_like):
         values = [_printed_cell(index, row, side, period) for side, period in zip((row.a, row.b), usual, strict=True)]

@@ -90,5 +90,6 @@ def test_a_corrected_figure_makes_its_finding_go_away_and_a_spoilt_one_makes_a_n
 def test_the_audit_in_russian(bundled, tmp_path):
     text = bundled.run("audit", "--lang", "ru", "--out", str(tmp_path / "audit.xlsx")).ok().out
     assert "соответствует уровень -9,1 дБR, а указано -8,9" in text
-    assert not re.findall("[a-z]{2,}", text)
+    # Its last line credits sources by their own names.
+    assert set(re.findall("[a-z]{2,}", text.partition("findatalab")[0])) <= {"risklib", "gaps"}
     assert (tmp_path / "audit.xlsx").is_file()

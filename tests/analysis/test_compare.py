@@ -20,7 +20,7 @@ def test_the_bundled_figures(editions, bundled):
     r_gl = one(editions["rows"], table="r_gl", basis="recomputed")
     assert (round(r_gl["value_a"], 1), round(r_gl["value_b"], 1)) == (277.5, 194.0)
     assert all(words in r_gl["sentence"] for words in ("lower by 30%", "estimate", "definition changed"))
-    accidents = one(editions["rows"], table="accident_rates", basis="recomputed")
+    accidents = one(editions["rows"], rate="production_accidents")
     assert "from 11.50 to 8.46" in accidents["sentence"]
     assert editions == risklib.compare(bundled.release(), "2009-2013", "2013-2022")
     assert "с 277,5 до 194,0" in bundled.run("compare", "2009-2013", "2013-2022", "--lang", "ru").ok().out
@@ -58,13 +58,13 @@ def test_implied_workers_give_no_verdict_and_the_deaths_are_compared(editions):
     assert "derived from the printed R_NG" in deaths["notes"][0]
 
 
-def test_implied_workers_are_not_set_against_reported_ones(workspace):
-    workspace.add(series("workers", "oil_gas_production", 2018, [900_000] * 5)).ok()
-    workspace.refresh()
-    for later in ("2018-2022", "2015-2024"):
-        found = risklib.compare(workspace.release(), "2009-2013", later)
-        assert not [row for row in found["rows"] if (row["table"], row["basis"]) == ("r_ng", "recomputed")]
-        assert found["deaths"][0]["ratio"] > 0.5
+def test_one_period_of_implied_workers_is_enough_to_stop_the_comparison(bundled):
+    index = Index(bundled.release())
+    early = {key: row for key, row in index.estimates.items() if row["year"] <= 2013}
+    for estimates, basis in ((early, "deaths"), ({}, "recomputed")):
+        index.estimates = estimates
+        rows = compare_periods(index, Period(2009, 2013), Period(2018, 2022)).rows_on("recomputed", "deaths")
+        assert [row.basis for row in rows if row.rate == "r_ng.oil_gas_production"] == [basis]
 
 
 def test_an_estimate_in_r_gl_marks_the_level_and_not_the_rate(editions):
@@ -160,5 +160,6 @@ def test_a_comparison_in_russian_is_printed_and_saved(bundled, tmp_path, format)
     path = tmp_path / f"comparison.{format}"
     text = bundled.run("compare", "2009-2013", "2013-2022", "--lang", "ru", "--out", str(path)).ok().out
     assert "Изменение риска, дБ" in text
-    assert not re.findall("[a-z]{2,}", text)
+    # Its last line credits sources by their own names.
+    assert set(re.findall("[a-z]{2,}", text.partition("findatalab")[0])) <= {"lg", "risklib", "gaps"}
     assert path.is_file()
