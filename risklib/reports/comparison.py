@@ -170,7 +170,8 @@ def _levels_table(index: Index, comparison: Comparison, rows: list[Compared]) ->
     scale = tr("A level is 10 lg(R / R_GL), where R_GL is the risk of death on the roads and in fires.")
     split = tr("A level moves by its own change less that of R_GL, the zero of the scale.")
     estimated = dict.fromkeys(say.zero_note(index, row) for row in rows if row.zero_estimates)
-    return Table(tr("Levels, dBR"), columns, lines, [scale, split, *estimated], _estimated(rows))
+    marked = [position for position, row in enumerate(rows) if row.is_estimated or row.zero_estimates]
+    return Table(tr("Levels, dBR"), columns, lines, [scale, split, *estimated], marked)
 
 
 def _printed_table(index: Index, rows: list[Compared]) -> Table:

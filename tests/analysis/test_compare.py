@@ -23,7 +23,8 @@ def test_the_bundled_figures(editions, bundled):
     accidents = one(editions["rows"], rate="production_accidents")
     assert "from 11.50 to 8.46" in accidents["sentence"]
     assert editions == risklib.compare(bundled.release(), "2009-2013", "2013-2022")
-    assert "с 277,5 до 194,0" in bundled.run("compare", "2009-2013", "2013-2022", "--lang", "ru").ok().out
+    in_russian = risklib.compare(bundled.release(), "2009-2013", "2013-2022", lang="ru")
+    assert "с 277,5 до 194,0" in in_russian["rows"][0]["sentence"]
 
 
 def figures_of(row):
