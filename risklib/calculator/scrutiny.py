@@ -121,7 +121,10 @@ def _weigh_background(working: Working, given: Given, figures: Figures, basis: B
 
 def _weigh_print(working: Working, given: Given, figures: Figures) -> None:
     """The current figures are not in force, so a limit that they loosen is pointed out."""
-    printed = work(given, figures, Basis(given.edition, None, given.case.allow_estimates), given.case.background)
+    try:
+        printed = work(given, figures, Basis(given.edition, None, given.case.allow_estimates), given.case.background)
+    except RisklibError:
+        return
     if exceeds(_limit(working), _limit(printed)):
         working.say(CAUTION, Kind.STRICTER_IN_FORCE, risk=_limit(printed), changed_verdict=_changed(working, printed))
 

@@ -136,6 +136,17 @@ def add(
     answer(as_json, out, lambda: added_json(added), lambda: added_document(added, load_catalogue(root)))
 
 
+@app.command("update-data", help=later("Take in newer bundled figures. Your own files and declarations stay."))
+def update_data(context: typer.Context, workspace: Workspace = None, out: Out = None, as_json: Json = False) -> None:
+    root = find_workspace(folder(context, workspace))
+    from risklib.catalogue.load import load_catalogue
+    from risklib.pipeline import update as job
+    from risklib.reports import update as report
+
+    update = job.update_data(root, say)
+    answer(as_json, out, lambda: report.as_json(update), lambda: report.document(update, load_catalogue(root)))
+
+
 @app.command(help=later("Accept a finding of the dataset checks, with a reason."))
 def accept(
     context: typer.Context,

@@ -135,7 +135,7 @@ def add_file(workspace: Path, path: Path, reading: Reading, say: Say, **given: s
         from risklib.pipeline.replacing import replaces
 
         plan = stages.make_plan(inputs, Cache(workspace), catalogue=read.catalogue)
-        stored = {reading.file: reading for reading in _settled(plan)}
+        stored = {reading.file: reading for reading in settled(plan)}
         replaced = [file for file in twins if replaces(about, read.observations, file.about, stored[file.name])]
         file = _read_anew(replaced[0], about, given) if replaced else _new_file(workspace, path, about)
         if read.heeds_name or replaced:
@@ -195,7 +195,7 @@ def _already_there(workspace: Path, file: RawFile, read: Collector, vintage: str
     return Added(file.name, stored=False, doubts=doubts)
 
 
-def _settled(plan: "Plan") -> list["FileReading"]:
+def settled(plan: "Plan") -> list["FileReading"]:
     """The stored files as a refresh would use them, so that a newcomer is not blamed for them, nor they for it."""
     from risklib.pipeline import stages
 

@@ -16,7 +16,7 @@ from risklib.base.periods import parse_period
 from risklib.calculator.case import Case
 from risklib.calculator.solution import Calculator, Solution
 from risklib.documents.formats import render
-from risklib.release.index import index_of, narrowed
+from risklib.release.index import Index, index_of, narrowed
 from risklib.release.manifest import MANIFEST
 from risklib.release.reader import Release, Row, open_release, table_resource
 from risklib.release.versions import listing
@@ -25,7 +25,9 @@ from risklib.reports.admissible import answer, justification
 from risklib.reports.audit import audit
 from risklib.reports.bulletin import files as bulletin
 from risklib.reports.comparison import compare
+from risklib.reports.sources import second_hand_text
 from risklib.web import schemas
+from risklib.web.parameters import UNKNOWN_PARAMETERS, Warnings
 
 Lang = Literal["en", "ru"]
 Word = Annotated[str, Query(max_length=200)]
@@ -46,7 +48,7 @@ _REFUSALS: dict[int | str, dict[str, Any]] = {
     }.items()
 }
 _FILE: dict[int | str, dict[str, Any]] = {200: {"content": {"*/*": {}}}}
-router = APIRouter(prefix="/api", responses=_REFUSALS)
+router = APIRouter(prefix="/api", responses=_REFUSALS, dependencies=[UNKNOWN_PARAMETERS])
 
 
 def workspace_of(request: Request) -> Path:
@@ -86,13 +88,13 @@ def _not_found(field: str) -> Iterator[None]:
 
 
 @router.get("/releases", response_model=schemas.Releases)
-def releases(workspace: Workspace) -> Row:
+def releases(workspace: Workspace, warnings: Warnings) -> Row:
     """The releases. In the other routes, `latest` stands for the latest one's id."""
-    return listing(workspace)
+    return listing(workspace) | {"warnings": warnings}
 
 
 @router.get("/releases/{release}", response_model=schemas.ReleaseDetail)
-def release_detail(found: Opened) -> Row:
+def release_detail(found: Opened, warnings: Warnings) -> Row:
     files = [MANIFEST, *(resource["path"] for resource in found.manifest["resources"] if "/" not in resource["path"])]
     return {
         "release": found.id,
@@ -100,13 +102,23 @@ def release_detail(found: Opened) -> Row:
         "as_of": found.as_of,
         "tables": found.tables,
         "files": files,
+        "warnings": warnings,
     }
+
+
+@router.get("/releases/{release}/current", response_model=schemas.Current)
+def current(found: Opened, warnings: Warnings) -> Row:
+    """Each figure of Order 331's tables 1–3: recomputed where the data allow, and otherwise as printed."""
+    index = Index(found, "RU")
+    notes = list(filter(None, [second_hand_text(index)]))
+    return {"release": found.id, "table": "current", "rows": index.current(), "notes": notes, "warnings": warnings}
 
 
 @router.get("/releases/{release}/tables/{table}", response_model=schemas.TablePage)
 def table_rows(
     found: Opened,
     table: str,
+    warnings: Warnings,
     period: Word = "",
     sector: Word = "",
     cause: Word = "",
@@ -116,13 +128,18 @@ def table_rows(
     limit: Annotated[int, Query(ge=1, le=10_000)] = 1000,
 ) -> Row:
     """A table's rows. `printed` holds the edition's figures for what cannot be recomputed."""
-    with _not_found("table"):
-        table_resource(found, table)
+    # An older release has no such table, but all that it is made from.
+    if table != "current":
+        with _not_found("table"):
+            table_resource(found, table)
     index = narrowed(found, territory)
     window = parse_period(period, "period") if period else None
     selection = select(index, window, sector=sector, cause=cause, rate=rate, territory=territory)
     shown = tables.as_json(index, show(index, table, selection))
-    return {"printed": []} | shown | {"total": len(shown["rows"]), "rows": shown["rows"][offset : offset + limit]}
+    rows = shown["rows"]
+    if window and rows and not rows[0].keys() & {"year", "first_year"}:
+        warnings = [*warnings, tr("The table {table} has no years, so the period was ignored.", table=table)]
+    return {"printed": []} | shown | {"total": len(rows), "rows": rows[offset : offset + limit], "warnings": warnings}
 
 
 @router.get("/releases/{release}/files/{file}", response_class=Response, responses=_FILE)
@@ -133,14 +150,14 @@ def release_file(found: Opened, file: str) -> Response:
 
 
 @router.get("/releases/{release}/compare", response_model=schemas.Comparison)
-def comparison(found: Opened, a: Word, b: Word, territory: Word = "", lang: Lang = "en") -> Row:
+def comparison(found: Opened, warnings: Warnings, a: Word, b: Word, territory: Word = "", lang: Lang = "en") -> Row:
     """Two periods such as 2009-2013 and 2013-2022."""
-    return compare(found, a, b, territory=territory, lang=lang)
+    return compare(found, a, b, territory=territory, lang=lang) | {"warnings": warnings}
 
 
 @router.get("/releases/{release}/audit", response_model=schemas.Audit)
-def audit_of_print(found: Opened, lang: Lang = "en") -> Row:
-    return audit(found, lang=lang)
+def audit_of_print(found: Opened, warnings: Warnings, lang: Lang = "en") -> Row:
+    return audit(found, lang=lang) | {"warnings": warnings}
 
 
 @router.get("/releases/{release}/report.{format}", response_class=Response, responses=_FILE)
@@ -162,10 +179,10 @@ def report(
 
 
 @router.post("/admissible", response_model=schemas.Answer)
-def admissible(workspace: Workspace, case: Case, lang: Lang = "en") -> Row:
+def admissible(workspace: Workspace, case: Case, warnings: Warnings, lang: Lang = "en") -> Row:
     """A case's admissible risk. Nothing is stored."""
     with speaking(lang):
-        return answer.as_json(Calculator(workspace).solve(case))
+        return answer.as_json(Calculator(workspace).solve(case)) | {"warnings": warnings}
 
 
 @router.post("/admissible.docx", response_class=Response, responses=_FILE)

@@ -1,6 +1,7 @@
 """Every refusal has one shape, and names the field."""
 
 import dataclasses
+import json
 from collections.abc import Awaitable, Callable, Sequence
 
 from fastapi import Request, Response
@@ -58,4 +59,7 @@ async def guard(request: Request, answer: Callable[[Request], Awaitable[Response
         return _refusal([Problem("limit", tr("the address is too long"), field="address")], 413)
     response = await answer(request)
     response.headers.update(_HEADERS)
+    for warning in getattr(request.state, "warnings", ()):
+        # As a JSON string it is quoted, and in ASCII whatever was typed.
+        response.headers.append("Warning", f"299 risklib {json.dumps(warning)}")
     return response

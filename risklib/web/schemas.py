@@ -2,8 +2,9 @@
 
 from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field
 
+Basis = Literal["recomputed", "printed"]
 Verdict = Literal["sufficient", "insufficient", "not_applicable"]
 
 
@@ -11,6 +12,10 @@ class _Open(BaseModel):
     """Later releases may add keys."""
 
     model_config = ConfigDict(extra="allow")
+
+
+class _Warned(_Open):
+    warnings: list[str] = Field(description="One for each parameter of the request that was ignored")
 
 
 class Fault(_Open):
@@ -33,12 +38,12 @@ class ReleaseEntry(_Open):
     problem: str | None
 
 
-class Releases(_Open):
+class Releases(_Warned):
     latest: str | None
     releases: list[ReleaseEntry]
 
 
-class ReleaseDetail(_Open):
+class ReleaseDetail(_Warned):
     release: str
     created: str
     as_of: str | None
@@ -46,12 +51,32 @@ class ReleaseDetail(_Open):
     files: list[str]
 
 
-class TablePage(_Open):
+class TablePage(_Warned):
     release: str
     table: str
     total: int
     rows: list[dict[str, str | int | float | bool | None]]
     printed: list[dict[str, Any]]
+
+
+class CurrentRow(_Open):
+    table: Literal["r_gl", "r_ng", "accident_rates", "damage"]
+    rate: str
+    sector: str = Field(description="Empty for R_GL")
+    value: float
+    unit: str
+    first_year: int
+    last_year: int
+    basis: Basis
+    flags: str = Field(description="What a reader must know of the value, such as `estimated`, separated by `;`")
+    printed_value: float = Field(description="What Order 331 prints, in the same unit")
+
+
+class Current(_Warned):
+    release: str
+    table: Literal["current"]
+    rows: list[CurrentRow]
+    notes: list[str]
 
 
 class RatioTest(_Open):
@@ -64,7 +89,7 @@ class RatioTest(_Open):
 class ComparedRow(_Open):
     table: str
     sector: str | None
-    basis: Literal["recomputed", "printed"]
+    basis: Basis
     value_a: float | None
     value_b: float | None
     ratio: float | None
@@ -74,14 +99,14 @@ class ComparedRow(_Open):
     sentence: str
 
 
-class Comparison(_Open):
+class Comparison(_Warned):
     release: str
     rows: list[ComparedRow]
     unavailable: list[dict[str, Any]]
     notes: list[str]
 
 
-class Audit(_Open):
+class Audit(_Warned):
     release: str
     counts: dict[str, int]
     rows: list[dict[str, Any]]
@@ -102,7 +127,17 @@ class Recomputed(_Open):
     verdict: Verdict | None
 
 
-class Answer(_Open):
+class TakenFigure(_Open):
+    role: Literal["r_ng", "r_gl", "own", "average", "zero"]
+    rate: str
+    value: float = Field(description="Deaths are per year, damage in mln RUB, accidents in their rate's unit")
+    first_year: int
+    last_year: int
+    basis: Basis
+    flags: str
+
+
+class Answer(_Warned):
     admissible: float | None
     admissible_public: float | None
     unit: str
@@ -124,3 +159,4 @@ class Answer(_Open):
     cautions: list[str]
     notes: list[str]
     sources: list[str]
+    figures: list[TakenFigure]

@@ -8,11 +8,11 @@ from typing import Annotated, Literal
 from pydantic import Field, StringConstraints
 
 from risklib.base import config
-from risklib.base.decoding import decode
 from risklib.base.errors import Problem, RisklibError, quote, suggest
 from risklib.base.files import write_atomically
 from risklib.base.messages import tr
 from risklib.catalogue.lookup import Catalogue
+from risklib.workspace.amending import text_of, with_entry
 
 Reason = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)]
 
@@ -67,12 +67,17 @@ def _read(workspace: Path, name: str, model: type[config.Model]) -> config.Model
     return config.load(model, path, f"raw/{name}.toml") if path.is_file() else model()
 
 
-def load_declarations(workspace: Path, catalogue: Catalogue) -> Declarations:
-    declared = Declarations(
+def read_declarations(workspace: Path) -> Declarations:
+    return Declarations(
         _read(workspace, "estimates", _Estimates).estimates,
         _read(workspace, "breaks", _Breaks).breaks,
         _read(workspace, "accepted", _Accepted).accepted,
     )
+
+
+def load_declarations(workspace: Path, catalogue: Catalogue) -> Declarations:
+    """With their ids checked."""
+    declared = read_declarations(workspace)
     if problems := list(_faults(declared, catalogue)):
         raise RisklibError(*problems)
     return declared
@@ -121,12 +126,7 @@ def _unknown_ids(
 
 def accept(workspace: Path, acceptance: Acceptance) -> None:
     """Append to `raw/accepted.toml`, keeping the user's comments. The last reason given counts."""
-    import tomli_w
-
     if acceptance in _read(workspace, "accepted", _Accepted).accepted:
         return
-    path = workspace / "raw" / "accepted.toml"
-    old = decode(path.read_bytes(), "raw/accepted.toml") if path.is_file() else ""
-    text = f"{old}\n[[accepted]]\n{tomli_w.dumps(acceptance.model_dump(exclude_defaults=True))}".lstrip()
-    config.parse_toml(text, "raw/accepted.toml")
-    write_atomically(path, text.encode())
+    name = "raw/accepted.toml"
+    write_atomically(workspace / name, with_entry(text_of(workspace, name), name, "accepted", acceptance).encode())

@@ -45,10 +45,14 @@ def create_workspace(path: Path, empty: bool) -> Path:
 
 
 def _copy_bundled(target: Path) -> None:
+    # Not at the top: quick commands do not load pydantic.
+    from risklib.workspace.bundle import RECORD, record, shipped_bundle
+
     for source in filter(Path.is_file, shipped.RAW.rglob("*")):
         copy = target / source.relative_to(shipped.RAW)
         copy.parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(source, copy)
+    record(target / Path(RECORD).name, shipped_bundle().keys)
 
 
 def scratch_folder(workspace: Path, name: str) -> Path:

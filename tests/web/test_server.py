@@ -173,3 +173,27 @@ def test_the_page_in_chromium(served, page, tmp_path):
         assert words in page.inner_text("main")
     assert {served.get(link.get_attribute("href")).status_code for link in page.locator("main a").all()} == {200}
     assert all(address.startswith(str(served.base_url)) for address in page.fetched)
+
+
+def test_the_table_current_also_of_a_release_that_lacks_it(served, tmp_path):
+    route = "/api/releases/{release}/current"
+    answer = conforms(served, route, served.get(route.format(release="latest"))).json()
+    assert answer["rows"][0].keys() == served.schema["components"]["schemas"]["CurrentRow"]["properties"].keys()
+    assert one(answer["rows"], rate="r_gl")["value"] == pytest.approx(172.43, abs=0.005)
+    assert "second-hand" in answer["notes"][0]
+
+    shutil.unpack_archive(ROOT / "tests/frozen/format-1.zip", tmp_path)
+    old = TestClient(create_app(next(tmp_path.rglob("curated")).parent))
+    rows = old.get("/api/releases/v1/current").json()["rows"]
+    assert len(rows) == len(answer["rows"]) and old.get("/api/releases/v1/tables/current").json()["rows"] == rows
+
+
+def test_a_filter_that_is_not_applied_draws_a_warning(served):
+    table = "/api/releases/v1/tables/r_ng"
+    assert served.get(f"{table}?sector=refining&limit=1&lang=ru").json()["warnings"] == []
+    (warning,) = served.get(f"{table}?sectr=refining").json()["warnings"]
+    assert "sectr" in warning and "sector" in warning
+    assert "неизвестен" in served.get("/api/releases?год=1&lang=ru").json()["warnings"][0]
+    assert "basis" in served.post("/api/admissible?basis=current", json=CASE).json()["warnings"][0]
+    assert "sector" in served.get("/api/releases/v1/files/r_ng.csv?sector=refining").headers["Warning"]
+    assert served.get("/api/releases/v1/tables/sources?period=2013-2022").json()["warnings"]

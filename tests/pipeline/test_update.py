@@ -1,0 +1,94 @@
+"""`update-data` on a workspace that has only the first bundle."""
+
+import re
+import tomllib
+
+import pytest
+
+from risklib.pipeline import update
+from tests.support import ROOT, Workspace, one, snapshot
+
+NEWER = ("raw/energy_institute/oil_refined.csv", "raw/rosstat/deaths_births_working_age.csv")
+
+
+@pytest.fixture
+def earlier(workspace):
+    """Without the newer files, the record, the licences, and the Russian of sources and acceptances."""
+    for name in (*NEWER, *(f"{name}.toml" for name in NEWER), "raw/.bundled"):
+        (workspace.path / name).unlink()
+    for path in (*workspace.path.glob("raw/*/*.toml"), workspace.path / "raw/accepted.toml"):
+        path.write_bytes(re.sub(rb"(?m)^(\w+_ru|licence|credit) = .*\n", b"", path.read_bytes()))
+    return workspace
+
+
+def meaning(folder):
+    files = snapshot(folder / "raw").items()
+    return {n: tomllib.loads(data.decode()) if n.endswith(".toml") else data for n, data in files if n[0] != "."}
+
+
+def edit(workspace, name, old, new):
+    text = (workspace.path / name).read_text("utf-8")
+    assert old in text
+    workspace.write(name, text.replace(old, new))
+
+
+def test_cut_short_and_repeated_it_gives_a_new_workspaces_inputs_and_then_does_nothing(earlier, monkeypatch):
+    store = update.store
+
+    def only_the_first(source, target, about):
+        if "rosstat" in target.parts:
+            raise KeyboardInterrupt
+        store(source, target, about)
+
+    with monkeypatch.context() as patch:
+        patch.setattr(update, "store", only_the_first)
+        earlier.run("update-data").fails(status=130)
+    said = earlier.run("update-data", "--lang", "ru").ok().out
+    assert "Добавлено 34 значения" in said and "2005–2025" in said
+    assert meaning(earlier.path) == meaning(ROOT)
+
+    (earlier.path / NEWER[0]).unlink()
+    (earlier.path / f"{NEWER[0]}.toml").unlink()
+    before = snapshot(earlier.path)
+    assert earlier.run("update-data", "--json").json["changed"] is False
+    assert snapshot(earlier.path) == before
+
+
+def test_nothing_of_the_users_is_lost_or_overridden(earlier):
+    # An older vintage than the bundled one, under the very name that the bundled file wants.
+    mine = earlier.write(
+        "deaths_births_working_age.csv", "indicator,year,value,vintage\ndeaths_all,2020,2124479,2021\n"
+    )
+    earlier.run("add", mine, "--publisher", "Rosstat").ok()
+    earlier.run("withdraw", "oil_and_gas.csv").ok()
+    edit(earlier, "raw/accepted.toml", "They stay a gap.", "I asked MChS.")
+    edit(earlier, "raw/gibdd/road_deaths.csv.toml", 'layout = "tidy"', '# My remark.\nlayout = "tidy"')
+    earlier.write("raw/breaks.toml", "# I want none.\n")
+    earlier.write("raw/estimates.toml", "")
+    before = snapshot(earlier.path / "raw")
+
+    result = earlier.run("update-data", "--json").json
+    after = snapshot(earlier.path / "raw")
+    for name, data in before.items():
+        lines = iter(after[name].splitlines())
+        assert all(line in lines for line in data.splitlines()), name
+    assert after["estimates.toml"] == b""
+    assert result["files"] == [NEWER[0], "raw/rosstat/deaths_births_working_age-2.csv"]
+    assert len(result["figures"]) == 45
+    assert one(result["kept"], indicator="deaths_all")["value"] == 2124479
+    assert b"deaths_all,,RU,2020" not in after["rosstat/deaths_births_working_age-2.csv"]
+    # Only the series that is new brings its breaks.
+    assert [(b["indicators"], b["year"]) for b in result["breaks"]] == [
+        (["population_working_age"], 2015),
+        (["population_working_age"], 2020),
+    ]
+    accepted = tomllib.loads(after["accepted.toml"].decode())["accepted"]
+    assert ["reason_ru" in entry for entry in accepted] == [True, False, True]
+    assert earlier.run("update-data", "--json").json["changed"] is False
+
+
+def test_a_new_workspace_has_nothing_to_take_in(tmp_path):
+    new = Workspace.create(tmp_path / "w")
+    before = snapshot(new.path / "raw")
+    assert "Nothing changed" in new.run("update-data").ok().out
+    assert snapshot(new.path / "raw") == before
