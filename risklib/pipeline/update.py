@@ -63,7 +63,7 @@ def update_data(workspace: Path, say: Say) -> Update:
             write_atomically(workspace / name, text.encode(), is_locked=True)
         for file in update.files:
             store(file.path, workspace / file.name, file.about)
-        if update.is_change or fresh:
+        if fresh or (workspace / bundles.RECORD).exists():
             bundles.record(workspace / bundles.RECORD, offered | bundle.keys)
     return update
 

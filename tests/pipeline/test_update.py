@@ -5,7 +5,9 @@ import tomllib
 
 import pytest
 
+from risklib.base.files import file_sha256
 from risklib.pipeline import update
+from risklib.workspace.raw import Companion, register
 from tests.support import ROOT, Workspace, one, snapshot
 
 NEWER = ("raw/energy_institute/oil_refined.csv", "raw/rosstat/deaths_births_working_age.csv")
@@ -56,10 +58,13 @@ def test_cut_short_and_repeated_it_gives_a_new_workspaces_inputs_and_then_does_n
 
 def test_nothing_of_the_users_is_lost_or_overridden(earlier):
     # An older vintage than the bundled one, under the very name that the bundled file wants.
-    mine = earlier.write(
-        "deaths_births_working_age.csv", "indicator,year,value,vintage\ndeaths_all,2020,2124479,2021\n"
+    mine = earlier.write(NEWER[1], "indicator,year,value\ndeaths_all,2020,2124479\n")
+    register(
+        mine,
+        Companion(
+            layout="tidy", sha256=file_sha256(mine), publisher="Rosstat", origin="made up", added="2021", vintage="2021"
+        ),
     )
-    earlier.run("add", mine, "--publisher", "Rosstat").ok()
     earlier.run("withdraw", "oil_and_gas.csv").ok()
     edit(earlier, "raw/accepted.toml", "They stay a gap.", "I asked MChS.")
     edit(earlier, "raw/gibdd/road_deaths.csv.toml", 'layout = "tidy"', '# My remark.\nlayout = "tidy"')

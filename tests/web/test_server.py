@@ -14,7 +14,8 @@ from hypothesis import strategies as st
 
 import risklib
 from risklib.calculator.case import Case
-from tests.support import Workspace, clean_environment, snapshot
+from risklib.web import api
+from tests.support import ROOT, Workspace, clean_environment, one, snapshot
 
 CASE = {"indicator": "death", "sector": "refining", "hazard": {"deaths": 8}, "new_facility": True, "r_ob": "4·10⁻⁷"}
 
@@ -183,9 +184,9 @@ def test_the_table_current_also_of_a_release_that_lacks_it(served, tmp_path):
     assert "second-hand" in answer["notes"][0]
 
     shutil.unpack_archive(ROOT / "tests/frozen/format-1.zip", tmp_path)
-    old = TestClient(create_app(next(tmp_path.rglob("curated")).parent))
-    rows = old.get("/api/releases/v1/current").json()["rows"]
-    assert len(rows) == len(answer["rows"]) and old.get("/api/releases/v1/tables/current").json()["rows"] == rows
+    old = risklib.open_release(next(tmp_path.rglob("curated")).parent, "v1")
+    rows = api.current(old, [])["rows"]
+    assert len(rows) == len(answer["rows"]) and api.table_rows(old, "current", [])["rows"] == rows
 
 
 def test_a_filter_that_is_not_applied_draws_a_warning(served):
