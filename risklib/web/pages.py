@@ -94,7 +94,7 @@ def comparison(request: Request, workspace: Workspace) -> Response:
     def fill(index: Index, fields: Fields) -> dict[str, Any]:
         a = parse_period(fields.setdefault("a", "2009-2013"), "a")
         b = parse_period(fields.setdefault("b", "2013-2022"), "b")
-        return {"blocks": compared.blocks(index, compare_periods(index, a, b))}
+        return {"blocks": compared.document(index, compare_periods(index, a, b)).blocks}
 
     return _page(request, workspace, "compare", fill)
 
