@@ -80,10 +80,12 @@ def run_stages(inputs: Inputs, reporting: Reporting, say: Say) -> Release:
     tell(stages.warnings_of(plan, validated), say)
     say(stages.progress("compute"))
     computed = compute(plan, validated)
+    del readings, validated
     say(stages.progress("check"))
     checked = check(computed)
     say(stages.progress("publish"))
     release: Release = publish(plan, checked)
+    del computed, checked
     say(stages.progress("report"))
     report(plan, release, reporting)
     document = summary(inputs.workspace, release, is_new=True)

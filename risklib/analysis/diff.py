@@ -1,8 +1,9 @@
 """What changed between two releases, exactly, and why."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import zip_longest
 
 from risklib.analysis.trace import inputs_of
 from risklib.base.periods import Period
@@ -132,14 +133,14 @@ def _table_changes(old: Release, new: Release, table: str) -> Iterator[RowChange
     resources = [table_resource(release, table) if table in release.tables else {} for release in (old, new)]
     if resources[0].get("hash") == resources[1].get("hash"):
         return
-    old_lines, new_lines = (set(csv_lines(each, table) if table in each.tables else ()) for each in (old, new))
+    gone, come = _unmatched(*(csv_lines(each, table) if table in each.tables else () for each in (old, new)))
     key_columns = (resources[1] or resources[0])["schema"]["primaryKey"]
 
     def keyed(release: Release, lines: set[bytes]) -> dict[tuple[str | int, ...], Row]:
         rows = parse_lines(release, table, lines) if lines else []
         return {tuple(row[column] for column in key_columns): row for row in rows}
 
-    before, after = keyed(old, old_lines - new_lines), keyed(new, new_lines - old_lines)
+    before, after = keyed(old, gone), keyed(new, come)
     for id in sorted(before.keys() | after.keys()):
         key = dict(zip(key_columns, id, strict=True))
         was, now = before.get(id, {}), after.get(id, {})
@@ -150,6 +151,21 @@ def _table_changes(old: Release, new: Release, table: str) -> Iterator[RowChange
         if columns:
             old_cells, new_cells = ({column: row.get(column) for column in columns} for row in (was, now))
             yield RowChange(table, key, now, "changed", old_cells, new_cells)
+
+
+def _unmatched(old: Iterable[bytes], new: Iterable[bytes]) -> tuple[set[bytes], set[bytes]]:
+    """The lines that only one side has. Both are in the same order, so few wait for their match at any time."""
+    gone: set[bytes] = set()
+    come: set[bytes] = set()
+    for was, now in zip_longest(old, new):
+        if was == now:
+            continue
+        for line, own, other in ((was, gone, come), (now, come, gone)):
+            if line in other:
+                other.remove(line)
+            elif line is not None:
+                own.add(line)
+    return gone, come
 
 
 def _same_files(old: Release, new: Release) -> set[str]:

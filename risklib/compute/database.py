@@ -1,8 +1,8 @@
 """An in-memory DuckDB that holds the tables which the queries start from."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import duckdb
 import numpy as np
@@ -24,6 +24,11 @@ _FUNCTIONS = {
     "poisson_upper": poisson.upper_limit,
     "student_upper": poisson.student_upper,
 }
+
+
+class Shape(NamedTuple):
+    schema: Any
+    key: Sequence[str]
 
 
 class Database:
@@ -59,10 +64,12 @@ class Database:
         self.load_table("breaks", [*breaks.values(), *self._redrawn(catalogue)])
         self._run(path for path in self.sql.glob("*.sql") if path.name < _FIRST_WINDOW_QUERY)
 
-    def export(self) -> dict[str, Any]:
-        """Every table so far, as Arrow."""
-        names = [name for (name,) in self.connection.execute("SHOW TABLES").fetchall() if name != "ingested"]
-        return {name: self.connection.table(name).to_arrow_table() for name in names}
+    def names(self) -> set[str]:
+        """The tables so far, but for the rows as they were read."""
+        return {name for (name,) in self.connection.execute("SHOW TABLES").fetchall()} - {"ingested"}
+
+    def arrow(self, name: str) -> Any:
+        return self.connection.table(name).to_arrow_table()
 
     def start_from(self, exported: dict[str, Any]) -> None:
         for name, table in exported.items():
@@ -74,17 +81,14 @@ class Database:
     def compute(self) -> None:
         self._run(path for path in self.sql.glob("*.sql") if path.name >= _FIRST_WINDOW_QUERY)
 
-    def frame(self, table: str) -> Any:
-        return self.connection.table(table).df()
-
     def published(self, name: str) -> Any:
-        """A release table as Arrow: its columns in order and of their declared types, sorted by its key."""
-        return self.shaped(name, release_schema(name), tables()[name].key)
+        return self.shaped(name, release_shape(name))
 
-    def shaped(self, name: str, schema: Any, key: Iterable[str]) -> Any:
-        relation = self.connection.table(name).select(*(f'"{column}"' for column in schema.names))
-        data = relation.order(", ".join(f'"{column}"' for column in key)).to_arrow_table()
-        return data.cast(schema).combine_chunks()
+    def shaped(self, name: str, shape: Shape) -> Any:
+        """A release table as Arrow: its columns in order and of their declared types, sorted by its key."""
+        relation = self.connection.table(name).select(*(f'"{column}"' for column in shape.schema.names))
+        data = relation.order(", ".join(f'"{column}"' for column in shape.key)).to_arrow_table()
+        return data.cast(shape.schema).combine_chunks()
 
     def load_table(self, name: str, rows: Iterable[Mapping[str, Any]]) -> None:
         """Add a release table that is made outside SQL."""
@@ -121,6 +125,10 @@ class Database:
             query = path.read_text("utf-8")
             parameters = {"as_of": self.as_of} if "$as_of" in query else {}
             self.connection.execute(f'CREATE TABLE "{path.stem.partition("_")[2]}" AS\n{query}', parameters)
+
+
+def release_shape(name: str) -> Shape:
+    return Shape(release_schema(name), tables()[name].key)
 
 
 def release_schema(name: str) -> Any:

@@ -99,14 +99,12 @@ def parts_against_totals(read: Collector) -> list[Problem]:
         return []
     import pyarrow as pa
 
-    from risklib.compute.database import Database
+    from risklib.compute.batches import prepare
     from risklib.validate.datasets import judge
 
     rows = to_frame(row._replace(vintage=row.vintage or "9999") for row in read.observations)
-    with Database(shipped.SQL, None) as database:
-        database.prepare(pa.Table.from_pandas(rows, preserve_index=False), read.catalogue, Declarations())
-        database.measure()
-        findings = judge(database.frame, read.catalogue, ()).findings
+    table = pa.Table.from_pandas(rows, preserve_index=False)
+    findings = judge(prepare(shipped.SQL, None, table, read.catalogue, Declarations()), read.catalogue, ()).findings
     return [finding.problem for finding in findings if finding.check == "parts"]
 
 

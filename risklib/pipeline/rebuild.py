@@ -14,6 +14,7 @@ from risklib.base.errors import Problem, RisklibError, refuse
 from risklib.base.messages import tr
 from risklib.catalogue.lookup import Catalogue
 from risklib.catalogue.model import CatalogueFile
+from risklib.compute.database import Shape
 from risklib.pipeline import stages
 from risklib.pipeline.cache import Cache
 from risklib.pipeline.readings import FileReading, of_rows
@@ -61,11 +62,11 @@ def rebuild(workspace: Path, release: Release) -> Rebuilt:
         plan = stages.make_plan(inputs, Cache(None), method / "sql", catalogue)
         readings, from_record = _readings(plan, recorded)
         published = {name: arrow_table(release, name) for name in release.tables}
-        with stages.computed_database(plan, stages.validate_as_read(plan, readings)) as database:
-            rebuilt = {
-                name: database.shaped(name, table.schema, table_resource(release, name)["schema"]["primaryKey"])
-                for name, table in published.items()
-            }
+        shapes = {
+            name: Shape(table.schema, table_resource(release, name)["schema"]["primaryKey"])
+            for name, table in published.items()
+        }
+        rebuilt = stages.compute_tables(plan, stages.validate_as_read(plan, readings), shapes)
     problems = []
     for name in release.tables:
         if cause := _difference(published[name], rebuilt[name]):

@@ -35,10 +35,12 @@ def run_directly(inputs: Inputs, reporting: Reporting, say: Say) -> Release:
     tell(stages.warnings_of(plan, validated), say)
     say(stages.progress("compute"))
     computed = stages.compute(plan, validated)
+    del readings, validated
     say(stages.progress("check"))
     checked = stages.check(computed)
     say(stages.progress("publish"))
     release = stages.publish(plan, checked)
+    del computed, checked
     say(stages.progress("report"))
     stages.report(plan, release, reporting)
     return release

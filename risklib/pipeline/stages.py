@@ -3,7 +3,6 @@
 import dataclasses
 import functools
 from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -18,7 +17,8 @@ from risklib.base.messages import later, tr, tr_in
 from risklib.catalogue.fields import tables
 from risklib.catalogue.load import load_catalogue
 from risklib.catalogue.lookup import Catalogue
-from risklib.compute.database import Database
+from risklib.compute import batches
+from risklib.compute.database import Shape, release_shape
 from risklib.pipeline.cache import Cache
 from risklib.pipeline.continuity import Continuity, faults_of, in_any_language, with_stand_ins
 from risklib.pipeline.readings import SCHEMA, FileReading, Reader, repeated_ids
@@ -36,6 +36,7 @@ from risklib.workspace.declarations import Declarations, load_declarations
 from risklib.workspace.inputs import Inputs
 from risklib.workspace.raw import RawFile, Source
 
+_CHECKED_AT_ONCE = 250_000
 PROGRESS = {
     "ingest": later("Reading raw/"),
     "validate": later("Checking the rows (pandera) and the datasets (Great Expectations)"),
@@ -61,8 +62,8 @@ class Plan:
 
 @dataclass(frozen=True)
 class Validated:
-    # The yearly figures and the catalogue, as the Arrow tables from which the window queries start.
-    figures: dict[str, Any]
+    # The yearly figures and the catalogue, from which the window queries start.
+    figures: batches.Prepared
     judgement: Judgement
     # The readings that passed, stand-ins among them.
     readings: list[FileReading]
@@ -119,11 +120,9 @@ def validate_as_read(plan: Plan, readings: list[FileReading]) -> Validated:
     errors += repeated_ids(readings, plan.reader.cache)
     if errors:
         raise RisklibError(*errors)
-    with Database(plan.sql, plan.inputs.as_of) as database:
-        database.prepare(observations, plan.catalogue, plan.declared, _doubted(plan, readings))
-        figures = database.export()
-        database.measure()
-        judgement = judge(database.frame, plan.catalogue, plan.declared.accepted, plan.suites, remarks)
+    doubted = list(_doubted(plan, readings))
+    figures = batches.prepare(plan.sql, plan.inputs.as_of, observations, plan.catalogue, plan.declared, doubted)
+    judgement = judge(figures, plan.catalogue, plan.declared.accepted, plan.suites, remarks)
     if judgement.is_empty and plan.inputs.as_of:
         message = tr("there is no data as of {as_of}", as_of=plan.inputs.as_of)
         raise refuse("no_data", message, tr("Choose a later --as-of."))
@@ -159,8 +158,7 @@ def warnings_of(plan: Plan, validated: Validated) -> list[Problem]:
 
 
 def compute(plan: Plan, validated: Validated) -> Tables:
-    with computed_database(plan, validated) as database:
-        published = {name: database.published(name) for name in tables()}
+    published = compute_tables(plan, validated, {name: release_shape(name) for name in tables()})
     validation: dict[str, Any] = {"great_expectations": validated.judgement.results}
     remarks = (remark for reading in validated.readings for remark in reading.remarks)
     if resting := {remark.finding.finding: sorted(remark.figures) for remark in remarks if remark.figures}:
@@ -168,21 +166,26 @@ def compute(plan: Plan, validated: Validated) -> Tables:
     return Tables(published, validation)
 
 
-@contextmanager
-def computed_database(plan: Plan, validated: Validated) -> Iterator[Database]:
-    with Database(plan.sql, plan.inputs.as_of) as database:
-        database.start_from(validated.figures)
-        database.compute()
-        database.load_table("findings", map(dataclasses.asdict, validated.judgement.findings))
-        database.load_table("sources", _sources(plan.inputs, validated.figures["observations"]))
-        yield database
+def compute_tables(plan: Plan, validated: Validated, shapes: dict[str, Shape]) -> dict[str, Any]:
+    """A rebuild gives the shapes that its release's tables have."""
+    findings = [dataclasses.asdict(finding) for finding in validated.judgement.findings]
+    sources = _sources(plan.inputs, validated.figures)
+    return batches.compute(validated.figures, shapes, {"findings": findings, "sources": sources})
 
 
 def check(computed: Tables) -> Tables:
-    problems = [problem for name, table in computed.tables.items() for problem in check_table(name, table.to_pandas())]
+    problems = [problem for name, table in computed.tables.items() for problem in _check_in_slices(name, table)]
     if problems:
         raise RisklibError(*problems)
     return Tables(computed.tables, computed.validation | {"pandera": {"tables_passed": list(computed.tables)}})
+
+
+def _check_in_slices(name: str, table: Any) -> list[Problem]:
+    """The table is sorted by its key, so slices that overlap by a row show every repeat."""
+    for start in range(0, len(table) or 1, _CHECKED_AT_ONCE):
+        if problems := check_table(name, table.slice(start, _CHECKED_AT_ONCE + 1).to_pandas()):
+            return problems
+    return []
 
 
 def publish(plan: Plan, checked: Tables) -> Release:
@@ -207,10 +210,11 @@ def report(plan: Plan, release: Release, reporting: Reporting) -> None:
     reporting.write_reports(release, reporting.report_paths(plan.inputs.workspace, release))
 
 
-def _sources(inputs: Inputs, observations: Any) -> list[dict[str, Any]]:
+def _sources(inputs: Inputs, figures: batches.Prepared) -> list[dict[str, Any]]:
     files = {file.name: file.about for file in inputs.files}
+    pairs = pa.concat_tables(piece.group_by(["file", "source"]).aggregate([]) for piece in figures.observations())
     rows = []
-    for used in observations.group_by(["file", "source"]).aggregate([]).to_pylist():
+    for used in pairs.group_by(["file", "source"]).aggregate([]).to_pylist():
         about = files[used["file"]]
         row = used | {"publisher": about.publisher, "sha256": about.sha256, "is_second_hand": about.second_hand}
         unlisted = Source(found_in=about.origin, how_obtained=f"file added on {about.added}")

@@ -9,7 +9,7 @@ from risklib.base.messages import later, tr
 from risklib.base.periods import LONGEST, Period
 from risklib.base.text import fold
 from risklib.catalogue.fields import VALUE_COLUMN
-from risklib.release.reader import Release, Row, catalogue_of
+from risklib.release.reader import Release, Row, catalogue_of, csv_lines, parse_lines
 
 IN_FORCE = "order-331"
 FigureKey = tuple[str, str, str, int]
@@ -238,9 +238,14 @@ def index_of(release: Release, territory: str = "") -> Index:
     """An index of one territory. By default Russia; failing that, the first with data."""
     if territory:
         return narrowed(release, territory)
-    if b',"RU",' in release.read("yearly.csv"):
+    first = None
+    has_russia = False
+    for line in csv_lines(release, "yearly"):
+        first = first or line
+        has_russia = has_russia or b',"RU",' in line
+    if has_russia or first is None:
         return Index(release, "RU")
-    return Index(release, next((row["territory"] for row in release.rows("yearly")), "RU"))
+    return Index(release, parse_lines(release, "yearly", [first])[0]["territory"])
 
 
 def own_estimate(row: Row) -> bool:

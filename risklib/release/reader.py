@@ -1,10 +1,11 @@
 """Opening releases. Every file is checked against its hash as it is read."""
 
 import csv
+import hashlib
 import json
 import os
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 Row = dict[str, Any]
 # The key in `validation.json` of the figures that rest on each finding about a reading.
 RESTING = "figures_resting_on"
+_BLOCK = 8 * 2**20
 _ID = re.compile(r"v[1-9][0-9]{0,8}")
 _PARSERS: dict[str, Callable[[str], Any]] = {
     "string": restore,
@@ -57,9 +59,9 @@ class Release:
         """A table as a list of dicts, without loading pandas. A missing number is None."""
         lines = csv_lines(self, name)
         if territory is None or "territory" not in _fields(self, name):
-            return parse_lines(self, name, lines)
+            return parse_lines(self, name, list(lines))
         quoted = f'"{territory}"'.encode()
-        rows = parse_lines(self, name, (line for line in lines if quoted in line))
+        rows = parse_lines(self, name, [line for line in lines if quoted in line])
         return [row for row in rows if row["territory"] == territory]
 
     def read(self, file: str) -> bytes:
@@ -145,17 +147,38 @@ def _fields(release: Release, name: str) -> dict[str, Callable[[str], Any]]:
     return {field["name"]: _PARSERS[field["type"]] for field in table_resource(release, name)["schema"]["fields"]}
 
 
-def csv_lines(release: Release, name: str) -> list[bytes]:
-    """A table's records, unparsed: picking among these is far quicker than among dicts."""
-    lines: list[bytes] = []
-    is_open = False
-    for line in release.read(table_resource(release, name)["path"]).split(b"\n")[1:-1]:
-        if is_open:
-            lines[-1] += b"\n" + line
-        else:
-            lines.append(line)
-        is_open ^= line.count(b'"') % 2 == 1
-    return lines
+def csv_lines(release: Release, name: str) -> Iterator[bytes]:
+    """A table's records, unparsed: picking among these is far quicker than among dicts.
+
+    A table may be larger than the memory. So its hash is known only at the end: trust nothing before that.
+    """
+    started: list[bytes] = []
+    is_heading = True
+    for block in _blocks(release, table_resource(release, name)["path"]):
+        for line in block.split(b"\n")[is_heading:-1]:
+            if line.count(b'"') % 2 == bool(started):
+                yield b"\n".join([*started, line]) if started else line
+                started = []
+            else:
+                started.append(line)
+        is_heading = False
+
+
+def _blocks(release: Release, file: str) -> Iterator[bytes]:
+    """A file, some whole lines at a time."""
+    path = release.path / file
+    size = path.stat().st_size if path.is_file() else 0
+    # One of another size may only have had its line ends changed, which `read` undoes.
+    if size < _BLOCK or size != release._resources[file]["bytes"]:
+        yield release.read(file)
+        return
+    digest = hashlib.sha256()
+    with path.open("rb") as stream:
+        while block := stream.read(_BLOCK) + stream.readline():
+            digest.update(block)
+            yield block
+    if digest.hexdigest() != release._hash(file):
+        raise RisklibError(release._damage(file))
 
 
 def parse_lines(release: Release, name: str, lines: Iterable[bytes]) -> list[Row]:

@@ -26,6 +26,9 @@ from risklib.release.reader import Release
 from risklib.release.versions import next_id
 from risklib.workspace.inputs import Inputs
 
+# Rows written at a time. The first is Arrow's own size for a row group.
+_ROW_GROUP, _CSV_ROWS = 1024 * 1024, 100_000
+
 
 def write_release(
     inputs: Inputs, catalogue: Catalogue, tables: dict[str, Any], validation: Any, changes: Callable[[Release], Any]
@@ -72,18 +75,26 @@ def _staged(target: Path) -> Iterator[Path]:
 
 
 def write_table(table: Any, folder: Path, name: str) -> None:
-    with (folder / f"{name}.parquet").open("wb") as file:
-        pq.write_table(table, file, compression="zstd")
-    columns = [_for_csv(column) if pa.types.is_string(column.type) else column for column in table.columns]
+    with (
+        (folder / f"{name}.parquet").open("wb") as file,
+        pq.ParquetWriter(file, table.schema, compression="zstd") as out,
+    ):
+        # In one piece each, or the bytes would depend on how the table was put together.
+        for start in range(0, len(table) or 1, _ROW_GROUP):
+            out.write_table(table.slice(start, _ROW_GROUP).combine_chunks())
     with (folder / f"{name}.csv").open("wb") as file:
         file.write((",".join(table.column_names) + "\n").encode())
-        pa_csv.write_csv(pa.table(columns, table.column_names), file, pa_csv.WriteOptions(include_header=False))
+        for start in range(0, len(table), _CSV_ROWS):
+            rows = table.slice(start, _CSV_ROWS).combine_chunks()
+            columns = [_for_csv(column) if pa.types.is_string(column.type) else column for column in rows.columns]
+            pa_csv.write_csv(pa.table(columns, table.column_names), file, pa_csv.WriteOptions(include_header=False))
 
 
 def _for_csv(texts: Any) -> Any:
-    """`risklib.base.text.defuse` for a whole column; empty text becomes an empty cell."""
-    safe = pc.replace_substring_regex(texts, FORMULA, r"'\0", max_replacements=1)
-    return pc.if_else(pc.equal(safe, ""), None, safe)
+    """`risklib.base.text.defuse` for a whole column, each distinct text once; empty text becomes an empty cell."""
+    encoded = texts.combine_chunks().dictionary_encode()
+    safe = pc.replace_substring_regex(encoded.dictionary, FORMULA, r"'\0", max_replacements=1)
+    return pc.if_else(pc.equal(safe, ""), None, safe).take(encoded.indices)
 
 
 def _snapshot(catalogue: Catalogue) -> dict[str, Any]:

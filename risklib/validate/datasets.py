@@ -2,8 +2,10 @@
 
 import dataclasses
 import json
-from collections.abc import Callable, Iterable, Sequence
-from typing import Any
+from collections.abc import Iterable, Sequence
+from typing import Any, Protocol
+
+import pyarrow as pa
 
 from risklib.base.errors import place
 from risklib.base.messages import later, tr, tr_in
@@ -25,8 +27,18 @@ _USUAL_PLACES = (later("a declared estimate"), later("{year} in {file}"))
 _NEVER_ACCEPTED = {check.name for check in CHECKS if not check.can_accept}
 
 
+class Measured(Protocol):
+    """The tables of `sql/checks/`, as Arrow. Whole, they would not fit in the memory."""
+
+    def columns(self, name: str, columns: list[str]) -> Any: ...
+
+    def rows(self, name: str, positions: Sequence[int]) -> Any: ...
+
+    def observations(self) -> Iterable[Any]: ...
+
+
 def judge(
-    frame_of: Callable[[str], Any],
+    measured: Measured,
     catalogue: Catalogue,
     accepted: Iterable[Acceptance],
     suites: Sequence[OwnSuite] = (),
@@ -37,9 +49,9 @@ def judge(
     results = []
     is_empty = False
     for table in dict.fromkeys(check.table for check in CHECKS):
-        frame = frame_of(table)
         checks = {check.name: check for check in CHECKS if check.table == table}
-        batch = _batch(source, table, frame[[check.measure for check in checks.values()]].astype(float))
+        frame = measured.columns(table, [check.measure for check in checks.values()]).to_pandas()
+        batch = _batch(source, table, frame.astype(float))
         outcome = batch.validate(_suite(table, checks.values()), result_format="COMPLETE")
         for result in outcome.results:
             check = checks.get(result.expectation_config.meta["check"])
@@ -48,12 +60,13 @@ def judge(
             if check is None:
                 is_empty = not result.success
             elif not result.success:
-                rows = frame.loc[result.result["unexpected_index_list"]]
+                rows = measured.rows(table, result.result["unexpected_index_list"]).to_pandas()
                 findings += [_finding(check, row, catalogue) for row in rows.itertuples()]
         results.append(_without_row_numbers(outcome.to_json_dict()))
     if suites and not is_empty:
         table_of = tables()["observations"]
-        observations = frame_of("observations")[table_of.columns].sort_values(list(table_of.key), ignore_index=True)
+        unsorted = pa.concat_tables(measured.observations()).select(table_of.columns).to_pandas()
+        observations = unsorted.sort_values(list(table_of.key), ignore_index=True)
         batch = _batch(source, "observations", observations.replace("", None))
         for own in suites:
             found, outcome = judge_own(own, batch, observations, catalogue)

@@ -1,5 +1,6 @@
 import pytest
 
+from risklib.compute.database import Database
 from risklib.pipeline import refresh, stages
 from risklib.pipeline.reporting import Reporting
 from risklib.validate import datasets
@@ -9,7 +10,7 @@ from risklib.validate import datasets
 def unmeasured(monkeypatch):
     """Leaves out the dataset checks and the tables' contracts, which take most of a small refresh's time."""
     monkeypatch.setattr(datasets, "CHECKS", ())
-    monkeypatch.setattr(stages.Database, "measure", lambda database: None)
+    monkeypatch.setattr(Database, "measure", lambda database: None)
     monkeypatch.setattr(stages, "check_table", lambda name, frame: [])
 
 
