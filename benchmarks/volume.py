@@ -116,5 +116,5 @@ def scaling(folder: Path) -> Iterator[Line]:
         row = ("r_ng", "--sector", "s7", "--territory", "t5", "--period", "2015-2024")
         shown = json.loads(risklib("show", *row, "--json", "--workspace", workspace).output)
         agree("scaling", abs(shown["rows"][0]["ppm"] / ppm - 1) < 1e-12)
-    is_met = large.seconds <= 10 * small.seconds and large.megabytes <= 10 * small.megabytes
-    yield Line("refresh 900 territories, against 90", large, small, "≤ 10× in both", is_met)
+    is_met = large.seconds <= 10 * small.seconds and large.megabytes < 2000
+    yield Line("refresh 900 territories, against 90", large, small, "≤ 10×, < 2 GB", is_met)

@@ -19,11 +19,6 @@ from risklib.workspace.declarations import Declarations
 ARROW_TYPES = {"string": pa.string(), "integer": pa.int32(), "number": pa.float64(), "boolean": pa.bool_()}
 # Queries numbered below this prepare the yearly figures, which the dataset checks need too.
 _FIRST_WINDOW_QUERY = "30"
-_FUNCTIONS = {
-    "poisson_lower": poisson.lower_limit,
-    "poisson_upper": poisson.upper_limit,
-    "student_upper": poisson.student_upper,
-}
 
 
 class Shape(NamedTuple):
@@ -37,7 +32,12 @@ class Database:
         self.as_of = f"{as_of}-12-31" if as_of and len(as_of) == 4 else as_of or "9999-12-31"
         # A rebuild runs the SQL that a release brings with it, so no query may touch a file.
         self.connection = connect(may_read_files=False)
-        for name, limit in _FUNCTIONS.items():
+        functions = {
+            "poisson_lower": poisson.lower_limit,
+            "poisson_upper": poisson.upper_limit,
+            "student_upper": poisson.student_upper,
+        }
+        for name, limit in functions.items():
             double = duckdb.sqltype("DOUBLE")
             self.connection.create_function(name, _vectorised(limit), [double], double, type="arrow")  # type: ignore[call-overload]
 

@@ -1,5 +1,6 @@
 """A release indexed for look-ups: its rates, names, windows and yearly inputs."""
 
+import itertools
 from collections import defaultdict
 from functools import cached_property
 from typing import Any
@@ -238,14 +239,11 @@ def index_of(release: Release, territory: str = "") -> Index:
     """An index of one territory. By default Russia; failing that, the first with data."""
     if territory:
         return narrowed(release, territory)
-    first = None
-    has_russia = False
-    for line in csv_lines(release, "yearly"):
-        first = first or line
-        has_russia = has_russia or b',"RU",' in line
-    if has_russia or first is None:
+    if list(csv_lines(release, "yearly", b',"RU",')):
         return Index(release, "RU")
-    return Index(release, parse_lines(release, "yearly", [first])[0]["territory"])
+    # That has read the whole file against its hash.
+    first = parse_lines(release, "yearly", itertools.islice(csv_lines(release, "yearly"), 1))
+    return Index(release, first[0]["territory"] if first else "RU")
 
 
 def own_estimate(row: Row) -> bool:

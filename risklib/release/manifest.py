@@ -2,11 +2,12 @@
 
 import json
 import re
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from risklib.base.errors import refuse
-from risklib.base.files import digest, file_sha256
+from risklib.base.files import digest
 from risklib.base.messages import tr
 from risklib.catalogue.fields import Table, tables
 
@@ -21,7 +22,9 @@ _MEDIA_TYPES = {
 }
 
 
-def describe(folder: Path, release: str, created: str, facts: dict[str, Any]) -> dict[str, Any]:
+def describe(
+    folder: Path, release: str, created: str, facts: dict[str, Any], hash_of: Callable[[Path], str]
+) -> dict[str, Any]:
     """The manifest of every file in a folder."""
     paths = sorted((path for path in folder.rglob("*") if path.is_file()), key=Path.as_posix)
     manifest = {
@@ -31,7 +34,7 @@ def describe(folder: Path, release: str, created: str, facts: dict[str, Any]) ->
         "version": f"{release[1:]}.0.0",
         "created": created,
         "risklib": {"format_version": FORMAT_VERSION, "release": release, **facts},
-        "resources": [_resource(folder, path, number) for number, path in enumerate(paths)],
+        "resources": [_resource(folder, path, number, hash_of(path)) for number, path in enumerate(paths)],
     }
     return manifest | {"risklib_seal": digest(manifest)}
 
@@ -41,7 +44,7 @@ def method_name(name: str) -> str:
     return re.sub(r"\.(?=\.)", "%2E", name)
 
 
-def _resource(folder: Path, path: Path, number: int) -> dict[str, Any]:
+def _resource(folder: Path, path: Path, number: int, sha256: str) -> dict[str, Any]:
     kind, is_top = path.suffix[1:], path.parent == folder
     resource = {
         "name": (path.stem if kind == "csv" else f"{path.stem}-{kind}") if is_top else f"method-{number}",
@@ -50,7 +53,7 @@ def _resource(folder: Path, path: Path, number: int) -> dict[str, Any]:
         "format": kind,
         "mediatype": _MEDIA_TYPES[kind],
         "bytes": path.stat().st_size,
-        "hash": f"sha256:{file_sha256(path)}",
+        "hash": f"sha256:{sha256}",
     }
     if kind == "csv":
         table = tables()[path.stem]

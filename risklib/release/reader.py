@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 Row = dict[str, Any]
 # The key in `validation.json` of the figures that rest on each finding about a reading.
 RESTING = "figures_resting_on"
-_BLOCK = 8 * 2**20
+_BLOCK = 2**18
 _ID = re.compile(r"v[1-9][0-9]{0,8}")
 _PARSERS: dict[str, Callable[[str], Any]] = {
     "string": restore,
@@ -57,11 +57,10 @@ class Release:
 
     def rows(self, name: str, territory: str | None = None) -> list[Row]:
         """A table as a list of dicts, without loading pandas. A missing number is None."""
-        lines = csv_lines(self, name)
         if territory is None or "territory" not in _fields(self, name):
-            return parse_lines(self, name, list(lines))
+            return parse_lines(self, name, list(csv_lines(self, name)))
         quoted = f'"{territory}"'.encode()
-        rows = parse_lines(self, name, [line for line in lines if quoted in line])
+        rows = parse_lines(self, name, list(csv_lines(self, name, quoted)))
         return [row for row in rows if row["territory"] == territory]
 
     def read(self, file: str) -> bytes:
@@ -147,25 +146,31 @@ def _fields(release: Release, name: str) -> dict[str, Callable[[str], Any]]:
     return {field["name"]: _PARSERS[field["type"]] for field in table_resource(release, name)["schema"]["fields"]}
 
 
-def csv_lines(release: Release, name: str) -> Iterator[bytes]:
+def csv_lines(release: Release, name: str, containing: bytes = b"") -> Iterator[bytes]:
     """A table's records, unparsed: picking among these is far quicker than among dicts.
 
     A table may be larger than the memory. So its hash is known only at the end: trust nothing before that.
     """
-    started: list[bytes] = []
-    is_heading = True
-    for block in _blocks(release, table_resource(release, name)["path"]):
-        for line in block.split(b"\n")[is_heading:-1]:
-            if line.count(b'"') % 2 == bool(started):
-                yield b"\n".join([*started, line]) if started else line
-                started = []
-            else:
-                started.append(line)
-        is_heading = False
+    for number, block in enumerate(_blocks(release, table_resource(release, name)["path"])):
+        if containing in block:
+            records = _records(block)[1:] if number == 0 else _records(block)
+            yield from (record for record in records if containing in record)
+
+
+def _records(block: bytes) -> list[bytes]:
+    lines: list[bytes] = []
+    is_open = False
+    for line in block.split(b"\n")[:-1]:
+        if is_open:
+            lines[-1] += b"\n" + line
+        else:
+            lines.append(line)
+        is_open ^= line.count(b'"') % 2 == 1
+    return lines
 
 
 def _blocks(release: Release, file: str) -> Iterator[bytes]:
-    """A file, some whole lines at a time."""
+    """A file, some whole records at a time."""
     path = release.path / file
     size = path.stat().st_size if path.is_file() else 0
     # One of another size may only have had its line ends changed, which `read` undoes.
@@ -175,6 +180,8 @@ def _blocks(release: Release, file: str) -> Iterator[bytes]:
     digest = hashlib.sha256()
     with path.open("rb") as stream:
         while block := stream.read(_BLOCK) + stream.readline():
+            while block.count(b'"') % 2 and (more := stream.readline()):
+                block += more
             digest.update(block)
             yield block
     if digest.hexdigest() != release._hash(file):

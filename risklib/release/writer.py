@@ -2,6 +2,7 @@
 
 import dataclasses
 import datetime as dt
+import functools
 import shutil
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -16,7 +17,7 @@ import pyarrow.parquet as pq
 import risklib
 from risklib.base import shipped
 from risklib.base.errors import refuse
-from risklib.base.files import move, sha256, standing_in, sync, to_json
+from risklib.base.files import file_sha256, move, sha256, standing_in, sync, to_json
 from risklib.base.line_ends import with_lf
 from risklib.base.messages import speaking, tr
 from risklib.base.text import FORMULA
@@ -50,12 +51,13 @@ def write_release(
             "hashes": inputs.hashes,
         }
         created = dt.datetime.now(dt.UTC).isoformat(timespec="seconds")
-        (staging / MANIFEST).write_bytes(to_json(describe(staging, id, created, facts)).encode())
+        hash_of = functools.cache(file_sha256)
+        (staging / MANIFEST).write_bytes(to_json(describe(staging, id, created, facts, hash_of)).encode())
         # What a release holds is the same in whatever language it was made.
         with speaking("en"):
             (staging / "diff.json").write_bytes(to_json(changes(Release(staging))).encode())
         (staging / MANIFEST).unlink()
-        (staging / MANIFEST).write_bytes(to_json(describe(staging, id, created, facts)).encode())
+        (staging / MANIFEST).write_bytes(to_json(describe(staging, id, created, facts, hash_of)).encode())
     return Release(target)
 
 

@@ -85,7 +85,7 @@ def test_bad_usage_is_status_2(bundled, arguments):
 @pytest.mark.parametrize(
     "arguments",
     ["show r_ng", "show accident_rates", "show damage", "show death_causes", "show printed", "show gaps",
-     "show estimates", "releases", "verify", "refresh"],
+     "show estimates", "show current", "releases", "verify", "refresh"],
 )  # fmt: skip
 def test_no_english_in_russian(bundled, arguments):
     out = bundled.run(*arguments.split(), "--lang", "ru").ok().out
