@@ -102,14 +102,14 @@ def _checked(index: Index, figure: Row) -> Checked:
 def _as_known(index: Index, figure: Row) -> float | None:
     """The figure from the vintages that the edition's authors could have had."""
     date, period = index.definitions["editions"][figure["edition"]]["vintage"], period_of(figure)
-    value = _rate_as_known(index, figure["rate"], period, date)
+    value = rate_as_known(index, figure["rate"], period, date)
     if figure["quantity"] != "dbr":
         return value
-    zero = _rate_as_known(index, "r_gl", period, date)
+    zero = rate_as_known(index, "r_gl", period, date)
     return 10 * math.log10(value / zero) if value and zero else None
 
 
-def _rate_as_known(index: Index, rate: str, period: Period, date: str) -> float | None:
+def rate_as_known(index: Index, rate: str, period: Period, date: str) -> float | None:
     about = index.rates[rate]
     sums = dict.fromkeys(("events", "exposure", "damage"), 0.0)
     for term in about["terms"]:

@@ -12,7 +12,7 @@ from risklib.calculator.solution import Calculator, Solution
 from risklib.ingest.records import at_row, read_records
 
 _KEYS = [*(key for key in Case.model_fields if key != "hazard"), *(f"hazard.{key}" for key in Hazard.model_fields)]
-_HEADINGS = {key: key for key in _KEYS} | {
+HEADINGS = {key: key for key in _KEYS} | {
     "id": "name",
     "case": "name",
     "объект": "name",
@@ -41,7 +41,7 @@ class Outcome(NamedTuple):
 
 def solve_all(path: Path, calculator: Calculator, only: Container[int] | None = None) -> Iterator[Outcome]:
     """`only` picks rows by their numbers."""
-    for row, record in read_records(path, _HEADINGS, "indicator"):
+    for row, record in read_records(path, HEADINGS, "indicator"):
         if only is not None and row not in only:
             continue
         name = "" if isinstance(record, Problem) else str(record.get("name", ""))

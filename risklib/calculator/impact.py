@@ -1,0 +1,198 @@
+"""A portfolio of cases under the tables in force and under the proposed ones."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal, NamedTuple, get_args
+
+from risklib.analysis.edition import Edition, draft_edition
+from risklib.base import config
+from risklib.base.errors import Problem, RisklibError, of_system, refuse
+from risklib.base.messages import tr
+from risklib.base.periods import Period
+from risklib.calculator.batch import HEADINGS, case_from_flat
+from risklib.calculator.case import Case
+from risklib.calculator.figures import CURRENT
+from risklib.calculator.rules import exceeds
+from risklib.calculator.solution import Calculator, Solution
+from risklib.ingest.records import at_row, read_records
+from risklib.release.index import IN_FORCE, Index
+
+Direction = Literal["tighter", "looser", "unchanged"]
+_IN_A_FOLDER = (".toml", ".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
+# The keys that tie a case to figures of its choice, each with the value that ties it to none.
+_UNPINNED = {"basis": IN_FORCE, "period": "", "release": "", "fingerprint": ""}
+
+
+class Place(NamedTuple):
+    file: Path
+    # Of a table of cases.
+    row: int | None = None
+    name: str = ""
+
+
+@dataclass(frozen=True)
+class Rerun:
+    place: Place
+    before: Solution
+    after: Solution
+    # The case's own keys that both runs override, and what it gives with them.
+    set_aside: dict[str, str]
+    as_written: Solution | RisklibError | None
+
+    @property
+    def ratio(self) -> float | None:
+        """The new limit over the old. The public's moves with the staff's."""
+        before, after = self.before.working.admissible, self.after.working.admissible
+        return after / before if before and after else None
+
+    @property
+    def direction(self) -> Direction:
+        ratio = self.ratio or 1.0
+        if exceeds(1.0, ratio):
+            return "tighter"
+        return "looser" if exceeds(ratio, 1.0) else "unchanged"
+
+    @property
+    def flips(self) -> bool:
+        return self.before.working.verdict != self.after.working.verdict
+
+    @property
+    def is_estimated(self) -> bool:
+        return rests_on_estimate(self.before) or rests_on_estimate(self.after)
+
+
+@dataclass(frozen=True)
+class Failure:
+    place: Place
+    error: RisklibError
+
+
+@dataclass(frozen=True)
+class Portfolio:
+    files: list[Path]
+    # What lies in a folder of cases and is not read: subfolders, and files of other kinds.
+    passed_over: list[Path]
+
+
+@dataclass(frozen=True)
+class Impact:
+    index: Index
+    edition: Edition
+    # Verdicts that flip come first, then limits that tighten, then those that loosen, each the largest first.
+    reruns: list[Rerun]
+    failures: list[Failure]
+    passed_over: list[Path]
+
+
+def rests_on_estimate(solution: Solution) -> bool:
+    """Whether the limit does, and not just its level in dBR."""
+    return any(figure.is_estimated for figure in solution.working.used.values())
+
+
+def gather(paths: Sequence[Path]) -> Portfolio:
+    files: dict[Path, Path] = {}
+    passed_over = []
+    for path in paths:
+        if not path.is_dir():
+            files.setdefault(path.resolve(), path)
+            continue
+        # Hidden files and Excel's lock files are not the user's.
+        for entry in sorted(entry for entry in path.iterdir() if not entry.name.startswith((".", "~$"))):
+            if entry.suffix.lower() in _IN_A_FOLDER and not entry.is_dir():
+                files.setdefault(entry.resolve(), entry)
+            else:
+                passed_over.append(entry)
+    if not files:
+        raise refuse("no_data", tr("the folder has no cases"), tr("Subfolders are not read."), file=str(paths[0]))
+    return Portfolio(list(files.values()), [path for path in passed_over if path.resolve() not in files])
+
+
+def impact_of(portfolio: Portfolio, workspace: Path, release: str | None, period: Period | None) -> Impact:
+    in_force = Calculator(workspace, release)
+    index = in_force.figures().index
+    edition = draft_edition(index, period)
+    calculators = _Calculators(in_force, Calculator(workspace, release, edition.as_current()), Calculator(workspace))
+    reruns, failures = [], []
+    for place, case in (found for file in portfolio.files for found in _cases(file)):
+        try:
+            if isinstance(case, RisklibError):
+                raise case
+            reruns.append(calculators.rerun(place, case))
+        except RisklibError as error:
+            failures.append(Failure(place, _placed(error, place)))
+    return Impact(index, edition, sorted(reruns, key=_urgency), failures, portfolio.passed_over)
+
+
+class _Calculators(NamedTuple):
+    in_force: Calculator
+    proposed: Calculator
+    # For a case that names its own release.
+    any_release: Calculator
+
+    def rerun(self, place: Place, case: Case) -> Rerun:
+        pins = {key: str(getattr(case, key)) for key, free in _UNPINNED.items() if getattr(case, key) != free}
+        as_written = self._as_written(case) if pins else None
+        # A basis that is misspelt is a fault of the case, not a choice.
+        if isinstance(as_written, RisklibError) and any(fault.field == "basis" for fault in as_written.problems):
+            raise as_written
+        free = case.model_copy(update=_UNPINNED | {"allow_estimates": True})
+        before = self.in_force.solve(free)
+        after = self.proposed.solve(free.model_copy(update={"basis": CURRENT}))
+        forbids_estimates = "allow_estimates" in case.model_fields_set and not case.allow_estimates
+        if forbids_estimates and rests_on_estimate(after):
+            pins["allow_estimates"] = "false"
+        return Rerun(place, before, after, pins, as_written)
+
+    def _as_written(self, case: Case) -> Solution | RisklibError:
+        try:
+            return (self.any_release if case.release else self.in_force).solve(case)
+        except RisklibError as error:
+            return error
+
+
+def _urgency(rerun: Rerun) -> tuple[bool, int, float]:
+    return not rerun.flips, get_args(Direction).index(rerun.direction), -abs(math.log(rerun.ratio or 1))
+
+
+def _placed(error: RisklibError, place: Place) -> RisklibError:
+    if place.row:
+        return RisklibError(*at_row(error, place.file, place.row))
+    return RisklibError(*(Problem(**vars(fault) | {"file": str(place.file)}) for fault in error.problems))
+
+
+def _cases(file: Path) -> Iterator[tuple[Place, Case | RisklibError]]:
+    try:
+        if file.suffix.lower() in (".toml", ".txt"):
+            yield _one_case(file)
+        else:
+            yield from _table_of_cases(file)
+    except RisklibError as error:
+        yield Place(file), error
+    except OSError as error:
+        yield Place(file), of_system(error)
+
+
+def _one_case(file: Path) -> tuple[Place, Case | RisklibError]:
+    data = config.read_toml(file)
+    place = Place(file, name=str(data.get("name", "")))
+    try:
+        return place, config.build(Case, data)
+    except RisklibError as error:
+        return place, error
+
+
+def _table_of_cases(file: Path) -> Iterator[tuple[Place, Case | RisklibError]]:
+    records = list(read_records(file, HEADINGS, "indicator"))
+    if not records:
+        raise refuse("no_data", tr("the table has no cases"))
+    for row, record in records:
+        if isinstance(record, Problem):
+            yield Place(file, row), RisklibError(record)
+            continue
+        try:
+            case = case_from_flat(record)
+            yield Place(file, row, case.name), case
+        except RisklibError as error:
+            yield Place(file, row, str(record.get("name", ""))), error
