@@ -67,6 +67,7 @@ def impact(
     if out and out.resolve() in {file.resolve() for file in portfolio.files}:
         raise misuse(tr("{path} is among the files of cases", path=out), tr("Choose another place."), "--out")
     result = impact_of(portfolio, folder(context, workspace), release, _period(period))
-    answer(as_json, out, lambda: report.as_json(result), lambda: report.document(result))
+    is_workbook = bool(out and out.suffix.lower() == ".xlsx")
+    answer(as_json, out, lambda: report.as_json(result), lambda: report.document(result, is_workbook))
     if result.failures:
         raise RisklibError(*(problem for failure in result.failures for problem in failure.error.problems))

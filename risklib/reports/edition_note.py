@@ -19,10 +19,10 @@ _CAUSES: dict[Cause, str] = {
     "rounding": later("Rounding"),
 }
 _MEANINGS: dict[Cause, str] = {
-    "years": later(
-        "New years: the new period against the printed one, both on today's data."
+    "years": later("New years: the new period against the printed one, both on today's data."),
+    "revisions": later(
+        "Revisions of old years: the printed period on today's data, against the data of the day of printing."
     ),
-    "revisions": later("Revisions of old years: the printed period on today's data, against the data of the day of printing."),
     "zero": later(
         "Moving zero: what the change in R_GL alone does to the level. The other parts keep the printed R_GL."
     ),
@@ -134,8 +134,8 @@ def _parts(index: Index, title: str, changes: Sequence[tuple[Proposal, Change]])
 def _sizes(change: Change, causes: Sequence[Cause], scale: float, digits: int) -> list[Number]:
     """The whole and its parts. Rounding takes up that of the other parts too, so that they add up as shown."""
     whole = round(sum(change.parts.values()) / scale, digits)
-    shown = {cause: round(size / scale, digits) for cause, size in change.parts.items() if cause != "rounding"}
-    shown["rounding"] = round(whole - sum(shown.values()), digits)
+    shown = {cause: round(size / scale, digits) for cause, size in change.parts.items()}
+    shown["rounding"] = round(shown["rounding"] + whole - sum(shown.values()), digits)
     return [Number(size, formats.level(size, digits)) for size in (whole, *map(shown.get, causes))]
 
 

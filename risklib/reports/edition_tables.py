@@ -42,7 +42,9 @@ def value_cell(row: Proposal, is_old: bool = False) -> Number:
 
 
 def level_cell(row: Proposal, is_old: bool = False) -> Number:
-    level = row.level and (row.level.old if is_old else row.level.new)
+    if row.level is None:
+        return Number(None, formats.DASH)
+    level = row.level.old if is_old else row.level.new
     return Number(level, formats.level(level))
 
 

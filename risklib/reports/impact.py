@@ -23,16 +23,16 @@ _ANSWERS = {
 }  # fmt: skip
 
 
-def document(impact: Impact) -> Document:
+def document(impact: Impact, is_workbook: bool = False) -> Document:
     flipped = [rerun for rerun in impact.reruns if rerun.flips]
     rest = [rerun for rerun in impact.reruns if not rerun.flips]
-    tables = [
-        _table(tr("The verdict changes"), flipped),
-        _table(tr("The limit tightens"), [rerun for rerun in rest if rerun.direction == "tighter"]),
-        _table(tr("The limit loosens"), [rerun for rerun in rest if rerun.direction == "looser"]),
-        _table(tr("Nothing changes"), [rerun for rerun in rest if rerun.direction == "unchanged"]),
-        _failures(impact.failures),
-    ]
+    groups = {
+        tr("The verdict changes"): flipped,
+        tr("The limit tightens"): [rerun for rerun in rest if rerun.direction == "tighter"],
+        tr("The limit loosens"): [rerun for rerun in rest if rerun.direction == "looser"],
+        tr("Nothing changes"): [rerun for rerun in rest if rerun.direction == "unchanged"],
+    }
+    tables = [*(_table(title, reruns, is_workbook) for title, reruns in groups.items()), _failures(impact.failures)]
     blocks: list[Block] = [
         Paragraph(_summary(impact)),
         *map(Caution, _cautions(impact)),
@@ -159,33 +159,34 @@ def _verdict(rerun: Rerun, solution: Solution) -> Cell:
         "insufficient": tr_in("measures", "insufficient"),
         "not_applicable": tr(terms.VERDICTS["not_applicable"]),
     }[working.verdict]
-    if working.scope == "public":
-        text = f"{text} ({tr(terms.SCOPES['public'])})"
-    return Toned(text, verdict_tone(working.verdict, bool(_cautions_of(rerun, solution))))
+    has_cautions = bool(_cautions_of(rerun, solution))
+    remarks = [tr(terms.SCOPES["public"])] if working.scope == "public" else []
+    if has_cautions:
+        remarks.append(tr("see the cautions"))
+    return Toned(f"{text} ({'; '.join(remarks)})" if remarks else text, verdict_tone(working.verdict, has_cautions))
 
 
-def _table(title: str, reruns: Sequence[Rerun]) -> Table:
+def _table(title: str, reruns: Sequence[Rerun], is_workbook: bool) -> Table:
+    """A page has no room for a column of sentences, so there they are numbered notes under the table."""
     numbers = [tr("Limit in force"), tr("Limit proposed"), tr("Change, %")]
     columns: list[Column | str] = [
-        tr("Facility"),
-        tr("Unit"),
+        tr("Facility and unit"),
         *(Column(heading, is_numeric=True) for heading in numbers),
         tr("Measures now"),
         tr("Measures under the draft"),
-        tr("Cautions and remarks"),
+        tr("Cautions and remarks") if is_workbook else tr_in("column of footnotes", "Note"),
     ]
-    cells: list[list[Cell]] = [
-        [
-            _name(rerun.place),
-            Wording(rerun.before).unit,
-            *(_limit(rerun.before), _limit(rerun.after), _change(rerun)),
-            *(_verdict(rerun, rerun.before), _verdict(rerun, rerun.after)),
-            _remarks(rerun),
-        ]
-        for rerun in reruns
-    ]
+    cells: list[list[Cell]] = []
+    notes: dict[str, int] = {}
+    for rerun in reruns:
+        remarks = _remarks(rerun)
+        if remarks and not is_workbook:
+            remarks = str(notes.setdefault(remarks, len(notes) + 1))
+        name = ", ".join(filter(None, [_name(rerun.place), Wording(rerun.before).unit]))
+        limits = _limit(rerun.before), _limit(rerun.after), _change(rerun)
+        cells.append([name, *limits, _verdict(rerun, rerun.before), _verdict(rerun, rerun.after), remarks])
     marked = {position for position, rerun in enumerate(reruns) if rerun.is_estimated}
-    return Table(title, columns, cells, marked=marked, is_dense=True)
+    return Table(title, columns, cells, [f"{number}. {text}" for text, number in notes.items()], marked, is_dense=True)
 
 
 def _failures(failures: Sequence[Failure]) -> Table:

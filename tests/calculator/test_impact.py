@@ -41,7 +41,8 @@ def test_a_limit_that_stays_says_why(rows):
 
 def test_cautions_stand_beside_the_verdict(bundled):
     text = bundled.run("impact", PORTFOLIO).ok().out
-    assert "With no sector given" in next(line for line in text.splitlines() if "Терминал" in line)
+    assert "see the cautions" in next(line for line in text.splitlines() if "Терминал" in line)
+    assert text.index("With no sector given") < text.index("The limit tightens")
     assert "second-hand" in text
 
 
