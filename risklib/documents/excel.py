@@ -18,6 +18,7 @@ from risklib.documents.cells import TINTS, columns_of, sentences_of, text_of
 from risklib.documents.model import Cell, Column, Document, Heading, Number, Table, Toned
 
 _PROSE_WIDTH, _LONGEST_NAME, _A4 = 85, 31, 9
+_WIDEST, _TALLEST = 60, 409
 
 
 def render(document: Document) -> bytes:
@@ -112,6 +113,10 @@ class _Book:
             tint = TINTS["careful"] if number in marked else ""
             for position, (cell, column) in enumerate(zip(cells, columns, strict=True)):
                 self._write(sheet, (header + 1 + number, position), cell, column, tint, is_wrapped=bool(header))
+            # Not every program fits a row to its wrapped text.
+            lines = max((1 + len(cell) // (_WIDEST - 8) for cell in cells if isinstance(cell, str)), default=1)
+            if header and lines > 1:
+                sheet.set_row(header + 1 + number, min(15 * lines, _TALLEST))
         last = header + len(table.rows)
         for row, note in enumerate(table.notes if header else (), last + 2):
             sheet.write_string(row, 0, note)
@@ -138,4 +143,4 @@ class _Book:
 def _width(column: Column, cells: list[Cell]) -> float:
     lengths = [len(f"{cell:,.0f}") + 4 if isinstance(cell, float) else len(text_of(cell)) for cell in cells]
     heading = [len(column.heading) / 3, *map(len, column.heading.split())]
-    return min(max(0, *lengths, *heading) + 4, 60)
+    return min(max(0, *lengths, *heading) + 4, _WIDEST)
