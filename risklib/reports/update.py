@@ -2,19 +2,22 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
 from risklib.base.messages import tr, tr_plural
 from risklib.base.text import year_runs
 from risklib.catalogue.lookup import Catalogue
 from risklib.catalogue.spoken import entry_name
 from risklib.documents.model import Block, Document, Heading, Items, Paragraph
-from risklib.ingest.observation import Observation
 from risklib.language.formats import pick
-from risklib.pipeline.update import Update
 from risklib.release.reader import Row
 
+if TYPE_CHECKING:
+    from risklib.ingest.observation import Observation
+    from risklib.pipeline.update import Update
 
-def as_json(update: Update) -> Row:
+
+def as_json(update: "Update") -> Row:
     return {
         "changed": update.is_change,
         "files": [file.name for file in update.files],
@@ -26,7 +29,7 @@ def as_json(update: Update) -> Row:
     }
 
 
-def document(update: Update, catalogue: Catalogue) -> Document:
+def document(update: "Update", catalogue: Catalogue) -> Document:
     breaks = [
         tr("Break in {year}: {reason}", year=entry.year, reason=pick(vars(entry), "reason")) for entry in update.breaks
     ]
@@ -46,7 +49,7 @@ def document(update: Update, catalogue: Catalogue) -> Document:
     return Document(title, [*blocks, Paragraph(tr("Run `risklib refresh`."))])
 
 
-def _series(rows: Iterable[Observation], catalogue: Catalogue) -> list[str]:
+def _series(rows: Iterable["Observation"], catalogue: Catalogue) -> list[str]:
     years = defaultdict(list)
     for row in rows:
         name = entry_name(catalogue, "indicators", row.indicator)

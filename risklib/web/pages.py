@@ -21,6 +21,7 @@ from risklib.release.reader import list_releases, open_release
 from risklib.reports import comparison as compared
 from risklib.reports.admissible import justification
 from risklib.reports.bulletin import order_tables
+from risklib.reports.sources import second_hand_note
 from risklib.web import choices
 from risklib.web.api import Workspace, word_section_of
 from risklib.web.refusals import status_of
@@ -84,7 +85,7 @@ def word_section(request: Request, workspace: Workspace) -> Response:
 def tables(request: Request, workspace: Workspace) -> Response:
     def fill(index: Index, fields: Fields) -> dict[str, Any]:
         period = parse_period(fields["period"], "period") if "period" in fields else None
-        return {"blocks": order_tables.blocks(index, period)}
+        return {"blocks": [*order_tables.blocks(index, period), *second_hand_note(index)]}
 
     return _page(request, workspace, "tables", fill)
 

@@ -80,7 +80,7 @@ def test_a_diff_is_told_in_russian_and_stored_in_english(workspace):
         assert "Изменения в выпуске v2 по сравнению с v1" in text
         assert "изменён файл настроек raw/estimates.toml" in text
         assert "2008: 10 (редакция 2018" in text
-        assert not re.findall("[a-z]{2,}", re.sub(r"raw/\S+|risklib diff.*", "", text))
+        assert not re.findall("[a-z]{2,}", re.sub(r"raw/\S+|risklib diff.*|findatalab.*", "", text))
     spoken = workspace.run("diff", "v1", "v2", "--json", "--lang", "ru").json
     assert (spoken["counts"], spoken["method"]) == (stored["counts"], ["изменён файл настроек raw/estimates.toml"])
 

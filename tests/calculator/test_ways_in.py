@@ -94,7 +94,7 @@ def test_a_russian_batch_has_a_russian_workbook_and_the_same_csv(bundled, tmp_pa
     headings, first, second = openpyxl.load_workbook(tmp_path / "a.xlsx").active.values
     row = dict(zip(headings, first, strict=True))
     assert (row["Допустимый риск"], row["Степень опасности аварии"]) == (pytest.approx(3.2e-7), "чрезвычайно высокая")
-    assert "от 0 до 1" in second[-2]
+    assert "от 0 до 1" in second[headings.index("Ошибка")]
 
 
 def test_every_kind_of_remark_has_a_sentence():

@@ -83,8 +83,9 @@ def test_a_break_flags_the_windows_that_span_it(bundled):
 
 
 def test_every_seed_figure_is_in_the_release(bundled, shared):
-    seeds = bundled.run("read", shared / "figures/observations.csv", "--json").json["rows"]
+    files = (shared / "figures" / name for name in ("observations.csv", "more-observations.csv"))
+    seeds = [row for file in files for row in bundled.run("read", file, "--json").json["rows"]]
     kept = bundled.rows("observations")
-    assert len(kept) == len(seeds) == 405
+    assert len(kept) == len(seeds) == 405 + 46
     for seed in seeds:
         one(kept, **{key: seed[key] for key in ("indicator", "sector", "year", "vintage", "value", "source")})

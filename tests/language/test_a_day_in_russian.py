@@ -29,7 +29,7 @@ FILES = {
 DAY = """
 read examples/year/rostekhnadzor.csv --json-typo; read bad.csv; read register.csv; read register.csv --covers 2022 --sector refining
 add nothing.csv; add slip.csv; add jump.csv; add jump.csv; add examples/year/rostekhnadzor.csv --vintage вчера
-add examples/year/rostekhnadzor.csv; draft examples/year/fires.csv; layouts; accept x --reason так; withdraw нет
+add examples/year/rostekhnadzor.csv; draft examples/year/fires.csv; layouts; accept x --reason так; withdraw нет; update-data
 refresh --direct; refresh --direct; refresh --direct --as-of 1990; releases; verify; diff v1 v2; diff v1 v9
 show r_gl; show r_ng; show accident_rates; show damage; show r_gll; show r_ng --sector уголь; show; gaps; gaps --form f.xlsx
 explain r_ng --sector refining; explain r_ng; compare 2009-2013 2013-2022; compare 2009-2010 2013; audit; report --format pdf

@@ -89,7 +89,7 @@ def test_bad_usage_is_status_2(bundled, arguments):
 )  # fmt: skip
 def test_no_english_in_russian(bundled, arguments):
     out = bundled.run(*arguments.split(), "--lang", "ru").ok().out
-    assert not re.findall(r"(?<![-/\w])[a-z]{3,}", re.sub(r"\S*[/\\]\S*", "", out))
+    assert not re.findall(r"(?<![-/\w])[a-z]{3,}", re.sub(r"\S*[/\\]\S*|tochno\.st", "", out))
     assert "апечатан" not in out
 
 

@@ -8,7 +8,7 @@ from risklib.base.text import year_runs
 from risklib.documents.model import Block, Cell, Table, Toned
 from risklib.language.formats import pick
 from risklib.release.index import Index, has_flag
-from risklib.reports.data_tables import how_obtained
+from risklib.reports.data_tables import how_obtained, term
 from risklib.reports.naming import name, series_name
 
 _MOST_FINDINGS, _MOST_YEARS = 100, 30
@@ -72,7 +72,9 @@ def coverage(index: Index) -> list[Block]:
 def validation(index: Index) -> Table:
     suites = json.loads(index.release.read("validation.json"))["great_expectations"]
     passed = [result["success"] for suite in suites for result in suite["results"]]
-    rows = [[pick(row, "message"), row["accepted_because"] or tr("not accepted")] for row in index.rows("findings")]
+    rows = [
+        [pick(row, "message"), pick(row, "accepted_because") or tr("not accepted")] for row in index.rows("findings")
+    ]
     checks = tr_plural(
         "Great Expectations ran {count} check on the datasets, of which {passed} found nothing.",
         "Great Expectations ran {count} checks on the datasets, of which {passed} found nothing.",
@@ -87,7 +89,15 @@ def validation(index: Index) -> Table:
 
 def sources(index: Index) -> Table:
     rows = [
-        [row["source"], name(index, "publishers", row["publisher"]), how_obtained(row["how_obtained"]), row["found_in"]]
+        [
+            row["source"],
+            name(index, "publishers", row["publisher"]),
+            how_obtained(pick(row, "how_obtained")),
+            row["found_in"],
+            term(row.get("licence", "")),
+        ]
         for row in index.rows("sources")
     ]
-    return Table("", [tr("Source"), tr("Publisher"), tr("How obtained"), tr("Found in")], rows, is_dense=True)
+    return Table(
+        "", [tr("Source"), tr("Publisher"), tr("How obtained"), tr("Found in"), tr("Licence")], rows, is_dense=True
+    )
