@@ -18,7 +18,7 @@ from risklib.ingest.layouts import library
 from risklib.ingest.layouts.apply import apply_layout
 from risklib.ingest.layouts.model import TableLayout
 from risklib.ingest.observation import Collector
-from risklib.ingest.registers.find import find_registers, read_registers
+from risklib.ingest.registers.find import Register, find_registers
 from risklib.ingest.sheet import Sheet
 from risklib.ingest.tables import tidy
 from risklib.ingest.tables.shape import Table, find_tables
@@ -46,7 +46,7 @@ def read_file(
     try:
         head = _head_of_large(path, name)
         if head and (registers := find_registers([head], _layout_for([head], layout, workspace, into), into, path)):
-            read_registers(registers, [head], into)
+            _read_registers(registers, [head], into)
         else:
             focus = Focus(None if layout or reading.select else catalogue, reading.indicator, reading.sheet)
             into = _read_whole(detect.read_sheets(path, name, focus), layout, workspace, into)
@@ -166,11 +166,23 @@ def _read_sheets(sheets: list[Sheet], every: list[Sheet], found: library.LayoutF
                     is_read = True
                 elif reader.cells:
                     unread.append(reader)
-    read_registers(registers, every, into)
+    _read_registers(registers, every, into)
     for reader in unread if is_read else ():
         into.leave_out(tr("names no known indicator"), reader.sheet or tr("the table"))
     if not is_read and not found:
         raise _unknown_layout(into.file, has_table=bool(unread))
+
+
+def _read_registers(registers: list[Register], sheets: list[Sheet], into: Collector) -> None:
+    """`sheets` are all of the file's: a year that stands in one that is not read is no year without events."""
+    if registers:
+        from risklib.ingest.registers.rollup import roll_up
+
+        into.whole_sheets.update(register.source.sheet.name for register in registers)
+        roll_up(registers, sheets, into)
+    elif into.reading.where or into.reading.all_russia:
+        option = "--where" if into.reading.where else "--all-russia"
+        raise misuse(tr("the file is not a register of events"), tr("Leave this option out."), option)
 
 
 def _unknown_layout(file: str, has_table: bool) -> RisklibError:

@@ -13,8 +13,10 @@ from risklib.language.formats import pick
 from risklib.release.reader import Row
 
 if TYPE_CHECKING:
-    from risklib.ingest.observation import Observation
     from risklib.pipeline.update import Update
+
+if TYPE_CHECKING:
+    from risklib.ingest.observation import Observation
 
 
 def as_json(update: "Update") -> Row:

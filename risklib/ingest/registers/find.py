@@ -47,18 +47,6 @@ def find_registers(
     return registers
 
 
-def read_registers(registers: list[Register], sheets: list[Sheet], into: Collector) -> None:
-    """`sheets` are all of the file's: a year that stands in one that is not read is no year without events."""
-    if registers:
-        from risklib.ingest.registers.rollup import roll_up
-
-        into.whole_sheets.update(register.source.sheet.name for register in registers)
-        roll_up(registers, sheets, into)
-    elif into.reading.where or into.reading.all_russia:
-        option = "--where" if into.reading.where else "--all-russia"
-        raise misuse(tr("the file is not a register of events"), tr("Leave this option out."), option)
-
-
 def _by_layout(sheet: Sheet, layout: RegisterLayout, into: Collector, path: Path | None) -> Register | None:
     wanted = {role: name for role in _KEYS if (name := getattr(layout, f"{role}_column"))}
     wanted |= {role: amount.column for role, amount in layout.amounts.items()}
