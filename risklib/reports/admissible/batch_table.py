@@ -2,11 +2,12 @@
 
 import csv
 import io
+from collections import defaultdict
 from collections.abc import Sequence
 
 from risklib.base.errors import RisklibError
 from risklib.base.messages import language, later, tr, tr_in
-from risklib.base.text import defuse
+from risklib.base.text import defuse, year_runs
 from risklib.calculator.batch import Outcome
 from risklib.documents.model import Cell, Column, Document, Number, Paragraph, Table, Toned
 from risklib.language.formats import short
@@ -28,7 +29,7 @@ COLUMNS = {
     "sources": later("Sources"),
 }  # fmt: skip
 # What fits the width of a page.
-_BRIEF = ("row", "name", "admissible", "unit", "hazard_degree", "verdict", "sources", "cautions", "error")
+_BRIEF = ("row", "name", "admissible", "unit", "hazard_degree", "verdict", "cautions", "error")
 _PATTERNS = dict.fromkeys(("admissible", "admissible_public", "background_value"), "0.00E+00")
 _PATTERNS |= dict.fromkeys(("dbr", "margin", "margin_public"), "0.00")
 _NAMED = {"indicator": terms.INDICATORS, "background": terms.BACKGROUNDS, "recomputed_verdict": terms.VERDICTS}
@@ -69,9 +70,19 @@ def document(rows: Sequence[Row], is_workbook: bool) -> Document:
     columns = [Column(key if keeps_ids else tr(COLUMNS[key]), key in _PATTERNS, _PATTERNS.get(key, "")) for key in keys]
     cells = [[row.get(key) if keeps_ids else _cell(row, key) for key in keys] for row in rows]
     marked = {position for position, row in enumerate(rows) if row.get("estimated")}
-    table = Table("", columns, cells, marked=marked, sheet=tr_in("sheet", "answers"), is_dense=True)
+    sources = [] if is_workbook else _sources(rows)
+    table = Table("", columns, cells, sources, marked=marked, sheet=tr_in("sheet", "answers"), is_dense=True)
     notes = dict.fromkeys(row["second_hand"] for row in rows if row.get("second_hand"))
     return Document(tr("Admissible risk of an accident"), [table, *(Paragraph(note, is_small=True) for note in notes)])
+
+
+def _sources(rows: Sequence[Row]) -> list[str]:
+    """A page has no room for the column, so the rows that share their sources share a note."""
+    numbers = defaultdict(list)
+    for row in rows:
+        if row.get("sources"):
+            numbers[row["sources"]].append(row["row"])
+    return [tr("Sources (row {rows}): {text}.", rows=year_runs(found), text=text) for text, found in numbers.items()]
 
 
 def _cell(row: Row, key: str) -> Cell:
