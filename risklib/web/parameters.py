@@ -12,8 +12,7 @@ _MOST = 10
 
 def _warnings(request: Request) -> list[str]:
     """They also go into `Warning` headers, since a file has no other place for them."""
-    route = request.app.openapi()["paths"][request.scope["route"].path_format][request.method.lower()]
-    known = [one["name"] for one in route.get("parameters", ()) if one["in"] == "query"]
+    known = [parameter.alias for parameter in request.scope["route"].dependant.query_params]
     unknown = [name for name in request.query_params if name not in (*known, "lang")][:_MOST]
     with speaking("en"):
         request.state.warnings = [_ignored(name, known) for name in unknown]
