@@ -11,20 +11,30 @@ from risklib.language.formats import local
 SYMBOL = re.compile(r"\bR_(GL|NG|OB|P|D|F|ГЛ|НГ|ОБ|Р|Д|Ф)\b")
 TINTS = {"main": "#A9C6E2", "soft": "#DCE8F4", "good": "#DCEFE2", "careful": "#FFF4D9", "bad": "#F6DEDC"}
 NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_MINUS = re.compile(r"-(?<![\w.,)/-]-)(?=\d)")
 
 
 def typeset(text: str) -> str:
     """A true minus sign before a number, and no line break after №."""
-    return re.sub(r"(?<![\w.,)/-])-(?=\d)", "−", NOT_IN_XML.sub(" ", text)).replace("№ ", "№\u00a0")
+    return _MINUS.sub("−", NOT_IN_XML.sub(" ", text)).replace("№ ", "№\u00a0")
+
+
+def pieces_of(text: str) -> list[tuple[str, bool]]:
+    """The text in runs, each with whether it is a subscript."""
+    pieces = SYMBOL.split(text)
+    pieces[:-1:2] = [f"{piece}R" for piece in pieces[:-1:2]]
+    return [(piece, position % 2 == 1) for position, piece in enumerate(pieces)]
 
 
 def text_of(cell: Cell) -> str:
+    if isinstance(cell, str):
+        return cell
     if isinstance(cell, Number | Toned):
         return cell.text
     if isinstance(cell, bool):
         return tr("yes") if cell else tr("no")
-    if cell is None or isinstance(cell, str):
-        return cell or ""
+    if cell is None:
+        return ""
     return local(plain(cell, 12))
 
 

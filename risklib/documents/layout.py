@@ -7,11 +7,10 @@ from dataclasses import dataclass, replace
 
 from risklib.documents.cells import typeset
 from risklib.documents.charts import INK, SOFT, Areas, Axis, Chart, Dots, Label, Lines, Mark, Point
+from risklib.documents.letters import SANS
 
 FONT_SIZE, LINE_HEIGHT = 12, 14
-# The mean width of a letter, a little generous.
-_LETTER = 6.9
-_RULE, _TALLEST_MAP, _MARGIN = "#d5dae1", 560, 8
+_RULE, _TALLEST_MAP, _MARGIN, _BOLDER = "#d5dae1", 560, 8, 1.13
 
 
 @dataclass(frozen=True)
@@ -39,15 +38,23 @@ class _Scale:
 
 
 def _width_of(text: str) -> float:
-    return _LETTER * max(map(len, text.split("\n")))
+    return FONT_SIZE * max(map(SANS.width_of, text.split("\n")))
+
+
+def _wrapped(text: str, room: float, most_lines: int | None = None) -> str:
+    own = _width_of(text)
+    if own <= room:
+        return text
+    for letters in range(int(len(text) * room / own) + 1, 1, -1):
+        wrapped = textwrap.fill(text, letters, max_lines=most_lines, placeholder="…")
+        if _width_of(wrapped) <= room:
+            return wrapped
+    return "…"
 
 
 def lay_out(chart: Chart, width: float) -> Drawing:
     width = chart.width or width
-    letters = int(width * 0.42 / _LETTER)
-    side = [
-        (value, "\n".join(textwrap.wrap(text, letters, max_lines=4, placeholder="…"))) for value, text in chart.y.ticks
-    ]
+    side = [(value, _wrapped(text, width * 0.42, most_lines=4)) for value, text in chart.y.ticks]
     left = _MARGIN + max((_width_of(text) + 6 for _, text in side), default=0)
     right = width - max((_width_of(text) + 10 for _, text in chart.right_labels), default=0) - 2 * _MARGIN
     top = _MARGIN + (LINE_HEIGHT + 4 if chart.y.title else 4)
@@ -62,7 +69,7 @@ def lay_out(chart: Chart, width: float) -> Drawing:
     marks = [*_axes(chart, side, x, y), *(_placed(mark, x, y, width) for mark in chart.marks)]
     bottom = y.start + (LINE_HEIGHT + 4 if chart.x.ticks else 0)
     if chart.x.title:
-        title = "\n".join(textwrap.wrap(chart.x.title, int(width / _LETTER)))
+        title = _wrapped(chart.x.title, width - _MARGIN)
         marks.append(_within(Label(((left + right) / 2, bottom), title, SOFT, side="below"), width))
         bottom += LINE_HEIGHT * (title.count("\n") + 1) + 4
     key, bottom = _key(chart.marks, bottom + 6, width)
@@ -74,8 +81,9 @@ def _axes(chart: Chart, side: Sequence[tuple[float, str]], x: _Scale, y: _Scale)
         yield Lines([[(x.start, y(value)), (x.end, y(value))] for value, _ in side], _RULE, 1)
     if chart.x.has_grid:
         yield Lines([[(x(value), y.start), (x(value), y.end)] for value, _ in chart.x.ticks], _RULE, 1)
+    has_names = any(letter.isalpha() for _, text in side for letter in text)
     for value, text in side:
-        yield Label((x.start - 6, y(value)), text, SOFT if len(text) < 10 else INK, "end", "on")
+        yield Label((x.start - 6, y(value)), text, INK if has_names else SOFT, "end", "on")
     for value, text in chart.right_labels:
         yield Label((x.end + 10, y(value)), text, INK, "start", "on")
     # From the right, so that the last tick is always labelled.
@@ -103,7 +111,7 @@ def _placed(mark: Mark, x: _Scale, y: _Scale, width: float) -> Mark:
 
 def _within(label: Label, width: float) -> Label:
     """Moved sideways, if it would run off the edge."""
-    own = _width_of(label.text)
+    own = _width_of(label.text) * (_BOLDER if label.is_bold else 1)
     before = own * {"start": 0, "middle": 0.5, "end": 1}[label.align]
     return replace(label, at=(max(min(label.at[0], width - own + before), before), label.at[1]))
 
@@ -115,15 +123,18 @@ def _key(marks: Sequence[Mark], top: float, width: float) -> tuple[list[Mark], f
         if not isinstance(mark, Label) and mark.name:
             named.setdefault(mark.name, []).append(mark)
     key: list[Mark] = []
-    left, middle = float(_MARGIN), top + LINE_HEIGHT / 2
+    left, bottom = float(_MARGIN), top - 6
     for name, alike in named.items():
-        room = 38 + _width_of(name)
+        text = _wrapped(name, width - 26 - _MARGIN)
+        room = 42 + _width_of(text)
         if left > _MARGIN and left + room > width:
-            left, middle = _MARGIN, middle + LINE_HEIGHT + 4
+            left, top = _MARGIN, bottom + 4
+        height = LINE_HEIGHT * (text.count("\n") + 1)
+        middle = top + height / 2
         key += [_sample(mark, left, middle) for mark in {type(mark): mark for mark in alike}.values()]
-        key.append(Label((left + 26, middle), name, SOFT, "start", "on"))
-        left += room
-    return key, middle + LINE_HEIGHT / 2 if named else top - 6
+        key.append(Label((left + 26, middle), text, SOFT, "start", "on"))
+        left, bottom = left + room, max(bottom, top + height)
+    return key, bottom
 
 
 def _sample(mark: Lines | Areas | Dots, left: float, middle: float) -> Mark:
