@@ -7,18 +7,19 @@ import io
 import itertools
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import Any
 
 import xlsxwriter
 
 from risklib.base.messages import tr
-from risklib.documents.cells import TINTS, columns_of, sentences_of, text_of
+from risklib.documents.cells import NOT_IN_XML, TINTS, columns_of, sentences_of, text_of
 from risklib.documents.model import Cell, Column, Document, Heading, Number, Table, Toned
 
-_PROSE_WIDTH, _LONGEST_NAME, _A4 = 85, 31, 9
+_PROSE_WIDTH, _LONGEST_NAME, _A4 = 70, 31, 9
 _WIDEST, _TALLEST = 60, 409
+_NUMBERS = (int, float)
 
 
 def render(document: Document) -> bytes:
@@ -74,13 +75,25 @@ def _pattern(number: Number) -> str:
     return f"+{digits};-{digits};{digits}" if match[1] == "+" else digits
 
 
+def _literal(text: str) -> str:
+    """XlsxWriter takes a text between <r> and </r> for its own XML, unless something follows."""
+    text = NOT_IN_XML.sub(" ", text)
+    return f"{text} " if text.endswith("</r>") else text
+
+
 class _Book:
     def __init__(self, file: Any) -> None:
         self.file = file
         self.look = cache(lambda **settings: file.add_format({key: value for key, value in settings.items() if value}))
+        self.literal = cache(_literal)
+        self.cell_look = cache(self._cell_look)
+
+    def _cell_look(self, pattern: str, tint: str, is_wrapped: bool = False, is_right: bool = False) -> Any:
+        align = "right" if is_right else ""
+        return self.look(num_format=pattern, bg_color=tint, text_wrap=is_wrapped, align=align, valign="top")
 
     def _new_sheet(self, wanted: str) -> Any:
-        name = " ".join(re.sub(r"[\[\]:*?/\\\x00-\x1f']", " ", wanted).split()) or "1"
+        name = " ".join(re.sub(r"[\[\]:*?/\\\x00-\x1f']", " ", _literal(wanted)).split()) or "1"
         endings = itertools.chain([""], (f" {number}" for number in itertools.count(2)))
         taken = {sheet.name.casefold() for sheet in self.file.worksheets()} | {"history"}
         names = (name[: _LONGEST_NAME - len(ending)].rstrip() + ending for ending in endings)
@@ -92,55 +105,64 @@ class _Book:
     def add_prose(self, title: str, lines: list[tuple[str, bool]]) -> None:
         sheet = self._new_sheet(tr("Summary"))
         sheet.set_column(0, 0, _PROSE_WIDTH)
-        sheet.write_string(0, 0, title, self.look(bold=True, font_size=14, text_wrap=True))
-        sheet.set_row(0, 20 * (1 + len(title) // 60))
+        sheet.write_string(0, 0, _literal(title), self.look(bold=True, font_size=14, text_wrap=True))
+        sheet.set_row(0, 20 * (1 + len(title) // 50))
         sheet.freeze_panes(1, 0)
         for row, (line, is_heading) in enumerate(lines, 1):
             sheet.set_row(row, 15 * (1 + len(line) // (_PROSE_WIDTH - 10)) + 5)
-            sheet.write_string(row, 0, line, self.look(bold=is_heading, text_wrap=True, valign="top"))
+            sheet.write_string(row, 0, _literal(line), self.look(bold=is_heading, text_wrap=True, valign="top"))
 
     def add_table(self, title: str, table: Table) -> None:
         sheet, columns = self._new_sheet(table.sheet or title), columns_of(table)
         header = 0 if table.sheet else 1
         if header:
-            sheet.write_string(0, 0, title, self.look(bold=True))
-        heading_look = self.look(bold=True, bg_color="#E3EAF2", text_wrap=True, valign="top")
+            sheet.write_string(0, 0, _literal(title), self.look(bold=True))
         for position, column in enumerate(columns):
             sheet.set_column(position, position, _width(column, [row[position] for row in table.rows[:300]]))
-            sheet.write_string(header, position, column.heading, heading_look)
+            align = "right" if column.is_numeric else ""
+            look = self.look(bold=True, bg_color="#E3EAF2", text_wrap=True, align=align, valign="top")
+            sheet.write_string(header, position, _literal(column.heading), look)
         marked = set(table.marked)
         for number, cells in enumerate(table.rows):
             tint = TINTS["careful"] if number in marked else ""
-            for position, (cell, column) in enumerate(zip(cells, columns, strict=True)):
-                self._write(sheet, (header + 1 + number, position), cell, column, tint, is_wrapped=bool(header))
-            # Not every program fits a row to its wrapped text.
-            lines = max((1 + len(cell) // (_WIDEST - 8) for cell in cells if isinstance(cell, str)), default=1)
-            if header and lines > 1:
-                sheet.set_row(header + 1 + number, min(15 * lines, _TALLEST))
+            self._write_row(sheet, header + 1 + number, cells, columns, tint, is_wrapped=bool(header))
+            if header:
+                _fit_row(sheet, header + 1 + number, cells)
         last = header + len(table.rows)
         for row, note in enumerate(table.notes if header else (), last + 2):
-            sheet.write_string(row, 0, note)
+            sheet.write_string(row, 0, _literal(note))
         sheet.set_row(header, 48)
         sheet.freeze_panes(header + 1, 1)
         sheet.autofilter(header, 0, last, len(columns) - 1)
         sheet.set_landscape()
         sheet.repeat_rows(header)
 
-    def _write(self, sheet: Any, at: tuple[int, int], cell: Cell, column: Column, tint: str, is_wrapped: bool) -> None:
-        value, pattern = cell, column.pattern
-        if isinstance(cell, Number):
-            value, pattern = cell.value, cell.pattern or pattern or _pattern(cell)
-        if isinstance(cell, Toned):
-            tint = TINTS.get(cell.tone, "")
-        if isinstance(value, int | float) and not isinstance(value, bool) and math.isfinite(value):
-            sheet.write_number(*at, value, self.look(num_format=pattern, bg_color=tint, valign="top"))
-        elif text := text_of(cell):
-            sheet.write_string(*at, text, self.look(bg_color=tint, text_wrap=is_wrapped, valign="top"))
-        elif tint:
-            sheet.write_blank(*at, None, self.look(bg_color=tint))
+    def _write_row(
+        self, sheet: Any, row: int, cells: Sequence[Cell], columns: list[Column], row_tint: str, is_wrapped: bool
+    ) -> None:
+        for position, (cell, column) in enumerate(zip(cells, columns, strict=True)):
+            value, pattern, tint = cell, column.pattern, row_tint
+            if isinstance(cell, Number):
+                value, pattern = cell.value, cell.pattern or pattern or _pattern(cell)
+            elif isinstance(cell, Toned):
+                tint = TINTS.get(cell.tone, "")
+            if isinstance(value, _NUMBERS) and not isinstance(value, bool) and math.isfinite(value):
+                sheet.write_number(row, position, value, self.cell_look(pattern, tint))
+            elif text := text_of(cell):
+                look = self.cell_look("", tint, is_wrapped, column.is_numeric)
+                sheet.write_string(row, position, self.literal(text), look)
+            elif tint:
+                sheet.write_blank(row, position, None, self.look(bg_color=tint))
+
+
+def _fit_row(sheet: Any, row: int, cells: Sequence[Cell]) -> None:
+    """Not every program fits a row to its wrapped text."""
+    lines = max((1 + len(cell) // (_WIDEST - 8) for cell in cells if isinstance(cell, str)), default=1)
+    if lines > 1:
+        sheet.set_row(row, min(15 * lines, _TALLEST))
 
 
 def _width(column: Column, cells: list[Cell]) -> float:
-    lengths = [len(f"{cell:,.0f}") + 4 if isinstance(cell, float) else len(text_of(cell)) for cell in cells]
+    lengths = [len(f"{cell:,.0f}") + 4 if isinstance(cell, float) else len(text_of(cell)) for cell in set(cells)]
     heading = [len(column.heading) / 3, *map(len, column.heading.split())]
     return min(max(0, *lengths, *heading) + 4, _WIDEST)

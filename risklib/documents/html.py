@@ -1,7 +1,7 @@
 """A document as one HTML file that needs nothing from outside. Every value is escaped."""
 
-from collections.abc import Iterable
-from functools import cache
+from collections.abc import Iterable, Sequence
+from functools import cache, lru_cache
 from pathlib import Path
 
 import jinja2
@@ -10,7 +10,7 @@ from markupsafe import Markup, escape
 from risklib.base.messages import language, tr, tr_in, tr_plural
 from risklib.documents import svg
 from risklib.documents.cells import SYMBOL, columns_of, text_of, typeset
-from risklib.documents.model import Block, Document, Heading
+from risklib.documents.model import Block, Cell, Column, Document, Heading, Toned
 
 TEMPLATES = Path(__file__).parent / "templates"
 
@@ -19,13 +19,29 @@ def _prose(text: str) -> Markup:
     return Markup(SYMBOL.sub(r"R<sub>\1</sub>", str(escape(typeset(text)))))
 
 
+def _cells(row: Sequence[Cell], columns: Sequence[Column]) -> Markup:
+    """A report has thousands of cells, and a macro for each is slow."""
+    cells = []
+    for cell, column in zip(row, columns, strict=True):
+        tone = cell.tone if isinstance(cell, Toned) else ""
+        cells.append(_cell(text_of(cell), column.is_numeric, tone))
+    return Markup("".join(cells))
+
+
+@lru_cache(maxsize=1024)
+def _cell(text: str, is_numeric: bool, tone: str) -> str:
+    is_period = len(text) == 9 and text[4] == "–"
+    classes = filter(None, ["n" if is_numeric else "", "period" if is_period else "", tone])
+    return f'<td class="{" ".join(classes)}">{_prose(text)}</td>'
+
+
 @cache
 def environment(*folders: Path) -> jinja2.Environment:
     """For pages that extend `base.html`, from templates in `folders`."""
     found = jinja2.Environment(
         loader=jinja2.FileSystemLoader([*folders, TEMPLATES]), autoescape=True, trim_blocks=True, lstrip_blocks=True
     )
-    found.filters |= {"prose": _prose, "typeset": typeset, "text_of": text_of, "columns_of": columns_of}
+    found.filters |= {"prose": _prose, "typeset": typeset, "cells": _cells, "columns_of": columns_of}
     found.globals |= {"tr": tr, "tr_in": tr_in, "tr_plural": tr_plural, "language": language}
     found.globals |= {"fragment": fragment, "svg": svg.inline}
     return found

@@ -1,8 +1,9 @@
 """A chart as SVG."""
 
 from collections.abc import Iterator, Sequence
+from html import escape
 
-from markupsafe import Markup, escape
+from markupsafe import Markup
 
 from risklib.documents.cells import SYMBOL, typeset
 from risklib.documents.charts import Areas, Chart, Dots, Label, Lines, Mark, Point
@@ -14,7 +15,7 @@ _FONT = "system-ui, 'Segoe UI', Arial, sans-serif"
 
 def inline(chart: Chart, width: float = WIDE, css_class: str = "") -> Markup:
     drawing = lay_out(chart, width)
-    shapes = Markup("\n").join(shape for mark in drawing.marks for shape in _shapes(mark))
+    shapes = Markup("\n".join(shape for mark in drawing.marks for shape in _shapes(mark)))
     least = f"min-width:{drawing.width * 0.75:.0f}px;" if chart.width else ""
     return Markup(
         '<svg xmlns="http://www.w3.org/2000/svg" class="{}" viewBox="0 0 {:.0f} {:.0f}" style="{}max-width:{:.0f}px" '
@@ -41,31 +42,34 @@ def _path(runs: Sequence[Sequence[Point]]) -> str:
     return " ".join("M" + " ".join(f"{x:g},{y:g}" for x, y in run) for run in runs if len(run))
 
 
-def _shapes(mark: Mark) -> Iterator[Markup]:
+def _shapes(mark: Mark) -> Iterator[str]:
+    """Markup, in which every text is escaped."""
+    colour = escape(mark.colour)
     if isinstance(mark, Lines):
-        line = Markup('<path d="{}" fill="none" stroke="{}" stroke-width="{}" stroke-dasharray="{}"/>')
-        yield line.format(_path(mark.runs), mark.colour, mark.width, "4 4" if mark.is_dashed else "none")
+        dashes = "4 4" if mark.is_dashed else "none"
+        stroke = f'stroke="{colour}" stroke-width="{mark.width}" stroke-dasharray="{dashes}"'
+        yield f'<path d="{_path(mark.runs)}" fill="none" {stroke}/>'
     elif isinstance(mark, Areas):
-        yield Markup('<path d="{}" fill="{}" opacity=".16"/>').format(_path(mark.polygons), mark.colour)
+        yield f'<path d="{_path(mark.polygons)}" fill="{colour}" opacity=".16"/>'
     elif isinstance(mark, Dots):
-        yield from _dots(mark)
+        yield from _dots(mark, colour)
     else:
-        yield from _texts(mark)
+        yield from _texts(mark, colour)
 
 
-def _dots(dots: Dots) -> Iterator[Markup]:
+def _dots(dots: Dots, colour: str) -> Iterator[str]:
     outline = {"circle": "m-3.5 0a3.5 3.5 0 1 0 7 0a3.5 3.5 0 1 0-7 0", "square": "m-3-3h6v6h-6z", "bar": "m0-7v14"}
+    fill = "#fff" if dots.is_hollow else colour
+    look = f'fill="{fill}" stroke="{colour}" stroke-width="1.7"'
     for number, (x, y) in enumerate(dots.points):
-        tip = Markup("<title>{}</title>").format(typeset(dots.tips[number])) if dots.tips else ""
-        dot = Markup('<path d="M{:g} {:g}{}" fill="{}" stroke="{}" stroke-width="1.7">{}</path>')
-        yield dot.format(x, y, outline[dots.shape], "#fff" if dots.is_hollow else dots.colour, dots.colour, tip)
+        tip = f"<title>{escape(typeset(dots.tips[number]))}</title>" if dots.tips else ""
+        yield f'<path d="M{x:g} {y:g}{outline[dots.shape]}" {look}>{tip}</path>'
 
 
-def _texts(label: Label) -> Iterator[Markup]:
-    text = Markup(
-        '<text x="{:g}" y="{:g}" text-anchor="{}" fill="{}" font-weight="{}" stroke="#fff" stroke-width="3" '
-        'paint-order="stroke">{}</text>'
-    )
+def _texts(label: Label, colour: str) -> Iterator[str]:
+    weight = 600 if label.is_bold else 400
+    look = f'text-anchor="{label.align}" fill="{colour}" font-weight="{weight}"'
+    halo = 'stroke="#fff" stroke-width="3" paint-order="stroke"'
     for y, line in baselines(label):
-        marked = Markup(SYMBOL.sub(r'R<tspan baseline-shift="sub" font-size="9">\1</tspan>', str(escape(line))))
-        yield text.format(label.at[0], y, label.align, label.colour, 600 if label.is_bold else 400, marked)
+        marked = SYMBOL.sub(r'R<tspan baseline-shift="sub" font-size="9">\1</tspan>', escape(line))
+        yield f'<text x="{label.at[0]:g}" y="{y:g}" {look} {halo}>{marked}</text>'
