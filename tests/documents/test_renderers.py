@@ -6,12 +6,17 @@ import docx
 import openpyxl
 import pytest
 from lxml import etree, html
+from matplotlib.font_manager import FontProperties
+from matplotlib.textpath import text_to_path
 
 from risklib.base.messages import speaking
 from risklib.documents import svg
-from risklib.documents.charts import Areas, Axis, Chart, Dots, Label, Lines
+from risklib.documents.cells import pieces_of
+from risklib.documents.charts import INK, SOFT, Areas, Axis, Chart, Dots, Label, Lines
 from risklib.documents.formats import render
+from risklib.documents.grid import PORTRAIT_WIDTH, fit
 from risklib.documents.layout import lay_out
+from risklib.documents.letters import SANS
 from risklib.documents.model import (
     Card,
     Cards,
@@ -101,3 +106,54 @@ def test_a_chart_keeps_its_proportions_and_stays_inside_its_width(width):
     ticks = {mark.text: mark.at[0] for mark in drawing.marks if isinstance(mark, Label)}
     assert (start[0], end[0]) == pytest.approx((ticks["0"], (ticks["0"] + ticks["10"]) / 2), abs=0.1)
     assert 0 <= min(ticks.values()) <= max(ticks.values()) <= width
+
+
+@pytest.mark.parametrize("text", ["Мужчины трудоспособного возраста", "ЖКХ и ДТП", "Скользящий период", "Road deaths"])
+def test_a_text_is_about_as_wide_as_its_font_makes_it(text):
+    true, _, _ = text_to_path.get_text_width_height_descent(text, FontProperties(size=100), False)
+    assert 0.99 * true <= 100 * SANS.width_of(text) <= 1.06 * true
+
+
+@pytest.mark.parametrize("width", [380, 860])
+def test_long_names_stay_inside_a_chart_and_short_ones_are_not_grey(width):
+    rows = Axis(0, 3, [(1, "ДТП"), (2, "Мужчины, жившие в общежитиях шахт " * 2)])
+    marks = [Dots([], name="Широкое шоссе между шахтами и жилыми домами " * 2)]
+    drawing = lay_out(Chart("", Axis(0, 1, [(0, "0")]), rows, marks), width)
+    short, long, number, key = (mark for mark in drawing.marks if isinstance(mark, Label))
+    assert (short.colour, number.colour) == (INK, SOFT)
+    assert long.at[0] - 12 * max(map(SANS.width_of, long.text.split("\n"))) >= 0
+    assert key.at[0] + 12 * max(map(SANS.width_of, key.text.split("\n"))) <= width
+
+
+def test_subscripts_are_runs_of_their_own():
+    assert pieces_of("R_ГЛ и R_x") == [("R", False), ("ГЛ", True), (" и R_x", False)]
+
+
+def test_long_text_gets_the_room_that_numbers_do_not_need():
+    grid = fit(Table("", ["Период", "Значение", "Пояснение"], [["2013–2022", 195, "очень длинное пояснение " * 9]]))
+    assert (grid.is_landscape, sum(grid.widths)) == (False, pytest.approx(PORTRAIT_WIDTH))
+    assert grid.widths[0] > 4.5 * grid.size + 2 * grid.padding
+    assert grid.widths[2] > 0.7 * PORTRAIT_WIDTH
+
+
+def test_a_wide_table_takes_its_heading_to_a_landscape_page():
+    wide = Table("", ["Нефтепереработка"] * 9, [[1] * 9])
+    blocks = [Paragraph("до"), Heading("Широкая"), wide, wide, Heading("После"), TABLE]
+    file = docx.Document(io.BytesIO(render(Document("", blocks), "docx")))
+    assert [section.page_width > section.page_height for section in file.sections] == [False, True, False]
+    heading, first, between, *_ = file.sections[1].iter_inner_content()
+    assert (heading.text, len(first.columns), between.text) == ("Широкая", 9, "")
+
+
+@pytest.mark.parametrize("text", ["<r><t>a</t></r>", "<r>&</r>", "{=1+1}", "a\ud800\x00b"])
+def test_excel_takes_no_text_for_markup(text):
+    document = Document(text, [Paragraph(text), Table(text, [text], [[text]], [text])])
+    book = openpyxl.load_workbook(io.BytesIO(render(document, "xlsx")))
+    values = {cell.value.strip() for sheet in book for row in sheet for cell in row if cell.value}
+    assert values == {text.replace("\ud800\x00", "  ")}
+
+
+def test_excel_sets_text_among_numbers_to_the_right():
+    table = Table("", [Column("Погибших", True)], [["9 (3 / 6)"]])
+    sheet = openpyxl.load_workbook(io.BytesIO(render(Document("", [table]), "xlsx"))).active
+    assert (sheet["A2"].alignment.horizontal, sheet["A3"].alignment.horizontal) == ("right", "right")
