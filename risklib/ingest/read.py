@@ -21,7 +21,8 @@ from risklib.ingest.observation import Collector
 from risklib.ingest.registers.find import Register, find_registers
 from risklib.ingest.sheet import Sheet
 from risklib.ingest.tables import tidy
-from risklib.ingest.tables.shape import Table, find_tables
+from risklib.ingest.tables.shape import find_tables
+from risklib.ingest.tables.table import Table
 from risklib.ingest.tables.wide import WideReader
 from risklib.workspace.raw import Reading
 

@@ -16,7 +16,8 @@ from risklib.ingest.layouts.model import Figure, Parts, Spot, TableLayout
 from risklib.ingest.observation import Collector
 from risklib.ingest.sheet import Sheet
 from risklib.ingest.tables.harvest import Harvester, Pick
-from risklib.ingest.tables.shape import Table, find_tables
+from risklib.ingest.tables.shape import find_tables
+from risklib.ingest.tables.table import Table
 from risklib.ingest.tables.wide import WideReader
 from risklib.ingest.words import lemmas_of
 

@@ -11,7 +11,8 @@ from risklib.ingest.cells import is_figure, year_of_date
 from risklib.ingest.labels import parse_heading, without_marks
 from risklib.ingest.sheet import Sheet, as_text
 from risklib.ingest.tables.meaning import meaning_of
-from risklib.ingest.tables.shape import Table, find_tables
+from risklib.ingest.tables.shape import find_tables
+from risklib.ingest.tables.table import Table
 
 _MAX_FIGURES = 60
 

@@ -10,7 +10,7 @@ from risklib.ingest.lexicon import lexicon_of, meaningful
 from risklib.ingest.observation import Collector
 from risklib.ingest.surroundings import names_an_industry
 from risklib.ingest.tables.labelling import IDS, Labelled, heading_of
-from risklib.ingest.tables.shape import YEAR_HEADINGS, Table
+from risklib.ingest.tables.table import YEAR_HEADINGS, Table
 
 _NEUTRAL = YEAR_HEADINGS | {
     fold(word) for word in ("value", "values", "значение", "значения", "показатели", "абс.", "-")

@@ -15,7 +15,7 @@ from risklib.ingest.cells import is_dash, is_figure
 from risklib.ingest.lexicon import lexicon_of, meaningful
 from risklib.ingest.observation import Collector, Series
 from risklib.ingest.sheet import as_text
-from risklib.ingest.tables.shape import Table
+from risklib.ingest.tables.table import Table
 from risklib.ingest.words import lemmas_of, vocabulary
 
 _PRELIMINARY = re.compile(r"(?i)предварительн|оперативн|preliminary|provisional")

@@ -13,7 +13,7 @@ from risklib.ingest.accounts import Doubt
 from risklib.ingest.labels import parse_heading
 from risklib.ingest.lexicon import meaningful
 from risklib.ingest.tables.meaning import Meaning, meaning_of
-from risklib.ingest.tables.shape import Table
+from risklib.ingest.tables.table import Table
 from risklib.ingest.tables.tidy import COLUMN_OF
 from risklib.ingest.words import lemmas_of
 

@@ -12,7 +12,7 @@ from risklib.ingest import open_questions
 from risklib.ingest.labels import PartOfYear
 from risklib.ingest.observation import Collector, Series
 from risklib.ingest.tables.harvest import Pick
-from risklib.ingest.tables.shape import Table
+from risklib.ingest.tables.table import Table
 
 _CUMULATIVE = re.compile(r"(?i)нарастающ|накопл|с начала года|cumulative|\bytd\b|year to date")
 

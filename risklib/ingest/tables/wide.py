@@ -16,7 +16,7 @@ from risklib.ingest.tables.choosing import Chooser
 from risklib.ingest.tables.harvest import Harvester, Pick
 from risklib.ingest.tables.labelling import Labelled, heading_of, labelled_cells
 from risklib.ingest.tables.part_years import PartYears
-from risklib.ingest.tables.shape import Table
+from risklib.ingest.tables.table import Table
 from risklib.ingest.tables.tidy import PART_YEAR_HEADINGS
 
 _GENERAL_DEATHS = "deaths"
