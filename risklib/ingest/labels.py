@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from risklib.base.text import fold
@@ -26,9 +27,10 @@ _MONTH = (
     r"|ноябр[ьяе]|декабр[ьяе]|янв|фев|мар|апр|июн|июл|авг|сент?|окт|нояб?|дек|jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?"
     r"|apr(?:il)?|may|june?|july?|aug(?:ust)?|sep(?:t|tember)?|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?)\b\.?"
 )
+_DECEMBERS = r"december (?:on|to|over) december(?: of (?:the )?previous year)?"
 _WHOLE_YEAR = re.compile(
     r"(?:январ[ья]|jan(?:uary)?)\s*(?:[-–—]|по|to)\s*(?:декабрь|dec(?:ember)?)|12 мес\w*\.?|12 months"
-    r"|(?:значение показателя )?за год|декабрь к декабрю(?: предыдущего года)?|december on december|^год$"
+    rf"|(?:значение показателя )?за год|декабрь к декабрю(?: предыдущего года)?|{_DECEMBERS}|^год$"
 )
 _NEW_YEAR = re.compile(
     r"(?:по состоянию )?(?:на |on |as of )?(?:\b0?1 (?:января|january)|january 1\b|\b0?1\.01\.(?=\d{4})|начало года)"
@@ -37,7 +39,7 @@ _NEW_YEAR = re.compile(
 _YEAR_END = re.compile(
     r"(?:на |at |on )?(?:конец года|31 декабря|31\.12\.(?=\d{4})|31 december|(?:the )?end of (?:the )?year|year[- ]end)"
 )
-_ON_DECEMBER = re.compile(r"(?:декабрь )?к декабрю(?: пред\w*\.? ?года)?|december on december")
+_ON_DECEMBER = re.compile(rf"(?:декабрь )?к декабрю(?: пред\w*\.? ?года)?|{_DECEMBERS}")
 _BY_PARTS = re.compile(r"по (?:кварталам|месяцам)|поквартально|помесячно|by (?:quarter|month)s?")
 _SPAN = r"полугоди|квартал|\bкв\b|\d+\s*(?:-?\w\w?\s)?мес|\bмесяц(?:а|ев)\b"
 _SPAN += r"|\bq[1-4]\b|\bh[12]\b|quarter|half|\bmonths\b|\bytd\b|нарастающ"
@@ -52,15 +54,12 @@ _WORD = re.compile(r"[^\W\d]+[3³]?|%|\d+")
 _TOTALS = {
     fold(word)
     for word in ("всего", "итого", "все население", "оба пола", "total", "all", "всего по отраслям", "оба пола всего",
-                 "городское и сельское население", "городское население и сельское население", "все товары и услуги")
+                 "городское и сельское население", "городское население и сельское население", "все товары и услуги",
+                 "all goods and services")
 }  # fmt: skip
 MONTH_HEADINGS = {fold(word) for word in ("месяц", "месяцы", "month")}
 QUARTER_HEADINGS = {fold(word) for word in ("квартал", "кварталы", "quarter")}
 PART_HEADINGS = MONTH_HEADINGS | QUARTER_HEADINGS
-_RESTRICTION = re.compile(
-    r"(?i)\b(?:только|без|кроме|исключ\w+|не (?:включ|учит|учт)\w+|only|excluding|except|without)\b"
-)
-_UNCOVERED = re.compile(r"(?i)донецк|\bднр\b|крым|чеченск|новых субъект")
 _LONGEST = 1000
 _PERIOD_WORDS = re.compile(
     rf"(?i){_WHOLE_YEAR.pattern}|{_YEAR_END.pattern}|{_ON_DECEMBER.pattern}|{_NEW_YEAR.pattern}|{_BY_PARTS.pattern}"
@@ -68,10 +67,16 @@ _PERIOD_WORDS = re.compile(
 )
 
 
+# A table asks the same of a label for each of its cells.
+_remembered = lru_cache(maxsize=4096)
+
+
+@_remembered
 def _plain(text: str) -> str:
     return " ".join(unicodedata.normalize("NFC", text[:_LONGEST]).lower().split())
 
 
+@_remembered
 def without_marks(label: str) -> str:
     """A label without footnote marks, and whole again where a line break split a word."""
     text = re.sub(r"(?<=\w)[-\u00ad]\s*\n\s*(?=[а-яa-z])|\u00ad", "", unicodedata.normalize("NFC", label[:_LONGEST]))
@@ -118,11 +123,13 @@ def is_total(label: str) -> bool:
     return fold(label) in _TOTALS
 
 
+@_remembered
 def is_relative(label: str) -> bool:
     """Whether a label speaks of a rate or a share."""
     return _RELATIVE.search(_plain(label)) is not None
 
 
+@_remembered
 def is_part_year(prose: str) -> bool:
     text = _WHOLE_YEAR.sub("", _BY_PARTS.sub("", _plain(prose)))
     return bool(
@@ -151,13 +158,16 @@ def is_census(note: str, year: int) -> bool:
     return re.search(rf"{year}(?: и \d{{4}})?(?: ?гг?\.?)? ?[-–—] по [^,;]*переписи[^,;]* на \d", note) is not None
 
 
+@_remembered
 def part_of_year(label: str) -> PartOfYear | None:
-    """For a label that is one month or one quarter, with its year or without."""
+    """For a label that is one month, quarter or half, with its year or without."""
     if numeric := re.fullmatch(r"\d{4}-(0[1-9]|1[0-2])", label):
         return PartOfYear(int(numeric[1]), 12)
     text = re.sub(r"(?<!\d)\d{4}(?: ?(?:год[ау]?|г\b\.?))?|^за |[,(]|\)$", "", _plain(without_marks(label))).strip()
     if re.fullmatch(_MONTH, text):
         return PartOfYear(next(n for n, stems in enumerate(_MONTH_STEMS, 1) if text.startswith(stems)), 12)
+    if half := re.fullmatch(r"(?:([12]|ii?)(?:-?е)? ?полугодие|h([12]))", text):
+        return PartOfYear(1 if (half[1] or half[2]) in ("1", "i") else 2, 2)
     quarter = re.fullmatch(r"(?:([1-4]|iv|i{1,3})(?:-?й)? ?кв(?:артал|\.)?|q([1-4]))", text)
     if quarter is None:
         return None
@@ -174,11 +184,7 @@ def as_part(label: str, heading: str) -> str:
     return label
 
 
-def restricts(note: str) -> bool:
-    """Whether a note keeps something out of the figures, other than territories that statistics did not yet cover."""
-    return _RESTRICTION.search(note) is not None and _UNCOVERED.search(note) is None
-
-
+@_remembered
 def as_of_year(prose: str) -> int | None:
     """The year that `по состоянию на 01.10.2024` leaves unfinished."""
     date = r"(?!0?1[. ](?:01|янв)|31[. ](?:12|дек))\d\d?[. ](?:\d\d|[а-я]+)[. ](\d{4})"
@@ -186,6 +192,7 @@ def as_of_year(prose: str) -> int | None:
     return int(match[1]) if match else None
 
 
+@_remembered
 def coverage(label: str) -> Coverage | None:
     """What a label that names only a period covers: `январь-декабрь`, `на 1 января`, `I квартал`."""
     text = _plain(label)
@@ -199,6 +206,7 @@ def coverage(label: str) -> Coverage | None:
     return "part" if len(text) < 40 and (is_part or _YEAR_END.fullmatch(text)) and not is_day else None
 
 
+@_remembered
 def parse_heading(text: str) -> tuple[int, Coverage] | None:
     """The year of a heading such as `2019 г.`, `январь 2022 г.` or `9 месяцев 2024`, and how much of it is meant."""
     if year := parse_year(text):
@@ -240,8 +248,14 @@ def unit_in_title(line: str, catalogue: Catalogue) -> str:
     words = _WORD.findall(without_marks(re.sub(r"\(['’]?000s?\)", "thousand", line)))
     for start, word in enumerate(words):
         if catalogue.is_multiplier(word):
-            if start and words[start - 1].isdigit() and not re.search(rf"[,(]\s*{re.escape(word)}", line):
+            if start and words[start - 1].isdigit() and not re.search(rf"[,;(]\s*{re.escape(word)}", line):
                 return ""
             phrases = (" ".join(words[start:end]) for end in range(min(start + 4, len(words)), start + 1, -1))
             return next((phrase for phrase in phrases if catalogue.unit(phrase)), " ".join(words[start : start + 2]))
     return split_unit(re.sub(r"(?i)^\W*(?:единиц\w* измерения|ед\. изм|units?|в|in)\b\W*", "", line), catalogue)[1]
+
+
+def bare_unit(note: str, catalogue: Catalogue) -> str:
+    """The unit of a note that says nothing else: `В тысячах человек.`"""
+    text = re.sub(r"(?i)^\W*(?:(?:в|in) )?", "", note).rstrip(" .)")
+    return text if catalogue.unit(text) else ""

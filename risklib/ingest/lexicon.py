@@ -1,5 +1,6 @@
 """The catalogue's names as sets of words: which indicator a label means, and which words a figure explains."""
 
+import itertools
 import re
 from collections.abc import Collection, Iterable
 from functools import cache, cached_property, lru_cache
@@ -12,11 +13,14 @@ from risklib.ingest import labels
 from risklib.ingest.words import Word, content_of, lemmas_of, vocabulary, words_of
 
 _PREPOSITIONS = ("в", "во", "при", "на", "от", "in", "from")
+EVENTS = frozenset({"авария", "пожар", "дтп"})
+_COUNTING = ("число", "количество", "численность", "number")
 _KINDS_OF_TERRITORY = "область край республика округ автономный федеральный город значение обл авт ао фо респ включая"
 _KINDS_OF_SECTOR = "промышленность транспорт промышленный нефтегазовый комплекс"
 # A year, a date, a code or a list of codes, or the number of a table, a sheet or a row.
 _SAYS_NOTHING = re.compile(
-    r"(?i)\b\d\d?[./]\d\d?[./]\d{2,4}\b|\b\d{4}-\d\d-\d\d(?:[ T]\d\d:\d\d(?::\d\d)?)?|\d{4,}(?:\.АГ)?|\b643\b"
+    r"(?i)\b\d\d?[./]\d\d?[./]\d{2,4}\b|\b\d{4}-\d\d-\d\d(?:[ T]\d\d:\d\d(?::\d\d)?)?|\b643\b"
+    r"|\b(?!10+\b)\d{4,}(?:\.АГ)?|(?<!на )(?<!per )\b10{3,}\b|(?<=[^\W\d])\d{4,}|(?<=_)\d{4,}"
     r"|(?:таблица|табл\.|table|лист|sheet|page|приложение|раздел|№) ?\d+(?:[.-]\d+)*|^\d+(?:\.\d+)*[.)]? |^\d+$"
     r"|\d+(?:-\d+)?(?:,\d+(?:-\d+)?){2,}|\bв том числе\b|\bв т\. ?ч\.|\bиз них\b|\bof which\b"
 )
@@ -24,7 +28,7 @@ _SAYS_NOTHING = re.compile(
 
 class Signature(NamedTuple):
     indicator: str
-    # The first word that says anything: «погибнуть» in «Число погибших в ДТП».
+    # What is counted: «погибнуть» in «Число погибших в ДТП», and in "Road deaths".
     head: str
     lemmas: frozenset[str]
 
@@ -39,6 +43,18 @@ def _names(entry: Named) -> list[str]:
     return [name for name in (entry.name_ru, entry.name_en, *entry.spellings) if name]
 
 
+def _head_of(name: str) -> str:
+    """Russian puts it first. English puts it last, before any preposition."""
+    phrase = meaningful(re.split(r",| (?:of|from|in|on) ", name)[0])
+    return phrase[-1].lemma if name.isascii() and phrase else meaningful(name)[0].lemma
+
+
+def _counted_in(text: str) -> set[str]:
+    """What a text says that it counts: «пожар» in «Количество пожаров»."""
+    words = [word.lemma for word in words_of(text) if word.lemma != "of"]
+    return {following for word, following in itertools.pairwise(words) if word in _COUNTING}
+
+
 class Lexicon:
     def __init__(self, catalogue: Catalogue) -> None:
         self.catalogue = catalogue
@@ -48,11 +64,15 @@ class Lexicon:
     @cached_property
     def signatures(self) -> list[Signature]:
         return [
-            Signature(id, words[0].lemma, frozenset(word.lemma for word in words))
+            Signature(id, _head_of(name), frozenset(word.lemma for word in words))
             for id, entry in self.catalogue.indicators.items()
             for name in _names(entry)
             if (words := meaningful(name))
         ]
+
+    @cached_property
+    def heads(self) -> dict[str, set[str]]:
+        return {id: {one.head for one in self.signatures if one.indicator == id} for id in self.catalogue.indicators}
 
     def indicator_of(self, label: str, around: Collection[str] = (), has_sector: bool = False) -> str | None:
         """The indicator that a label means, read together with the lemmas `around` it. Every word of it must fit."""
@@ -71,7 +91,10 @@ class Lexicon:
     def indicator_within(self, text: str) -> str | None:
         """The indicator whose whole name a text holds, whatever else it says."""
         lemmas = {word.lemma for word in meaningful(text)}
-        return _most_specific([signature for signature in self.signatures if signature.lemmas <= lemmas])
+        held = [signature for signature in self.signatures if signature.lemmas <= lemmas]
+        # «Число погибших при авариях» counts the dead; «Число погибших и аварий» counts both.
+        counted = _counted_in(text) if lemmas_of(text).isdisjoint(("и", "and")) and "," not in text else set()
+        return _most_specific(held) or _most_specific([signature for signature in held if signature.head in counted])
 
     def named_within(self, text: str, kind: str) -> str | None:
         """The indicator, sector or territory whose name a longer label holds."""
@@ -116,7 +139,10 @@ class Lexicon:
         self, text: str, indicator: str, sector: str, territory: str, also: Iterable[str] = ()
     ) -> list[Word]:
         """The words of a text that neither the figure's own names nor the lemmas `also` account for."""
-        known = self.of_indicator(indicator).union(self.of_sector(sector), self.of_territory(territory), also)
+        named = self.of_indicator(indicator)
+        if lemmas_of(text).isdisjoint(self.heads[indicator]):
+            named -= _counted_in(text)
+        known = named.union(self.of_sector(sector), self.of_territory(territory), also)
         own = self.catalogue.sectors.get(sector)
         stems = [fold(stem) for stem in own.keywords] if own else []
         return [

@@ -1,6 +1,7 @@
 """The doubts that a table can raise, other than over unknown words. Each says what answers it."""
 
 from collections.abc import Callable
+from decimal import Decimal
 
 from risklib.base.errors import quote
 from risklib.base.messages import tr
@@ -101,6 +102,19 @@ def may_be_cumulative(year: int, sheet: str) -> Doubt:
         return tr("the months or quarters of {year} are added up, but never fall, and may be cumulative", year=year)
 
     return _to_confirm("cumulative", str(year), message, sheet)
+
+
+def parts(label: str, numbers: str, whole: Decimal, sheet: str, cell: str) -> Doubt:
+    def wording() -> tuple[str, str]:
+        message = tr(
+            "in {label} the parts add up to {numbers}, but the total says {whole}",
+            label=quote(label),
+            numbers=numbers,
+            whole=whole,
+        )
+        return message, tr('Check the source. If the figures read are right, give --confirm "{words}".', words=label)
+
+    return doubt("parts", label, wording, sheet, cell)
 
 
 def okrugs(label: str, sheet: str) -> Doubt:

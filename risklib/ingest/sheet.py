@@ -77,6 +77,14 @@ class Sheet:
         return [self.footnotes[mark] for mark in found if mark in self.footnotes]
 
     @cached_property
+    def unmarked_notes(self) -> list[str]:
+        """A starred note to which no cell refers holds for the whole table."""
+        if "*" not in self.footnotes:
+            return []
+        texts = (*self.caption.splitlines(), *(cell for row in self.rows for cell in row if isinstance(cell, str)))
+        return [] if any("*" in text.lstrip("*") for text in texts) else [self.footnotes["*"]]
+
+    @cached_property
     def footnotes(self) -> dict[str, str]:
         """Mark (`2`, `*`) → the first line of its note."""
         text = unicodedata.normalize("NFKC", "\n".join(self.closing_lines))

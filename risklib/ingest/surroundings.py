@@ -17,6 +17,7 @@ _AN_INDUSTRY = re.compile(
     r"(?i)\w+(?:ой|ей|ая) (?:промышленност|отрасл)|\b(?!the\b)\w+ (?:industry|production|mining)\b"
 )
 _A_REGION = re.compile(r"(?i)\b(?:област[иь]|кра[йюяе]|республик[аеиу]|округ[аеу]?|москв[аеы]|петербург|севастопол)")
+_OF_RUSSIA = re.compile(r"(?i)\b(област[иь]|кра[йюяе]|округ[аеу]?) (?:российской федерации|россии|рф)\b")
 _TO_NOMINATIVE = {
     r"(?:ой|ую)(?= (?:автономной )?(?:област|республик))": "ая",
     r"\bобласти\b": "область",
@@ -71,6 +72,7 @@ class Surroundings:
         titles = (*_with_whole_units([*filter(None, own_titles), *caption]), sheet.name)
         remarks = [line for line in sheet.closing_lines if _REMARK.match(line)]
         remarks += [note for title in titles for note in sheet.notes_of(title)]
+        remarks += sheet.unmarked_notes
         return cls(tuple(filter(None, titles)), tuple(remarks), tuple(above[len(caption) :]), sheet.name)
 
     @classmethod
@@ -84,7 +86,8 @@ class Surroundings:
         if into.reading.unit and catalogue.factor(into.reading.unit, indicator):
             return into.reading.unit
         lines = (*self.titles, *(remark for remark in self.remarks if _REMARK.match(remark)))
-        units = filter(None, (labels.unit_in_title(line, catalogue) for line in lines))
+        stated = (labels.unit_in_title(line, catalogue) for line in lines)
+        units = filter(None, (*stated, *(labels.bare_unit(remark, catalogue) for remark in self.remarks)))
         return next((unit for unit in units if catalogue.unit(unit) is None or catalogue.factor(unit, indicator)), "")
 
     def partial(self, year: int, notes: list[str]) -> str:
@@ -135,7 +138,8 @@ class Surroundings:
         """--territory, else the region that a title names. None, with an error, if it names one that is unclear."""
         for line in () if into.reading.territory else self.titles:
             words = re.findall(r"[\w.-]+", line[:300].lower())
-            if not _A_REGION.search(line) or re.search(r"(?i)росси|\bрф\b|\bбез\b|учетом|учётом|в области", line):
+            own = _OF_RUSSIA.sub(r"\1", line)
+            if not _A_REGION.search(line) or re.search(r"(?i)росси|\bрф\b|\bбез\b|учетом|учётом|в области", own):
                 continue
             spans = (" ".join(words[n : n + size]) for size in (5, 4, 3, 2, 1) for n in range(len(words) - size + 1))
             for span in (span for span in spans if _A_REGION.search(span)):

@@ -23,6 +23,7 @@ class Vocabulary(NamedTuple):
     harmless: frozenset[str]
     facilities: frozenset[str]
     topics: frozenset[str]
+    provenance: frozenset[str]
     # A run of lemmas → the one that stands for it.
     same: dict[tuple[str, ...], str]
     beside: dict[str, frozenset[str]]
@@ -33,11 +34,12 @@ class Vocabulary(NamedTuple):
 @cache
 def vocabulary() -> Vocabulary:
     data = tomllib.loads((Path(__file__).parent / "vocabulary.toml").read_text("utf-8"))
-    harmless, facilities, topics = (frozenset(data[key].split()) for key in ("harmless", "facilities", "topics"))
+    lists = ("harmless", "facilities", "topics", "provenance")
+    harmless, facilities, topics, provenance = (frozenset(data[key].split()) for key in lists)
     same = {tuple(run.split()): lemma for lemma, runs in data["same"].items() for run in runs}
     beside = {indicator: frozenset(words.split()) for indicator, words in data["beside"].items()}
-    listed = harmless.union(facilities, topics, data["same"], *same, *beside.values())
-    return Vocabulary(harmless, facilities, topics, same, beside, listed)
+    listed = harmless.union(facilities, topics, provenance, data["same"], *same, *beside.values())
+    return Vocabulary(harmless, facilities, topics, provenance, same, beside, listed)
 
 
 @cache
@@ -58,7 +60,9 @@ def _lemma(token: str) -> str:
     if word in listed:
         return word
     forms = [str(parse.normal_form).replace("ё", "е") for parse in _morphology().parse(word)]
-    return next((form for form in forms if form in listed), forms[0])
+    # «Тверская» is also a street's name, and «Тверской» a surname: both are taken as the adjective.
+    adjectives = (form for form in forms if form.endswith(("ский", "цкий", "ской")))
+    return next((form for form in forms if form in listed), min(adjectives, default=forms[0]))
 
 
 @lru_cache(maxsize=16384)

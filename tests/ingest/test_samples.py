@@ -87,6 +87,7 @@ def test_a_missing_unit_and_a_row_that_does_not_add_up_are_both_reported(shared)
     assert {key[0] for key in result.figures} == {"accidents", "deaths"}
     assert "no unit is printed for damage" in result.err
     assert "add up to 19, but the total says 22" in result.err
+    assert [doubt["type"] for doubt in cli("read", file, "--sector", PRODUCTION, "--json").json["doubts"]] == ["parts"]
     assert cli("read", file, "--unit", "руб.").figures["damage", PRODUCTION, "RU", 2022] == 56.108941
 
 

@@ -16,6 +16,7 @@ _SEPARATORS = "\t;|,"
 _HINT = re.compile(r'"?sep=(.)"?[\r\n]', re.IGNORECASE)
 _NUMBER = re.compile(r"\s*-?\d[\d\s]*(?:[.,]\d+)?\s*")
 _SAMPLE = 50_000
+_TITLE_ROWS = 10
 
 
 def find_separator(text: str) -> str:
@@ -46,7 +47,15 @@ def read_delimited(text: str, file: str) -> Sheet:
         rows = _rows(text, separator, file, strict=False)
     if _HINT.match(text):
         rows[0] = []
+    rows[:_TITLE_ROWS] = [_with_whole_title(row, separator) for row in rows[:_TITLE_ROWS]]
     return Sheet("", rows, separator=separator)
+
+
+def _with_whole_title(row: list[Cell], separator: str) -> list[Cell]:
+    """An unquoted title may have the separator between its brackets: `(на конец года; тысяч человек)`."""
+    line = f"{separator} ".join(map(str, row)).rstrip(f"{separator} ")
+    is_split = re.fullmatch(r"[^()]*\([^()]*\)", line) and "(" in str(row[0]) and ")" not in str(row[0])
+    return [line] if is_split and not any(_NUMBER.fullmatch(str(cell)) for cell in row) else row
 
 
 def _rows(text: str, separator: str, file: str, strict: bool) -> list[list[Cell]]:

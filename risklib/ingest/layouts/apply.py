@@ -55,9 +55,6 @@ def apply_layout(layout: TableLayout, name: str, sheets: list[Sheet], into: Coll
     for table in (*tables, *(table for sheet in after for table in find_tables(sheet, "across"))):
         if table.years == "across" and not table.stubs and any(figure.row for figure in figures):
             into.leave_out(tr("years with no labels beside them"), table.heading(0, table.columns[0]), table.sheet.name)
-    if layout.parts:
-        for table in tables:
-            _check_parts(table, layout.parts, into)
     named, known = {figure.indicator for figure in figures}, _own_words(layout, name)
     harvesters = [Harvester(table, into, named, known) for table in tables]
     for figure in figures if tables else ():
@@ -74,6 +71,9 @@ def apply_layout(layout: TableLayout, name: str, sheets: list[Sheet], into: Coll
                         wanted=wanted,
                     ),
                 )
+    if layout.parts:
+        for table in tables:
+            _check_parts(table, layout.parts, into)
 
 
 def _own_words(layout: TableLayout, name: str) -> frozenset[str]:
@@ -226,28 +226,24 @@ def _sector(table: Table, figure: Figure, into: Collector) -> str | None:
 
 
 def _check_parts(table: Table, parts: Parts, into: Collector) -> None:
-    """In every row, read or not: a row that does not add up casts doubt on the whole table."""
+    """In every row, read or not: one that does not add up casts doubt on the table's figures for that year."""
     totals = _columns(table, (parts.total,))
     others = [column for column in _columns(table, (parts.columns,)) if column not in totals]
-    for row in table.rows():
-        for total in totals:
-            period = parse_heading(table.heading(row, total))
-            columns = [total, *(c for c in others if parse_heading(table.heading(row, c)) == period)]
-            try:
-                read = [parse_number(table.sheet.cell(row, column), table.habits) for column in columns]
-            except CellError:
-                continue
-            whole, *numbers = (number if isinstance(number, Decimal) else Decimal(0) for number in read)
-            if not numbers or not isinstance(read[0], Decimal):
-                continue
-            # Counts add up exactly; amounts of money are rounded, each by itself.
-            is_exact = whole < 10_000 and all(number % 1 == 0 for number in (whole, *numbers))
-            if abs(sum(numbers) - whole) > (0 if is_exact else min(whole / 200, Decimal(len(numbers)))):
-                label = quote(" ".join(text for _, text in table.row_labels(row)))
-                message = tr(
-                    "in {label} the parts add up to {numbers}, but the total says {whole}",
-                    label=label,
-                    numbers=plain(float(sum(numbers))),
-                    whole=whole,
-                )
-                into.warn("parts", message, tr("Check the source."), table.sheet.name, table.sheet.place(row, total))
+    for row, total in itertools.product(table.rows(), totals):
+        period = parse_heading(table.heading(row, total))
+        columns = [total, *(c for c in others if parse_heading(table.heading(row, c)) == period)]
+        try:
+            read = [parse_number(table.sheet.cell(row, column), table.habits) for column in columns]
+        except CellError:
+            continue
+        whole, *numbers = (number if isinstance(number, Decimal) else Decimal(0) for number in read)
+        if not numbers or not isinstance(read[0], Decimal):
+            continue
+        # Counts add up exactly; amounts of money are rounded, each by itself.
+        is_exact = whole < 10_000 and all(number % 1 == 0 for number in (whole, *numbers))
+        if abs(sum(numbers) - whole) > (0 if is_exact else min(whole / 200, Decimal(len(numbers)))):
+            sheet, year = table.sheet, period[0] if period else None
+            label = " ".join(text for _, text in table.row_labels(row)) or table.heading(row, total)
+            found = plain(float(sum(numbers)))
+            resting = (one[:4] for one in into.observations if (one.sheet, one.year) == (sheet.name, year))
+            into.doubt(open_questions.parts(label, found, whole, sheet.name, sheet.place(row, total)), resting)

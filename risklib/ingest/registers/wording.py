@@ -4,10 +4,11 @@ from collections.abc import Iterable
 from functools import cached_property
 
 from risklib.base.messages import tr
-from risklib.ingest import audit
+from risklib.ingest import audit, open_questions
 from risklib.ingest.accounts import Doubt, address
 from risklib.ingest.cells import is_figure, year_of_date
 from risklib.ingest.event_list import AMOUNTS
+from risklib.ingest.lexicon import meaningful
 from risklib.ingest.observation import Collector, Series
 from risklib.ingest.registers import headings, questions
 from risklib.ingest.registers.body import Body
@@ -44,6 +45,7 @@ class Words:
         source, into, name = self.source, self.into, self.source.sheet.name
         own = [key for key in source.columns if key == role or key not in AMOUNTS] if self.register.is_guessed else []
         found = [*self._rivals.get(role, ()), *self._rivals.get("date", ()), *self._kinds(series)]
+        found += self._counts if role == "events" else ()
         if self.titles:
             found += audit.doubts_about(self.titles, series, into, name, self._known(series))
         for key in own:
@@ -85,6 +87,19 @@ class Words:
                     doubts = questions.rival(source.headings[used], source.headings[other], *place, into)
                     found.setdefault(role, []).extend(doubts)
         return found
+
+    @cached_property
+    def _counts(self) -> list[Doubt]:
+        """A column such as «Количество аварий» says that a row is not one event."""
+        source, found = self.source, []
+        for column in (column for column in self._unused if column < len(source.headings)):
+            heading = source.headings[column]
+            own = {word.lemma for word in meaningful(heading)}
+            is_count = bool(own) and own <= lemmas(f"авария пожар дтп {_ANY_EVENT}") and "№" not in heading
+            is_count = is_count and lemmas_of(heading).isdisjoint(lemmas("номер код дата год время"))
+            if is_count and any(is_figure(text) and text != "1" for text in self._values(column)):
+                found.append(open_questions.unused_column(heading, source.sheet.name, address(source.header, column)))
+        return found if self.register.is_guessed else []
 
     @cached_property
     def _sorting(self) -> dict[int, list[str]]:

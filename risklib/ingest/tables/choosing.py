@@ -53,8 +53,10 @@ class Chooser:
         if selected and kinds == {"indicator"} and self.wanted:
             return [cell for text in selected for cell in groups[text]]
         if kinds:
-            self._leave_out_beside_known(others, min(kinds), place)
-            return groups[""]
+            is_over_parts = kinds == {"indicator"} and self._are_parts_of_wanted(place)
+            totals = [text for text in others if is_over_parts and labels.is_total(text)]
+            self._leave_out_beside_known([text for text in others if text not in totals], min(kinds), place)
+            return groups[""] + [cell for text in totals for cell in groups[text]]
         if self._is_remark_column(place, cells):
             self.into.leave_out(
                 tr("a column of text that is not used"), heading_of(self.table, _position(place)), self.sheet
@@ -65,6 +67,16 @@ class Chooser:
             if text not in chosen:
                 self.into.leave_out(tr("a part, or under a heading that is not understood"), text, self.sheet)
         return groups[""] + [cell for text in chosen for cell in groups[text]]
+
+    def _are_parts_of_wanted(self, place: str) -> bool:
+        """Then «Всего» beside them is the title's own indicator."""
+        said = (cell.said[place][1] for cell in self.all_cells if place in cell.said)
+        named = {meaning.value for meaning in said if meaning.kind == "indicator"}
+        return all(self._is_within(id) for id in named)
+
+    def _is_within(self, indicator: str) -> bool:
+        whole = self.into.catalogue.indicators[indicator].part_of
+        return bool(whole) and (whole == self.wanted or self._is_within(whole))
 
     def _leave_out_beside_known(self, others: list[str], kind: str, place: str) -> None:
         """One that holds a known name is a doubt too, unless the table also has that name plain."""

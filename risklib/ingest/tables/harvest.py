@@ -12,7 +12,8 @@ from risklib.base.messages import tr
 from risklib.ingest import audit, labels, open_questions
 from risklib.ingest.accounts import Doubt, Position
 from risklib.ingest.cells import is_dash, is_figure
-from risklib.ingest.lexicon import lexicon_of, meaningful
+from risklib.ingest.lexicon import EVENTS, lexicon_of, meaningful
+from risklib.ingest.notes import dates_a_change, may_narrow
 from risklib.ingest.observation import Collector, Series
 from risklib.ingest.sheet import as_text
 from risklib.ingest.tables.table import Table
@@ -46,6 +47,7 @@ class Harvester:
         self._in_titles = self._also.union(*subjects)
         self.is_yearly = cache(self._is_yearly)
         self._of_titles, self._of_label = cache(self._title_doubts), cache(self._label_doubts)
+        self._of_note = cache(self._note_doubts)
 
     def _is_yearly(self, indicator: str) -> bool:
         """Whether the table's titles allow its figures to be this indicator's, for whole years. If not, say why."""
@@ -150,8 +152,7 @@ class Harvester:
         found = list(self._of_titles(pick.series))
         found += [doubt for text in pick.texts for doubt in self._of_label(text, pick.series)]
         found += filter(None, map(self.table.sheet.doubts.get, pick.cells))
-        for note in filter(labels.restricts, (*notes, *around.remarks)):
-            found.append(open_questions.restricting_note(note, self.sheet))
+        found += [doubt for note in (*notes, *around.remarks) for doubt in self._of_note(note, pick.series)]
         if known.counted_on == "1 January" and not pick.year:
             found += [
                 open_questions.census(year, self.sheet) for text in around.remarks if labels.is_census(text, year)
@@ -161,12 +162,40 @@ class Harvester:
     def _title_doubts(self, series: Series) -> list[Doubt]:
         catalogue, titles = self.into.catalogue, self.table.surroundings.titles
         # A title's unit may be that of other rows.
-        units = (labels.unit_in_title(line, catalogue) for line in titles)
-        others = [unit for unit in units if catalogue.unit(unit) and not catalogue.factor(unit, series.indicator)]
+        units = filter(catalogue.unit, (labels.unit_in_title(line, catalogue) for line in titles))
+        others = [unit for unit in units if self._has_own_scale(series) or not catalogue.factor(unit, series.indicator)]
         found = audit.doubts_about(titles, series, self.into, self.sheet, self._in_titles | lemmas_of(*others))
+        found = found or self._of_events_alone(series)
         if catalogue.indicators[series.indicator].counted_on == "year":
             found += [open_questions.as_of(line, self.sheet) for line in titles if labels.as_of_year(line)]
         return found
+
+    def _has_own_scale(self, series: Series) -> bool:
+        """As in «Российская Федерация, млн человек» under «тысяч человек»."""
+        is_scaled = self.into.catalogue.is_multiplier(series.unit.partition(" ")[0])
+        of_table = self.table.surroundings.unit(series.indicator, self.into)
+        return is_scaled and not self.into.reading.unit and of_table not in ("", series.unit)
+
+    def _of_events_alone(self, series: Series) -> list[Doubt]:
+        """A table of «ДТП» that nowhere speaks of the dead counts accidents, whatever --indicator says."""
+        titles, lexicon = self.table.surroundings.titles, lexicon_of(self.into.catalogue)
+        if self._in_titles or self.into.reading.select or lemmas_of(*titles) & lexicon.heads[series.indicator]:
+            return []
+        unanswered = EVENTS - lemmas_of(*self.into.reading.confirm)
+        events = {line: [word.text for word in meaningful(line) if word.lemma in unanswered] for line in titles}
+        return [audit.words_doubt(line, words, self.sheet) for line, words in events.items() if words]
+
+    def _note_doubts(self, note: str, series: Series) -> list[Doubt]:
+        # A note on a year that is not whole has had that year left out.
+        is_of_period = labels.has_one_year(note) and (labels.is_part_year(note) or labels.as_of_year(note))
+        # A layout's author has seen how the series is defined.
+        if (
+            is_of_period
+            or (self._also and dates_a_change(note))
+            or not may_narrow(note, series, self.into, self._in_titles)
+        ):
+            return []
+        return [open_questions.restricting_note(note, self.sheet)]
 
     def _label_doubts(self, text: str, series: Series) -> list[Doubt]:
         return audit.doubts_about([text], series, self.into, self.sheet, self._also)

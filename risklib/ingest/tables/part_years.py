@@ -1,4 +1,4 @@
-"""Months or quarters added up to a year: only when all of them are there, and never cumulative ones."""
+"""Months, quarters or halves added up to a year: only when all of them are there, and never cumulative ones."""
 
 import dataclasses
 import itertools
@@ -49,7 +49,8 @@ class PartYears:
 
 
 def _never_falls(numbers: list[Decimal]) -> bool:
-    return all(earlier <= later for earlier, later in itertools.pairwise(numbers))
+    """A second half-year is never a running total."""
+    return len(numbers) > 2 and all(earlier <= later for earlier, later in itertools.pairwise(numbers))
 
 
 def _is_cumulative(numbers: list[Decimal]) -> bool:

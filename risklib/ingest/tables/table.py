@@ -16,7 +16,10 @@ from risklib.ingest.surroundings import Surroundings
 Years = Literal["across", "down", "title"]
 Period = tuple[int, Coverage]
 YEAR_HEADINGS = {fold(word) for word in ("год", "годы", "года", "year", "years", "период", "period", "дата", "date")}
-_YEAR_IN_TITLE = re.compile(r"(?i)(?:^|\b(?:в|за|in|for|декабрь|месяцев|1 января)\s+|, )(\d{4})\b(?! ?[-–—] ?\d)")
+_YEAR_IN_TITLE = re.compile(
+    r"(?i)(?:^|\b(?:в|за(?: [а-я]+)?|in|for|декабрь|месяц(?:ев|ам)|кварталам|итогам|1 января)\s+|, |\()"
+    r"(\d{4})\b(?! ?[-–—] ?\d)"
+)
 
 
 @dataclass

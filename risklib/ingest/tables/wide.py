@@ -59,7 +59,7 @@ class WideReader:
         # A figure that the table gives outright comes before one that has to be worked out.
         taken = {row[:4] for row in self.into.observations[first:]}
         for pick in (*year_ends, *parts.sums()):
-            if (key := (*pick.series[:3], pick.year)) not in taken:
+            if (key := (*pick.series[:3], pick.year or 0)) not in taken:
                 self.harvester.take(pick)
                 taken.add(key)
         named = {
@@ -88,6 +88,9 @@ class WideReader:
         catalogue, lexicon = self.into.catalogue, lexicon_of(self.into.catalogue)
         for line in self.table.surroundings.titles:
             name = labels.split_unit(re.sub(r"^\d{5,} ", "", line), catalogue)[0]
+            # «На 100 000 населения» does not name the population.
+            if labels.is_relative(name.lstrip("(")[:12]):
+                continue
             if id := catalogue.indicator(name) or lexicon.indicator_within(name):
                 stray = lexicon.unexplained(name, id, catalogue.sector_named_in(name), "")
                 if len(stray) <= _MOST_STRAY_WORDS:
@@ -136,7 +139,8 @@ class WideReader:
         heading = labels.parse_heading(self.table.heading(*cell.position))
         if territory and heading and heading[0] not in territory.years:
             return None
-        unit = next((meaning.unit for _, meaning in cell.said.values() if meaning.unit), "") or self._unit(indicator)
+        unit = next((meaning.unit for _, meaning in cell.said.values() if meaning.unit), "")
+        unit = unit or self._unit_in_notes(cell) or self._unit(indicator)
         if known.kind != "index" and labels.is_relative(unit):
             into.leave_out(tr("a share, not an amount"), unit, self.sheet)
             return None
@@ -156,6 +160,11 @@ class WideReader:
             text for text, meaning in cell.said.values() if meaning.is_worded and not self.chooser.is_selected(text)
         ]
         return Pick(series, [cell.position], texts, doubts)
+
+    def _unit_in_notes(self, cell: Labelled) -> str:
+        """A label's footnote may be nothing but its unit."""
+        notes = (note for text, _ in cell.said.values() for note in self.table.sheet.notes_of(text))
+        return next(filter(None, (labels.bare_unit(note, self.into.catalogue) for note in notes)), "")
 
     def _defaults(self, cell: Labelled, series: Series, has_unit: bool, has_place: bool) -> list[Doubt]:
         """Each default that decided something, unless it is known to be harmless."""
