@@ -104,6 +104,11 @@ class Figures:
         about = self.index.rates[rate]
         return about["per"], {(t["indicator"], t["weight"]) for t in about["terms"] if t["role"] == "exposure"}
 
+    def has_independent(self, rate: str) -> bool:
+        """Whether it is recomputed, and not from workers that were derived from the printed figure."""
+        row = self.index.latest(rate) if self.find(rate, RECOMPUTED) else None
+        return row is not None and not self.index.is_implied(row)
+
     def _find(self, rate: str, basis: str, period: Period | None = None, item: str = "") -> Figure | None:
         """A recomputed figure is of the given period, or the latest."""
         if basis == CURRENT:

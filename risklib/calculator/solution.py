@@ -77,7 +77,7 @@ def _with_latest_figures(given: Given, figures: Figures, working: Working) -> Wo
     printed = [figure for figure in working.used.values() if figure.edition]
     if not printed or given.case.basis == CURRENT:
         return None
-    if any(figure.item or not figures.find(figure.rate, RECOMPUTED) for figure in printed):
+    if any(figure.item or not figures.has_independent(figure.rate) for figure in printed):
         working.say(NOTE, Kind.NO_LATEST)
         return None
     try:

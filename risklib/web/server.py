@@ -4,6 +4,7 @@ import contextlib
 import errno
 import ipaddress
 import socket
+import warnings
 from pathlib import Path
 
 import uvicorn
@@ -24,6 +25,8 @@ from risklib.workspace.folder import Say, find_workspace
 
 def create_app(workspace: Path, hosts: list[str] | None = None) -> FastAPI:
     """`hosts` are the names by which it may be reached; by default any."""
+    # FastAPI silences this itself, but not for our models, whose schemas are built on first use.
+    warnings.filterwarnings("ignore", "The 'alias' attribute with value")
     # The interactive documentation pages are off: they load their scripts from elsewhere.
     app = FastAPI(
         title="risklib",

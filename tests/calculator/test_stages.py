@@ -110,6 +110,10 @@ def test_the_latest_figure_stands_beside_the_printed_one(solve):
     assert not any("would change" in note for note in solve(background="r_gl", r_ob=1e-7)["notes"])
 
 
+def test_implied_workers_give_no_latest_figure(solve):
+    assert solve(sector="oil_gas_production")["recomputed"] is None
+
+
 def test_a_recomputed_basis(solve):
     answer = solve(basis="recomputed", period="2013-2022", background="r_gl")
     assert (answer["admissible"], answer["dbr"], answer["estimated"]) == (
