@@ -115,14 +115,16 @@ class Release:
         return Problem("damaged_release", message, remedy)
 
 
-def arrow_table(release: Release, name: str) -> Any:
+def arrow_table(release: Release, name: str, columns: Iterable[str] | None = None) -> Any:
+    """With `columns`, only those of them that the table has."""
     import pyarrow as pa
     import pyarrow.parquet as pq
 
     # A copy that Arrow owns: if one of its threads lets go of Python's bytes during exit, the process aborts.
     copy = pa.BufferOutputStream()
     copy.write(release.read(f"{release._known(name)}.parquet"))
-    return pq.ParquetFile(copy.getvalue()).read()
+    wanted = columns and [column for column in columns if column in _fields(release, name)]
+    return pq.ParquetFile(copy.getvalue()).read(wanted)
 
 
 def catalogue_of(release: Release) -> dict[str, Any]:

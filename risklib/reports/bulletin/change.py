@@ -1,0 +1,183 @@
+"""The first two answers: what changed between the two periods, and whether it is real."""
+
+from collections import Counter
+
+from risklib.analysis.verdict import Compared, Comparison
+from risklib.base.messages import tr, tr_plural
+from risklib.base.text import year_runs
+from risklib.documents.model import Card
+from risklib.language import formats
+from risklib.release.index import own_estimate, own_flags, period_of
+from risklib.release.reader import Row
+from risklib.reports.bulletin import figures
+from risklib.reports.bulletin.subject import Subject
+from risklib.reports.naming import missing_text, name
+
+# So many rates fit the page; the others are counted.
+_MOST_RATES = 3
+
+
+def compared(subject: Subject) -> list[Compared]:
+    """The rates of the Order's tables 1-3: R_GL, then real rises, real falls, and the rest."""
+    index, comparison = subject.index, subject.comparison
+    rows = [
+        row
+        for row in (comparison.rows_on("recomputed") if comparison else ())
+        if index.rates[row.rate]["table"] != "death_causes"
+        and all(figures.known_window(index, row.rate, row.territory, side.period) for side in (row.a, row.b))
+    ]
+    order = ("higher", "lower", "no_change", "untested")
+    return sorted(rows, key=lambda row: (row.rate != "r_gl", order.index(_outcome(row))))
+
+
+def _outcome(row: Compared) -> str:
+    return row.verdict if row.interval or row.test else "untested"
+
+
+def _percent(ratio: float) -> str:
+    """Whole, unless that would round a change away."""
+    change = (ratio - 1) * 100
+    return formats.level(change, 0 if abs(change) >= 1 else 1) + "%"
+
+
+def card(subject: Subject) -> list[Card]:
+    row = next((row for row in compared(subject) if row.rate == "r_gl"), None)
+    if row is None or row.ratio is None:
+        return []
+    remarks = {"no_change": tr("may be chance"), "untested": tr("not tested")}
+    remark = remarks.get(_outcome(row), tr("more than chance explains"))
+    label = tr("Its change from {period}", period=row.a.period)
+    return [Card(label, _percent(row.ratio), remark, tag=tr("estimated") if _is_estimated(subject, row) else "")]
+
+
+def _windows(subject: Subject, row: Compared) -> tuple[Row, Row]:
+    windows = subject.index.windows(row.rate, row.territory)
+    return windows[row.a.period], windows[row.b.period]
+
+
+def _is_estimated(subject: Subject, row: Compared) -> bool:
+    return any(map(own_estimate, _windows(subject, row)))
+
+
+def what_changed(subject: Subject) -> list[str]:
+    rows = compared(subject)
+    lines = [_change(subject, row) for row in rows[:_MOST_RATES]] or _without_comparison(subject)
+    if subject.comparison and len(rows) < _MOST_RATES:
+        lines += _deaths(subject, subject.comparison, {row.rate for row in rows})[: _MOST_RATES - len(rows)]
+    rates = [id for id, rate in subject.index.rates.items() if rate["table"] != "death_causes" and subject.printed(id)]
+    lacking = len(set(rates) - {row.rate for row in rows})
+    if rows and lacking:
+        sentence = tr_plural(
+            "{count} of the Order's {total} rates cannot be compared for want of data.",
+            "{count} of the Order's {total} rates cannot be compared, for want of data.",
+            lacking,
+            total=len(rates),
+        )
+        lines.append(sentence)
+    return lines
+
+
+def _change(subject: Subject, row: Compared) -> str:
+    index = subject.index
+    before, after = (figures.rounded(index, row.rate, window) for window in _windows(subject, row))
+    return tr(
+        "{name}: {b} {unit} in {period_b}, against {a} in {period_a}{change}.",
+        name=figures.plain_name(index, row.rate),
+        unit=figures.unit(index, row.rate),
+        a=before.value,
+        b=_with_interval(after),
+        period_a=row.a.period,
+        period_b=row.b.period,
+        change="" if row.ratio is None else f" ({_percent(row.ratio)})",
+    )
+
+
+def _with_interval(shown: formats.Rounded) -> str:
+    return tr("{value} (interval {interval})", **shown._asdict()) if shown.interval else shown.value
+
+
+def _without_comparison(subject: Subject) -> list[str]:
+    index, territory = subject.index, subject.territory
+    lines = [tr("No rate of the Order can be recomputed for two periods, so no change can be shown.")]
+    if subject.window and subject.comparison:
+        periods = {"a": subject.comparison.a, "b": subject.comparison.b}
+        lines = [tr("No rate of the Order can be recomputed for both {a} and {b}.", **periods)]
+    for rate in (id for id, about in index.rates.items() if about["table"] != "death_causes"):
+        if subject.window:
+            window = figures.known_window(index, rate, territory, subject.window)
+        else:
+            window = figures.latest_known(index, rate, territory)
+        if window and len(lines) <= _MOST_RATES:
+            value = _with_interval(figures.rounded(index, rate, window))
+            said = {"name": figures.plain_name(index, rate), "unit": figures.unit(index, rate), "value": value}
+            line = tr("{name}: {value} {unit} in {period}.", period=period_of(window), **said)
+            lines.append(f"{line} {tr('It rests on an estimate.')}" if own_estimate(window) else line)
+    return lines
+
+
+def _deaths(subject: Subject, comparison: Comparison, done: set[str]) -> list[str]:
+    """For each sector whose deaths are known, but not its workers."""
+    lines = []
+    for rate in (about["id"] for about in subject.index.rates_in("r_ng") if about["id"] not in done):
+        a, b = (figures.deaths(subject.index, rate, subject.territory, each) for each in (comparison.a, comparison.b))
+        if a is None or b is None:
+            continue
+        line = tr(
+            "{sector}: {b} deaths a year in {period_b}, against {a} in {period_a}. "
+            "The number of workers is not known, so their risk cannot be worked out.",
+            sector=name(subject.index, "rates", rate),
+            a=formats.fixed(a / len(comparison.a.years), 1),
+            b=formats.fixed(b / len(comparison.b.years), 1),
+            period_a=comparison.a,
+            period_b=comparison.b,
+        )
+        lines.append(line)
+    return lines
+
+
+def is_it_real(subject: Subject) -> list[str]:
+    rows, comparison = compared(subject), subject.comparison
+    if not rows or comparison is None:
+        return [tr("There is no change to test.")]
+    lines = [" ".join([_verdict(subject, row), *_doubts(subject, row)]) for row in rows[:_MOST_RATES]]
+    if others := Counter(map(_outcome, rows[_MOST_RATES:])):
+        sentence = tr(
+            "Of the other rates, really higher: {higher}; really lower: {lower}; "
+            "no change shown: {no_change}; not tested: {untested} (section 4).",
+            **{key: others[key] for key in ("higher", "lower", "no_change", "untested")},
+        )
+        lines.append(sentence)
+    if comparison.shared_years:
+        shared = year_runs(comparison.shared_years)
+        lines.append(tr("The periods share {years}, so a change comes only from the other years.", years=shared))
+    return lines
+
+
+def _verdict(subject: Subject, row: Compared) -> str:
+    called, outcome = figures.plain_name(subject.index, row.rate), _outcome(row)
+    if row.rate == "r_gl":
+        called = tr("R_GL")
+    if outcome == "untested":
+        return tr("{name}: cannot be told, as this change has no test.", name=called)
+    verdicts = {
+        "lower": tr("{name}: yes, the fall is more than chance explains.", name=called),
+        "higher": tr("{name}: yes, the rise is more than chance explains.", name=called),
+    }
+    verdict = verdicts.get(outcome, tr("{name}: no change is shown; the difference may be chance.", name=called))
+    if not row.interval or row.interval.upper is None:
+        return verdict
+    ends = {"lower": _percent(row.interval.lower), "upper": _percent(row.interval.upper)}
+    return " ".join([verdict, tr("The data fit a change of {lower} to {upper}.", **ends)])
+
+
+def _doubts(subject: Subject, row: Compared) -> list[str]:
+    doubts = []
+    if row.breaks:
+        years = ", ".join(sorted({str(each["year"]) for each in row.breaks}))
+        doubts.append(tr("What is counted changed in {years}, which may account for some of it.", years=years))
+    if _is_estimated(subject, row):
+        gaps = subject.index.missing(row.rate, row.territory, row.a.period, row.b.period, with_estimates=False)
+        doubts.append(tr("Estimated, not reported: {what}.", what=missing_text(subject.index, gaps)))
+    if any("unconfirmed" in own_flags(window) for window in _windows(subject, row)):
+        doubts.append(tr("The reading of its source is not confirmed."))
+    return doubts

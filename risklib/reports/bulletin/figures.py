@@ -1,0 +1,62 @@
+"""A rate as the bulletin speaks of it: by a plain name, in the Order's unit, to the digits that it supports."""
+
+from risklib.base.messages import later, tr
+from risklib.base.periods import Period
+from risklib.catalogue.fields import VALUE_COLUMN
+from risklib.language import formats
+from risklib.release.index import Index
+from risklib.release.reader import Row
+from risklib.reports.naming import name, rate_unit
+
+_NAMES = {
+    "r_gl": later("Risk of death on the roads and in fires (R_GL)"),
+    "r_ng": later("Workers' risk of death, {what}"),
+    "accident_rates": later("Accident rate, {what}"),
+    "damage": later("Damage from an accident, {what}"),
+    "death_causes": later("Death rate, {what}"),
+}
+
+
+def plain_name(index: Index, rate: str) -> str:
+    what = name(index, "rates", rate)
+    is_ordinary_word = what[1:2].islower()
+    return tr(_NAMES[index.rates[rate]["table"]], what=what[0].lower() + what[1:] if is_ordinary_word else what)
+
+
+def divisor(index: Index, rate: str) -> int:
+    """The Order's table 1 counts per 100 000, where a release counts per million."""
+    return 10 if index.rates[rate]["table"] == "r_ng" else 1
+
+
+def unit(index: Index, rate: str) -> str:
+    table = index.rates[rate]["table"]
+    if table == "r_ng":
+        return tr("a year per 100 000 workers")
+    return tr("a year per million people") if table == "r_gl" else rate_unit(index, rate)
+
+
+def rounded(index: Index, rate: str, window: Row) -> formats.Rounded:
+    """With the wide interval, if the window has one."""
+    value, limits = window[VALUE_COLUMN[index.rates[rate]["table"]]], index.wide(window)
+    scale = divisor(index, rate)
+    return formats.supported(value and value / scale, limits and (limits[0] / scale, limits[1] / scale))
+
+
+def known_window(index: Index, rate: str, territory: str, period: Period) -> Row | None:
+    """Not one that rests on implied workers: that is the printed figure over again."""
+    window = index.windows(rate, territory).get(period)
+    return None if window is None or index.is_implied(window) else window
+
+
+def latest_known(index: Index, rate: str, territory: str) -> Row | None:
+    window = index.latest(rate, territory, with_level=index.rates[rate]["table"] == "death_causes")
+    return None if window is None or index.is_implied(window) else window
+
+
+def deaths(index: Index, rate: str, territory: str, period: Period) -> float | None:
+    """The deaths of a sector whose workers may be unknown; None unless every year is reported."""
+    terms = [term for term in index.rates[rate]["terms"] if term["role"] == "events"]
+    keys = [(term["indicator"], term["sector"], territory, year) for term in terms for year in period.years]
+    if not all(key in index.vintages for key in keys):
+        return None
+    return float(sum(index.vintages[key][-1]["value"] for key in keys))
