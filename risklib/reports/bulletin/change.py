@@ -2,16 +2,16 @@
 
 from collections import Counter
 
-from risklib.analysis.verdict import Compared, Comparison
+from risklib.analysis.verdict import Compared
 from risklib.base.messages import tr, tr_plural
 from risklib.base.text import year_runs
 from risklib.documents.model import Card
 from risklib.language import formats
-from risklib.release.index import own_estimate, own_flags, period_of
+from risklib.release.index import own_estimate, period_of
 from risklib.release.reader import Row
 from risklib.reports.bulletin import figures
 from risklib.reports.bulletin.subject import Subject
-from risklib.reports.naming import missing_text, name
+from risklib.reports.naming import missing_text
 
 # So many rates fit the page; the others are counted.
 _MOST_RATES = 3
@@ -20,14 +20,16 @@ _MOST_RATES = 3
 def compared(subject: Subject) -> list[Compared]:
     """The rates of the Order's tables 1-3: R_GL, then real rises, real falls, and the rest."""
     index, comparison = subject.index, subject.comparison
-    rows = [
-        row
-        for row in (comparison.rows_on("recomputed") if comparison else ())
-        if index.rates[row.rate]["table"] != "death_causes"
-        and all(figures.known_window(index, row.rate, row.territory, side.period) for side in (row.a, row.b))
-    ]
+    found = comparison.rows_on("recomputed") if comparison else []
+    rows = [row for row in found if index.rates[row.rate]["table"] != "death_causes"]
     order = ("higher", "lower", "no_change", "untested")
     return sorted(rows, key=lambda row: (row.rate != "r_gl", order.index(_outcome(row))))
+
+
+def _stand_ins(subject: Subject) -> list[Compared]:
+    """The deaths of sectors that have no rate, as far as there is room."""
+    rows = subject.comparison.rows_on("deaths") if subject.comparison else []
+    return rows[: max(_MOST_RATES - len(compared(subject)), 0)]
 
 
 def _outcome(row: Compared) -> str:
@@ -47,7 +49,7 @@ def card(subject: Subject) -> list[Card]:
     remarks = {"no_change": tr("may be chance"), "untested": tr("not tested")}
     remark = remarks.get(_outcome(row), tr("more than chance explains"))
     label = tr("Its change from {period}", period=row.a.period)
-    return [Card(label, _percent(row.ratio), remark, tag=tr("estimated") if _is_estimated(subject, row) else "")]
+    return [Card(label, _percent(row.ratio), remark, tag=tr("estimated") if row.is_estimated else "")]
 
 
 def _windows(subject: Subject, row: Compared) -> tuple[Row, Row]:
@@ -55,15 +57,10 @@ def _windows(subject: Subject, row: Compared) -> tuple[Row, Row]:
     return windows[row.a.period], windows[row.b.period]
 
 
-def _is_estimated(subject: Subject, row: Compared) -> bool:
-    return any(map(own_estimate, _windows(subject, row)))
-
-
 def what_changed(subject: Subject) -> list[str]:
     rows = compared(subject)
     lines = [_change(subject, row) for row in rows[:_MOST_RATES]] or _without_comparison(subject)
-    if subject.comparison and len(rows) < _MOST_RATES:
-        lines += _deaths(subject, subject.comparison, {row.rate for row in rows})[: _MOST_RATES - len(rows)]
+    lines += [_deaths(subject, row) for row in _stand_ins(subject)]
     rates = [id for id, rate in subject.index.rates.items() if rate["table"] != "death_causes" and subject.printed(id)]
     lacking = len(set(rates) - {row.rate for row in rows})
     if rows and lacking:
@@ -103,10 +100,7 @@ def _without_comparison(subject: Subject) -> list[str]:
         periods = {"a": subject.comparison.a, "b": subject.comparison.b}
         lines = [tr("No rate of the Order can be recomputed for both {a} and {b}.", **periods)]
     for rate in (id for id, about in index.rates.items() if about["table"] != "death_causes"):
-        if subject.window:
-            window = figures.known_window(index, rate, territory, subject.window)
-        else:
-            window = figures.latest_known(index, rate, territory)
+        window = figures.shown_window(index, rate, territory, subject.window)
         if window and len(lines) <= _MOST_RATES:
             value = _with_interval(figures.rounded(index, rate, window))
             said = {"name": figures.plain_name(index, rate), "unit": figures.unit(index, rate), "value": value}
@@ -115,35 +109,28 @@ def _without_comparison(subject: Subject) -> list[str]:
     return lines
 
 
-def _deaths(subject: Subject, comparison: Comparison, done: set[str]) -> list[str]:
-    """For each sector whose deaths are known, but not its workers."""
-    lines = []
-    for rate in (about["id"] for about in subject.index.rates_in("r_ng") if about["id"] not in done):
-        a, b = (figures.deaths(subject.index, rate, subject.territory, each) for each in (comparison.a, comparison.b))
-        if a is None or b is None:
-            continue
-        line = tr(
-            "{sector}: {b} deaths a year in {period_b}, against {a} in {period_a}. "
-            "The number of workers is not known, so their risk cannot be worked out.",
-            sector=name(subject.index, "rates", rate),
-            a=formats.fixed(a / len(comparison.a.years), 1),
-            b=formats.fixed(b / len(comparison.b.years), 1),
-            period_a=comparison.a,
-            period_b=comparison.b,
-        )
-        lines.append(line)
-    return lines
+def _deaths(subject: Subject, row: Compared) -> str:
+    return tr(
+        "Deaths, {what}: {b} a year in {period_b}, against {a} in {period_a}. "
+        "The number of workers is not known for all these years, so their risk cannot be compared.",
+        what=figures.own_name(subject.index, row.rate),
+        a=formats.fixed(row.a.value, 1),
+        b=formats.fixed(row.b.value, 1),
+        period_a=row.a.period,
+        period_b=row.b.period,
+    )
 
 
 def is_it_real(subject: Subject) -> list[str]:
     rows, comparison = compared(subject), subject.comparison
-    if not rows or comparison is None:
+    if comparison is None or not (rows or _stand_ins(subject)):
         return [tr("There is no change to test.")]
-    lines = [" ".join([_verdict(subject, row), *_doubts(subject, row)]) for row in rows[:_MOST_RATES]]
+    shown = [*rows[:_MOST_RATES], *_stand_ins(subject)]
+    lines = [" ".join([_verdict(subject, row), *_doubts(subject, row)]) for row in shown]
     if others := Counter(map(_outcome, rows[_MOST_RATES:])):
         sentence = tr(
             "Of the other rates, really higher: {higher}; really lower: {lower}; "
-            "no change shown: {no_change}; not tested: {untested} (section 4).",
+            "no change shown: {no_change}; not tested: {untested}.",
             **{key: others[key] for key in ("higher", "lower", "no_change", "untested")},
         )
         lines.append(sentence)
@@ -157,6 +144,8 @@ def _verdict(subject: Subject, row: Compared) -> str:
     called, outcome = figures.plain_name(subject.index, row.rate), _outcome(row)
     if row.rate == "r_gl":
         called = tr("R_GL")
+    elif row.basis == "deaths":
+        called = tr("Deaths, {what}", what=figures.own_name(subject.index, row.rate))
     if outcome == "untested":
         return tr("{name}: cannot be told, as this change has no test.", name=called)
     verdicts = {
@@ -175,9 +164,8 @@ def _doubts(subject: Subject, row: Compared) -> list[str]:
     if row.breaks:
         years = ", ".join(sorted({str(each["year"]) for each in row.breaks}))
         doubts.append(tr("What is counted changed in {years}, which may account for some of it.", years=years))
-    if _is_estimated(subject, row):
-        gaps = subject.index.missing(row.rate, row.territory, row.a.period, row.b.period, with_estimates=False)
-        doubts.append(tr("Estimated, not reported: {what}.", what=missing_text(subject.index, gaps)))
-    if any("unconfirmed" in own_flags(window) for window in _windows(subject, row)):
+    if row.is_estimated:
+        doubts.append(tr("Estimated, not reported: {what}.", what=missing_text(subject.index, row.estimates)))
+    if any("unconfirmed" in side.flags for side in (row.a, row.b)):
         doubts.append(tr("The reading of its source is not confirmed."))
     return doubts

@@ -22,12 +22,13 @@ from risklib.documents.charts import (
     round_ticks,
 )
 from risklib.language import formats
-from risklib.release.index import IN_FORCE, has_flag, own_estimate, period_of
+from risklib.release.index import IN_FORCE, Index, level_flags, own_estimate, own_flags, period_of
 from risklib.release.reader import Row
+from risklib.reports.bulletin import figures
 from risklib.reports.bulletin.subject import Subject
 from risklib.reports.naming import flag_names, name, rate_name, rate_unit
 
-_RUNG_HEIGHT = 24
+_HEIGHT, _RUNG_HEIGHT = 170, 17
 
 
 class _Point(NamedTuple):
@@ -43,14 +44,16 @@ class _Point(NamedTuple):
 
 class _Rung(NamedTuple):
     name: str
-    printed: float | None
+    level: float
+    # None for a printed level.
     window: Row | None
 
 
 def rate_charts(subject: Subject) -> list[Chart]:
     charts = []
     for rate, about in subject.index.rates.items():
-        years = subject.index.yearly.get((rate, subject.territory), {})
+        found = subject.index.yearly.get((rate, subject.territory), {})
+        years = {year: row for year, row in found.items() if not subject.index.is_implied(row)}
         if about["table"] in ("r_gl", "r_ng", "accident_rates") and len(years) > 2:
             charts.append(_rate_chart(subject, rate, years))
     return charts
@@ -59,13 +62,13 @@ def rate_charts(subject: Subject) -> list[Chart]:
 def _rate_chart(subject: Subject, rate: str, yearly: dict[int, Row]) -> Chart:
     index = subject.index
     column = VALUE_COLUMN[index.rates[rate]["table"]]
-    windows = index.windows(rate, subject.territory)
+    windows = {period: row for period, row in index.windows(rate, subject.territory).items() if not index.is_implied(row)}
     length = max((len(period.years) for period in windows), default=0)
     longest = sorted(period for period in windows if len(period.years) == length)
     rolling = [_point(period.last_year, str(period), windows[period], column) for period in longest]
     years = [_point(year, str(year), row, "value") for year, row in yearly.items()]
-    figures = (subject.printed(rate, "rate", edition) for edition in index.definitions["editions"])
-    printed = list(filter(None, figures))
+    editions = (subject.printed(rate, "rate", edition) for edition in index.definitions["editions"])
+    printed = list(filter(None, editions))
 
     covered = [*yearly, *(year for row in printed for year in period_of(row))]
     first, last = min(covered), max(covered)
@@ -83,22 +86,23 @@ def _rate_chart(subject: Subject, rate: str, yearly: dict[int, Row]) -> Chart:
     if breaks:
         runs = [[(year - 0.5, y.low), (year - 0.5, y.high)] for year in sorted({row["year"] for row in breaks})]
         marks.append(Lines(runs, AMBER, 1, is_dashed=True, name=tr("Change of definition")))
-    notes = _trend(subject, rate) + [f"{row['year']}: {formats.pick(row, 'reason')}" for row in breaks]
+    reasons = " ".join(f"{row['year']}: {formats.pick(row, 'reason')}" for row in breaks)
     subtitle = rate_unit(index, rate)
     if length:
         subtitle = tr_plural(
             "{unit}; windows of {count} year", "{unit}; windows of {count} years", length, unit=subtitle
         )
-    return Chart(rate_name(index, rate), x, y, marks, subtitle, notes, anchor=rate)
+    return Chart(figures.plain_name(index, rate), x, y, marks, subtitle, [reasons] if breaks else [], _HEIGHT, anchor=rate)
 
 
 def _point(year: int, when: str, row: Row, column: str) -> _Point:
-    tip = f"{when}: {formats.rate(row[column])} {flag_names(row['flags'])}"
-    return _Point(year, row[column], row[f"{column}_lower"], row[f"{column}_upper"], own_estimate(row), tip)
+    limits = Index.wide(row) or (row[f"{column}_lower"], row[f"{column}_upper"])
+    tip = f"{when}: {formats.supported(row[column], limits).value} {flag_names(own_flags(row))}"
+    return _Point(year, row[column], *limits, own_estimate(row), tip)
 
 
 def _year_marks(years: list[_Point]) -> list[Mark]:
-    key = tr("One year, with its 95% interval")
+    key = tr("One year, with counting noise")
     return [Lines(_intervals(years), GREY, 1, name=key), *_dots(years, GREY, "circle", key)]
 
 
@@ -111,7 +115,7 @@ def _rolling_marks(windows: list[_Point]) -> list[Mark]:
     bands = [[(one.year, one.upper) for one in run] + [(one.year, one.lower) for one in run[::-1]] for run in runs]
     lines = [[(one.year, one.value) for one in run] for run in runs if len(run) > 1]
     lone = [run[0] for run in runs if len(run) == 1]
-    key = tr("Rolling window, at its last year")
+    key = tr("Window to that year, 95% interval")
     return [
         Areas(bands, name=key),
         Lines([*lines, *_intervals(lone, shift=0.08)], width=2, name=key),
@@ -142,57 +146,36 @@ def _printed_marks(subject: Subject, row: Row, right_edge: float) -> list[Mark]:
     return [*marks, Label(start, text, RED, "start", "below")]
 
 
-def _trend(subject: Subject, rate: str) -> list[str]:
-    latest = subject.index.latest(rate, subject.territory)
-    if latest is None or latest["trend_percent"] is None:
-        return []
-    fields = {
-        "period": period_of(latest),
-        "trend": formats.level(latest["trend_percent"]),
-        "dispersion": formats.number(latest["dispersion"], 2),
-    }
-    return [tr("Trend over {period}: {trend}% a year; dispersion {dispersion}.", **fields)]
-
-
 def ladder(subject: Subject) -> list[Chart]:
-    """Every level, the highest at the top. Nothing, if there are none."""
-    rungs = dict(enumerate(reversed(_rungs(subject))))
-    if not rungs:
+    """Every level, the highest at the top. Nothing, if none is recomputed."""
+    rungs = dict(enumerate(sorted(_rungs(subject), key=lambda rung: rung.level)))
+    if not any(rung.window for rung in rungs.values()):
         return []
-    printed = [(rung.printed, place) for place, rung in rungs.items() if rung.printed is not None]
-    windows = {place: rung.window for place, rung in rungs.items() if rung.window}
-    levels = [0, *(level for level, _ in printed), *(row["dbr"] for row in windows.values())]
-    ticks = round_ticks(min(levels), max(levels), 8)
+    levels = [0, *(rung.level for rung in rungs.values())]
+    ticks = round_ticks(min(levels), max(levels), 5)
     x = Axis(ticks[0], ticks[-1], [(tick, formats.level(tick, 0)) for tick in ticks], tr("dBR"))
     y = Axis(-0.6, len(rungs) - 0.4, [(place, rung.name) for place, rung in rungs.items()], has_grid=False)
     marks: list[Mark] = [Lines([[(0, y.low), (0, y.high)]], SOFT, 1)]
-    if printed:
-        tips = [formats.level(level) for level, _ in printed]
-        marks.append(Dots(printed, RED, "bar", name=tr("In Order 331 (in brackets)"), tips=tips))
-    for is_hollow, key in ((False, tr("Recomputed, latest window")), (True, tr("Hollow: rests on an estimate"))):
-        points = [(row["dbr"], place) for place, row in windows.items() if has_flag(row, "estimated") == is_hollow]
-        if points:
-            marks.append(Dots(points, is_hollow=is_hollow, name=key))
-    labels = [(place, _levels(rung)) for place, rung in rungs.items()]
-    return [Chart(tr("Levels of risk"), x, y, marks, height=len(rungs) * _RUNG_HEIGHT, right_labels=labels)]
+    windows = {place: rung.window for place, rung in rungs.items() if rung.window}
+    for is_hollow, key in ((False, tr("Recomputed")), (True, tr("Hollow: rests on an estimate"))):
+        chosen = {place: row for place, row in windows.items() if ("estimated" in level_flags(row)) == is_hollow}
+        if chosen:
+            points = [(row["dbr"], place) for place, row in chosen.items()]
+            marks.append(Dots(points, is_hollow=is_hollow, name=key, tips=[str(period_of(row)) for row in chosen.values()]))
+    if printed := [(rung.level, place) for place, rung in rungs.items() if rung.window is None]:
+        marks.append(Dots(printed, RED, "bar", name=tr("As printed, for want of data")))
+    labels = [(place, formats.level(rung.level)) for place, rung in rungs.items()]
+    subtitle = tr("each against R_GL of its own period, which the tables give")
+    return [Chart(tr("Levels of risk"), x, y, marks, subtitle, height=len(rungs) * _RUNG_HEIGHT, right_labels=labels)]
 
 
 def _rungs(subject: Subject) -> list[_Rung]:
     index, found = subject.index, []
     for rate in (*index.rates_in("death_causes"), *index.rates_in("r_ng")):
         called = rate_name(index, rate["id"]) if rate["sector"] else name(index, "rates", rate["id"])
-        printed = subject.printed(rate["id"], "dbr")
-        window = index.latest(rate["id"], subject.territory, with_level=True)
-        if window and window["dbr"] is None:
-            window = None
-        if printed:
-            found.append((printed["value"], _Rung(called, printed["value"], window)))
-        elif window:
-            found.append((window["dbr"], _Rung(called, None, window)))
-    return [rung for _, rung in sorted(found, key=lambda pair: -pair[0])]
-
-
-def _levels(rung: _Rung) -> str:
-    recomputed = f"{formats.level(rung.window['dbr'])}, {period_of(rung.window)}" if rung.window else ""
-    printed = "" if rung.printed is None else f"({formats.level(rung.printed)})"
-    return f"{recomputed} {printed}".strip()
+        window = figures.shown_window(index, rate["id"], subject.territory, subject.window)
+        if window and window["dbr"] is not None:
+            found.append(_Rung(called, window["dbr"], window))
+        elif window is None and (printed := subject.printed(rate["id"], "dbr")):
+            found.append(_Rung(called, printed["value"], None))
+    return found

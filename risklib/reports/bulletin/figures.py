@@ -18,9 +18,13 @@ _NAMES = {
 
 
 def plain_name(index: Index, rate: str) -> str:
+    return tr(_NAMES[index.rates[rate]["table"]], what=own_name(index, rate))
+
+
+def own_name(index: Index, rate: str) -> str:
+    """For the middle of a sentence. An abbreviation keeps its capitals."""
     what = name(index, "rates", rate)
-    is_ordinary_word = what[1:2].islower()
-    return tr(_NAMES[index.rates[rate]["table"]], what=what[0].lower() + what[1:] if is_ordinary_word else what)
+    return what[0].lower() + what[1:] if what[1:2].islower() else what
 
 
 def divisor(index: Index, rate: str) -> int:
@@ -42,21 +46,10 @@ def rounded(index: Index, rate: str, window: Row) -> formats.Rounded:
     return formats.supported(value and value / scale, limits and (limits[0] / scale, limits[1] / scale))
 
 
-def known_window(index: Index, rate: str, territory: str, period: Period) -> Row | None:
-    """Not one that rests on implied workers: that is the printed figure over again."""
-    window = index.windows(rate, territory).get(period)
+def shown_window(index: Index, rate: str, territory: str, period: Period | None) -> Row | None:
+    """That of `period`, or the latest. Never one that rests on implied workers: it is the printed figure over again."""
+    if period:
+        window = index.windows(rate, territory).get(period)
+    else:
+        window = index.latest(rate, territory, with_level=index.rates[rate]["table"] == "death_causes")
     return None if window is None or index.is_implied(window) else window
-
-
-def latest_known(index: Index, rate: str, territory: str) -> Row | None:
-    window = index.latest(rate, territory, with_level=index.rates[rate]["table"] == "death_causes")
-    return None if window is None or index.is_implied(window) else window
-
-
-def deaths(index: Index, rate: str, territory: str, period: Period) -> float | None:
-    """The deaths of a sector whose workers may be unknown; None unless every year is reported."""
-    terms = [term for term in index.rates[rate]["terms"] if term["role"] == "events"]
-    keys = [(term["indicator"], term["sector"], territory, year) for term in terms for year in period.years]
-    if not all(key in index.vintages for key in keys):
-        return None
-    return float(sum(index.vintages[key][-1]["value"] for key in keys))

@@ -8,6 +8,8 @@ from risklib.reports.bulletin.provenance import unconfirmed_note
 from risklib.reports.bulletin.subject import Subject
 from risklib.reports.sources import second_hand_note
 
+SECTIONS = 3
+
 
 def blocks(subject: Subject) -> list[Block]:
     return [
@@ -25,12 +27,9 @@ def blocks(subject: Subject) -> list[Block]:
 
 def _level_card(subject: Subject) -> list[Card]:
     index = subject.index
-    if change.compared(subject) and subject.comparison:
-        window = figures.known_window(index, "r_gl", subject.territory, subject.comparison.b)
-    elif subject.window:
-        window = figures.known_window(index, "r_gl", subject.territory, subject.window)
-    else:
-        window = figures.latest_known(index, "r_gl", subject.territory)
+    is_compared = any(row.rate == "r_gl" for row in change.compared(subject))
+    period = subject.comparison.b if subject.comparison and is_compared else subject.window
+    window = figures.shown_window(index, "r_gl", subject.territory, period)
     if window is None:
         return []
     value, interval = figures.rounded(index, "r_gl", window)

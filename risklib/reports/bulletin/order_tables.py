@@ -1,48 +1,45 @@
 """The tables as Order 331 lays them out. A printed figure has a column of its own, never a recomputed one's."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from risklib.base.messages import later, tr
 from risklib.base.periods import Period
 from risklib.catalogue.fields import VALUE_COLUMN
-from risklib.documents.model import Block, Cell, Column, Items, Number, Table
+from risklib.documents.model import Block, Cell, Column, Items, Number, Table, Tone
 from risklib.language import formats
-from risklib.release.index import IN_FORCE, Index, has_flag, period_of
+from risklib.release.index import IN_FORCE, Index, level_flags, own_estimate, own_flags, period_of
 from risklib.release.reader import Row
-from risklib.reports.bulletin.provenance import warnings
+from risklib.reports.bulletin import figures
+from risklib.reports.bulletin.provenance import unconfirmed_note
 from risklib.reports.naming import flag_names, name, rate_unit
-
-INTERVAL_NOTE = later(
-    "The interval is the exact Poisson one. It covers counting noise only, not error in the sources or in an estimate."
-)
-ESTIMATE_NOTE = later("“Estimated” marks a figure that rests on a declared estimate.")
+from risklib.reports.sources import second_hand_note
 
 
 class _Layout(NamedTuple):
+    # In the Order.
+    number: str
     title: str
     stub: str
     # A column of the release, or "interval", → its heading.
     numbers: dict[str, str]
-    # Table 1 counts per 100 000, where the release counts per million.
-    divisor: int = 1
 
 
 _LEVEL, _INTERVAL = {"dbr": later("Level, dBR")}, {"interval": later("95% interval")}
 _PER_MILLION = {"ppm": later("Deaths a year per million")}
 _LAYOUTS = {
     "r_ng": _Layout(
-        later("Table 1. Background risk of death in the oil and gas sectors"),
+        "1",
+        later("Background risk of death in the oil and gas sectors"),
         later("Sector"),
         _LEVEL | {"ppm": later("Deaths a year per 100 000 (R_NG)")} | _INTERVAL,
-        divisor=10,
     ),
     "accident_rates": _Layout(
-        later("Table 2a. Background risk of an accident"),
-        later("Sector"),
-        {"value": later("Accidents a year")} | _INTERVAL,
+        "2", later("Background risk of an accident"), later("Sector"), {"value": later("Accidents a year")} | _INTERVAL
     ),
     "damage": _Layout(
-        later("Table 2b. Background damage from an accident"),
+        "2",
+        later("Background damage from an accident"),
         later("Sector"),
         {
             "nominal_per_accident": later("Mln RUB per accident"),
@@ -50,57 +47,93 @@ _LAYOUTS = {
         },
     ),
     "r_gl": _Layout(
-        later("Table 3. Background risk of death in road accidents and fires"),
-        later("Figure"),
-        _PER_MILLION | _INTERVAL,
+        "3", later("Background risk of death in road accidents and fires"), later("Figure"), _PER_MILLION | _INTERVAL
     ),
-    "death_causes": _Layout(
-        later("Table 9. Levels of risk by cause of death"), later("Cause of death"), _LEVEL | _PER_MILLION
-    ),
+    "death_causes": _Layout("9", later("Levels of risk by cause of death"), later("Cause of death"), _LEVEL | _PER_MILLION),
 }
 
 
 def blocks(index: Index, period: Period | None) -> list[Block]:
     """For a page of their own: the tables, under what must be known of their sources."""
-    return [Items(warnings(index)), *order_tables(index, period)]
+    return [*second_hand_note(index), Items([*unconfirmed_note(index), *key(index)], True), *as_in_order(index, period)]
 
 
-def order_tables(index: Index, period: Period | None) -> list[Table]:
+def as_in_order(index: Index, period: Period | None) -> list[Table]:
+    """Under the Order's own numbers."""
+    return [
+        replace(table, title=tr("Table {number}. {title}", number=number, title=table.title))
+        for number, table in _tables(index, period)
+    ]
+
+
+def cited(index: Index, period: Period | None) -> list[Table]:
+    """For a document that numbers its tables itself."""
+    return [
+        replace(table, title=tr("{title} (the Order's table {number})", number=number, title=table.title))
+        for number, table in _tables(index, period)
+    ]
+
+
+def key(index: Index) -> list[str]:
+    """How to read all the tables."""
+    if "current" in index.release.tables:
+        interval = tr("An interval allows for chance and for the scatter between years, but not for errors in the sources.")
+    else:
+        interval = tr("This release has only Poisson intervals, which are too narrow: they cover counting noise alone.")
+    return [interval, tr("A shaded number rests on a declared estimate. A level is against R_GL of the same period.")]
+
+
+def _tables(index: Index, period: Period | None) -> list[tuple[str, Table]]:
     """Of one window, or of each rate's latest."""
-    tables = (_table(index, id, period) for id in _LAYOUTS)
-    return [table for table in tables if table.rows]
+    tables = ((layout.number, _table(index, id, period)) for id, layout in _LAYOUTS.items())
+    return [(number, table) for number, table in tables if table.rows]
 
 
 def _table(index: Index, table: str, period: Period | None) -> Table:
-    territory, layout = index.territory or "RU", _LAYOUTS[table]
-    in_force = [row for row in index.printed if (row["edition"], row["table"], territory) == (IN_FORCE, table, "RU")]
+    layout = _LAYOUTS[table]
+    in_force = [row for row in index.printed if row["edition"] == IN_FORCE and row["table"] == table]
+    if index.territory not in (None, "RU"):
+        in_force = []
     numbers = [Column(tr(heading), is_numeric=True) for heading in layout.numbers.values()]
     columns: list[Column | str] = [tr(layout.stub), tr("Period"), *numbers, tr("Flags")]
     if in_force:
         columns.append(Column(tr("Printed in Order 331, {period}", period=period_of(in_force[0])), is_numeric=True))
     position = {row["rate"]: row["position"] for row in in_force}
+    rates = sorted(index.rates_in(table), key=lambda rate: position.get(rate["id"], 10_000))
     rows: list[list[Cell]] = []
-    marked = []
-    for rate in sorted(index.rates_in(table), key=lambda rate: position.get(rate["id"], 10_000)):
+    for rate in rates:
         printed = {row["quantity"]: row for row in in_force if row["rate"] == rate["id"]}
-        for window in _windows(index, rate, period, printed):
-            if window and has_flag(window, "estimated"):
-                marked.append(len(rows))
-            cells = [_label(index, rate), *_recomputed(table, window)]
-            rows.append([*cells, _printed(printed)] if in_force else cells)
-    return Table(tr(layout.title), columns, rows, _notes(table, bool(marked)), marked)
+        for line, window in enumerate(_windows(index, rate["id"], period, printed)):
+            cells = [_label(index, rate), *_recomputed(index, rate, window)]
+            rows.append([*cells, _printed({} if line else printed)] if in_force else cells)
+    notes = [note for rate in rates for note in _deaths_instead(index, rate, period)]
+    if table == "death_causes":
+        notes.append(tr("Infant and maternal deaths are per live birth; working-age deaths per person of that age."))
+    return Table(tr(layout.title), columns, rows, notes)
 
 
-def _windows(index: Index, rate: Row, period: Period | None, printed: dict[str, Row]) -> list[Row | None]:
-    """A rate's lines. None is a line with nothing but the printed figure."""
+def _windows(index: Index, rate: str, period: Period | None, printed: dict[str, Row]) -> list[Row | None]:
+    """A rate's lines: the printed figure's own period first, if it is known. None is a line with no window."""
     territory = index.territory or "RU"
-    windows = index.windows(rate["id"], territory)
-    wanted = windows.get(period) if period else index.latest(rate["id"], territory, rate["table"] == "death_causes")
+    wanted = figures.shown_window(index, rate, territory, period)
     if not printed:
         return [wanted] if wanted else []
-    # R_GL is the zero of every level, so its table shows the printed period too.
-    own = windows.get(period_of(printed["rate"])) if rate["table"] == "r_gl" else None
-    return [wanted] if own in (None, wanted) else [own, wanted]
+    own = figures.shown_window(index, rate, territory, period_of(next(iter(printed.values()))))
+    return [wanted] if own in (None, wanted) else [own, *filter(None, [wanted])]
+
+
+def _deaths_instead(index: Index, rate: Row, period: Period | None) -> list[str]:
+    territory = index.territory or "RU"
+    window = index.windows(rate["id"], territory).get(period) if period else index.latest(rate["id"], territory)
+    if window is None or not index.is_implied(window):
+        return []
+    note = tr(
+        "{sector}: the number of workers is not known, so there is no rate. Deaths in {period}: {deaths}.",
+        sector=_label(index, rate),
+        period=period_of(window),
+        deaths=formats.amount(window["deaths"]),
+    )
+    return [note]
 
 
 def _label(index: Index, rate: Row) -> str:
@@ -109,39 +142,46 @@ def _label(index: Index, rate: Row) -> str:
     return name(index, "rates", rate["id"])
 
 
-def _recomputed(table: str, row: Row | None) -> list[Cell]:
-    keys = _LAYOUTS[table].numbers
+def _recomputed(index: Index, rate: Row, row: Row | None) -> list[Cell]:
+    keys = _LAYOUTS[rate["table"]].numbers
     if row is None:
         return [formats.DASH, *(formats.DASH for _ in keys), tr("no data").replace(" ", "\u00a0")]
-    return [str(period_of(row)), *(_number(table, key, row) for key in keys), flag_names(row["flags"])]
+    return [str(period_of(row)), *(_number(index, rate, column, row) for column in keys), _flags(row)]
 
 
-def _number(table: str, key: str, row: Row) -> Cell:
-    divisor = _LAYOUTS[table].divisor
-    if key == "dbr":
-        return Number(row[key], formats.level(row[key]))
-    if key == "interval":
-        return "–".join(formats.rate(row[f"{VALUE_COLUMN[table]}_{end}"] / divisor) for end in ("lower", "upper"))
-    value = None if row[key] is None else row[key] / divisor
-    return Number(value, formats.rate(value))
+def _flags(row: Row) -> str:
+    """Those of the value; then any that only its level, or its value in constant roubles, has."""
+    own = own_flags(row).split(";")
+    parts = [flag_names(own_flags(row))]
+    if row.get("dbr") is not None and (extra := [flag for flag in level_flags(row).split(";") if flag and flag not in own]):
+        parts.append(tr("level only: {flags}", flags=flag_names(";".join(extra))))
+    if extra := [flag for flag in row.get("constant_flags", "").split(";") if flag and flag not in own]:
+        parts.append(tr("last year's roubles only: {flags}", flags=flag_names(";".join(extra))))
+    return "; ".join(filter(None, parts))
 
 
-def _printed(figures: dict[str, Row]) -> str:
-    value = formats.short(figures["rate"]["printed_value"]) if "rate" in figures else ""
-    level = formats.level(figures["dbr"]["value"]) if "dbr" in figures else ""
+def _tone(is_estimated: bool) -> Tone:
+    return "careful" if is_estimated else "plain"
+
+
+def _number(index: Index, rate: Row, column: str, row: Row) -> Cell:
+    if column == "dbr":
+        is_estimated = row["dbr"] is not None and "estimated" in level_flags(row)
+        return Number(row["dbr"], formats.level(row["dbr"]), tone=_tone(is_estimated))
+    if rate["table"] == "damage":
+        flags = row.get("constant_flags", row["flags"]) if column == "constant_per_accident" else row["flags"]
+        return Number(row[column], formats.number(row[column]), tone=_tone("estimated" in flags))
+    scale, own = figures.divisor(index, rate["id"]), VALUE_COLUMN[rate["table"]]
+    lower, upper = index.wide(row) or (row[f"{own}_lower"], row[f"{own}_upper"])
+    shown = formats.supported(row[own] / scale, (lower / scale, upper / scale))
+    if column == "interval":
+        return shown.interval
+    return Number(row[own] / scale, shown.value, tone=_tone(own_estimate(row)))
+
+
+def _printed(printed: dict[str, Row]) -> str:
+    value = formats.short(printed["rate"]["printed_value"]) if "rate" in printed else ""
+    level = formats.level(printed["dbr"]["value"]) if "dbr" in printed else ""
     if value and level:
         return f"{value} ({level} {tr('dBR')})"
     return value or level or formats.DASH
-
-
-def _notes(table: str, has_estimates: bool) -> list[str]:
-    notes = []
-    if "interval" in _LAYOUTS[table].numbers:
-        notes.append(tr(INTERVAL_NOTE))
-    if "dbr" in _LAYOUTS[table].numbers:
-        notes.append(tr("A level is against R_GL of the same period."))
-    if table == "death_causes":
-        notes.append(tr("Infant and maternal deaths are per live birth; working-age deaths per person of that age."))
-    if has_estimates:
-        notes.append(tr(ESTIMATE_NOTE))
-    return notes

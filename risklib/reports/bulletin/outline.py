@@ -1,56 +1,96 @@
-"""The report's parts, in their order, and the sheets that its workbook adds."""
+"""The bulletin's parts, in their order and numbered, and the sheets of its workbook."""
 
-from collections.abc import Sequence
+import itertools
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import risklib
-from risklib.base.messages import tr, tr_in
+from risklib.base.messages import tr
 from risklib.catalogue.fields import RATE_TABLES
+from risklib.documents.charts import Chart
 from risklib.documents.model import Block, Document, Heading, Items, Table
 from risklib.language.formats import date
 from risklib.release.reader import table_resource
 from risklib.reports import audit, comparison
-from risklib.reports.bulletin import charts, findings, provenance
-from risklib.reports.bulletin.order_tables import ESTIMATE_NOTE, INTERVAL_NOTE, order_tables
+from risklib.reports.bulletin import charts, findings, order_tables, proposal, provenance, regions
 from risklib.reports.bulletin.subject import Subject
 from risklib.reports.data_tables import data_table
 from risklib.reports.naming import name
+from risklib.reports.sources import second_hand_text
 
-_RESULTS = (*RATE_TABLES, "yearly")
+_RESULTS = ("current", *RATE_TABLES, "yearly")
 _INPUTS = ("printed", "observations", "estimates", "breaks", "gaps", "findings", "sources")
 # A larger table comes with the report's own territory only.
 _WHOLE_TABLE_BYTES = 2_000_000
 
 
 def bulletin(subject: Subject) -> Document:
-    index, pair = subject.index, subject.pair
-    by_year = charts.rate_charts(subject)
-    window = subject.period or (pair[1] if pair else None)
-    compared = comparison.blocks(index, subject.comparison) if subject.comparison else []
-    audited = audit.blocks(index, subject.audit) if subject.audit else []
-    periods = _part(tr("Period against period"), "periods", compared)
-    tables = _part(tr("Tables"), "tables", order_tables(index, window))
-    ladder = _part(tr("The dBR scale"), "ladder", charts.ladder(subject))
-    if pair:
-        body = [*periods, *tables, *_part(tr("Year by year"), "charts", by_year), *ladder]
-    else:
-        body = [*by_year[:1], *tables, *_part(tr("Year by year"), "charts", by_year[1:]), *ladder, *periods]
-    blocks = [
-        *body,
-        *_part(tr("Audit of the printed figures"), "audit", audited),
+    index = subject.index
+    tables = [*proposal.table(subject), Items(order_tables.key(index), True), *order_tables.cited(index, subject.window)]
+    sections = [
+        *_part(tr("The changes in detail"), "periods", _changes(subject)),
+        *_part(tr("The Order's tables"), "tables", tables),
+        *_part(tr("Year by year"), "charts", charts.rate_charts(subject)),
+        *_part(tr("The dBR scale"), "ladder", charts.ladder(subject)),
+        *_part(tr("Regions"), "regions", regions.blocks(subject)),
+    ]
+    annexes = [
+        *_part(tr("Audit of the printed figures"), "audit", audit.blocks(index, subject.audit) if subject.audit else []),
         *_part(tr("Data coverage"), "coverage", provenance.coverage(index)),
-        *_part(tr("Validation"), "validation", [provenance.validation(index)]),
+        *_part(tr("Checks"), "validation", provenance.checks(index)),
         *_part(tr("Sources"), "sources", [provenance.sources(index)]),
     ]
-    return _framed(subject, blocks)
+    body = [*findings.blocks(subject), *sections]
+    return _framed(subject, list(_captioned([*_numbered(body), *_lettered(annexes)])))
 
 
-def _framed(subject: Subject, body: list[Block]) -> Document:
-    """The body under the title and the findings."""
+def _changes(subject: Subject) -> list[Block]:
+    """What cannot be compared is left to the annex on coverage. An estimate is named, and no whole row is shaded."""
+    if subject.comparison is None:
+        return []
+    blocks = comparison.blocks(subject.index, replace(subject.comparison, unavailable=[]))
+    return [replace(block, marked=()) if isinstance(block, Table) else block for block in blocks]
+
+
+def _part(title: str, anchor: str, blocks: Sequence[Block]) -> list[Block]:
+    return [Heading(title, anchor=anchor), *blocks] if blocks else []
+
+
+def _numbered(blocks: list[Block]) -> Iterator[Block]:
+    """The section after the findings starts a page."""
+    numbers = itertools.count(1)
+    for block in blocks:
+        if isinstance(block, Heading) and block.level == 1:
+            number = next(numbers)
+            yield replace(block, text=f"{number}. {block.text}", starts_page=number == findings.SECTIONS + 1)
+        else:
+            yield block
+
+
+def _lettered(blocks: list[Block]) -> Iterator[Block]:
+    letters = iter(tr("A B C D").split())
+    for block in blocks:
+        if isinstance(block, Heading) and block.level == 1:
+            yield replace(block, text=tr("Annex {letter}. {title}", letter=next(letters), title=block.text))
+        else:
+            yield block
+
+
+def _captioned(blocks: list[Block]) -> Iterator[Block]:
+    tables, pictures = itertools.count(1), itertools.count(1)
+    for block in blocks:
+        if isinstance(block, Table):
+            yield replace(block, title=tr("Table {number}. {title}", number=next(tables), title=block.title))
+        elif isinstance(block, Chart):
+            yield replace(block, title=tr("Figure {number}. {title}", number=next(pictures), title=block.title))
+        else:
+            yield block
+
+
+def _framed(subject: Subject, blocks: list[Block]) -> Document:
     index, title = subject.index, tr("Background risk under Order 331")
     if subject.pair:
         title = tr("Background risk: {a} against {b}", a=subject.pair[0], b=subject.pair[1])
-    blocks = [Heading(tr_in("of a report", "Findings")), *findings.blocks(subject), *body]
     footer = tr(
         "Made by risklib {version} from release {release}, fingerprint {fingerprint}. "
         "These are recomputed figures, not an official publication.",
@@ -59,10 +99,6 @@ def _framed(subject: Subject, body: list[Block]) -> Document:
         fingerprint=index.release.manifest["risklib"]["fingerprint"][:12],
     )
     return Document(title, blocks, _subtitle(subject), footer)
-
-
-def _part(title: str, anchor: str, blocks: Sequence[Block]) -> list[Block]:
-    return [Heading(title, anchor=anchor), *blocks] if blocks else []
 
 
 def _subtitle(subject: Subject) -> str:
@@ -77,21 +113,26 @@ def _subtitle(subject: Subject) -> str:
 
 
 def workbook(subject: Subject) -> Document:
-    """The findings, and in place of the other parts all the data behind them."""
+    """The Order's tables, the findings, and all the data behind them."""
     index, release = subject.index, subject.index.release
-    cut = [id for id in (*_RESULTS, *_INPUTS) if table_resource(release, id)["bytes"] > _WHOLE_TABLE_BYTES]
+    ids = [id for id in (*_RESULTS, *_INPUTS) if id in release.tables]
+    cut = [id for id in ids if table_resource(release, id)["bytes"] > _WHOLE_TABLE_BYTES]
 
-    def sheets(ids: tuple[str, ...]) -> list[Table]:
-        return [data_table(index, id, release.rows(id, subject.territory if id in cut else None)) for id in ids]
+    def sheets(wanted: tuple[str, ...]) -> list[Table]:
+        present = (id for id in wanted if id in ids)
+        return [data_table(index, id, release.rows(id, subject.territory if id in cut else None)) for id in present]
 
+    key = [*order_tables.key(index), *filter(None, [second_hand_text(index)])]
+    tables = [replace(table, notes=[*table.notes, *key]) for table in order_tables.as_in_order(index, subject.window)]
     compared = [comparison.data_table(index, subject.comparison)] if subject.comparison else []
     audited = [audit.data_table(index, subject.audit)] if subject.audit else []
-    results = [*compared, *sheets(_RESULTS)] if subject.pair else [*sheets(_RESULTS), *compared]
-    notes = [tr(INTERVAL_NOTE), tr(ESTIMATE_NOTE)]
+    notes = []
     if cut:
         note = tr(
             "These sheets hold one territory only; the others are in the release's CSV files: {tables}.",
             tables=", ".join(f"{id}.csv" for id in cut),
         )
         notes.append(note)
-    return replace(_framed(subject, [Items(notes)]), data=[*results, *audited, *sheets(_INPUTS)])
+    data = [*compared, *regions.data_table(subject), *sheets(_RESULTS), *audited, *sheets(_INPUTS)]
+    document = _framed(subject, [*findings.blocks(subject), Items(notes), *tables])
+    return replace(document, data=data, opens_on_tables=True)

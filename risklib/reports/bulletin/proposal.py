@@ -35,8 +35,8 @@ def answer(subject: Subject) -> list[Block]:
     if more := len(renewed[_MOST_VALUES:]):
         lines.append(
             tr_plural(
-                "{count} more value can be renewed: see section 5.",
-                "{count} more values can be renewed: see section 5.",
+                "{count} more value can be renewed: see “The Order's tables”.",
+                "{count} more values can be renewed: see “The Order's tables”.",
                 more,
             )
         )
@@ -78,7 +78,7 @@ def _line(subject: Subject, row: Row) -> str:
     if own_estimate(row):
         sentences.append(tr("It rests on an estimate."))
     printed = index.printed_figure(rate)
-    same_years = printed and figures.known_window(index, rate, "RU", period_of(printed))
+    same_years = printed and figures.shown_window(index, rate, "RU", period_of(printed))
     if same_years and period_of(same_years) != period_of(row):
         ours = figures.rounded(index, rate, same_years).value
         sentence = tr("For the Order's own years, {period}, our data give {ours}.", period=period_of(same_years), ours=ours)
