@@ -28,9 +28,12 @@ def render(document: Document) -> bytes:
     lines = list(_prose(document))
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as file:
         book = _Book(file)
+        leading = sum(not table.sheet for _, table in tables) if document.opens_on_tables else 0
+        for title, table in tables[:leading]:
+            book.add_table(title, table)
         if lines or not tables:
             book.add_prose(document.title, lines)
-        for title, table in tables:
+        for title, table in tables[leading:]:
             book.add_table(title, table)
     return buffer.getvalue()
 
@@ -144,6 +147,7 @@ class _Book:
             value, pattern, tint = cell, column.pattern, row_tint
             if isinstance(cell, Number):
                 value, pattern = cell.value, cell.pattern or pattern or _pattern(cell)
+                tint = TINTS.get(cell.tone, tint)
             elif isinstance(cell, Toned):
                 tint = TINTS.get(cell.tone, "")
             if isinstance(value, _NUMBERS) and not isinstance(value, bool) and math.isfinite(value):

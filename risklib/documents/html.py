@@ -55,4 +55,6 @@ def fragment(blocks: Iterable[Block]) -> Markup:
 
 def render(document: Document) -> bytes:
     contents = [block for block in document.blocks if isinstance(block, Heading) and block.anchor and block.level == 1]
-    return environment().get_template("document.html").render(document=document, contents=contents).encode()
+    starts = (n for n, block in enumerate(document.blocks) if isinstance(block, Heading) and block.starts_page)
+    page = environment().get_template("document.html")
+    return page.render(document=document, contents=contents, opening=next(starts, 0)).encode()

@@ -19,6 +19,8 @@ class Heading:
     # 1 is a part of the document; in a page, one with an `anchor` is listed under the title.
     level: int = 1
     anchor: str = ""
+    # On paper. On a screen, the list of parts then comes here, and not under the title.
+    starts_page: bool = False
 
 
 @dataclass(frozen=True)
@@ -64,6 +66,7 @@ class Number:
     text: str
     # Excel's format. By default it shows as many digits as `text` does.
     pattern: str = ""
+    tone: Tone = "plain"
 
 
 @dataclass(frozen=True)
@@ -111,3 +114,5 @@ class Document:
     footer: str = ""
     # Tables of data, too long to read, that only a workbook carries. Each names its sheet.
     data: Sequence[Table] = ()
+    # In a workbook, the tables among `blocks` then come before the sheet of prose.
+    opens_on_tables: bool = False

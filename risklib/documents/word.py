@@ -16,7 +16,7 @@ from risklib.documents.cells import TINTS, card_line, columns_of, pieces_of, tex
 from risklib.documents.charts import Chart
 from risklib.documents.grid import Grid, fit
 from risklib.documents.layout import lay_out
-from risklib.documents.model import Block, Cards, Caution, Document, Heading, Items, Paragraph, Table, Toned
+from risklib.documents.model import Block, Cards, Caution, Document, Heading, Items, Number, Paragraph, Table, Toned
 
 _TEXT_WIDTH_MM, _TEXT_HEIGHT_MM, _CHART_PIXELS = 175, 230, 720
 _SIZES = {"Normal": 12, "List Bullet": 12, "Heading 1": 14, "Heading 2": 13, "Heading 3": 12, "Heading 4": 12}
@@ -89,7 +89,9 @@ def _blank(title: str) -> Any:
 
 def _add(file: Any, block: Block, grid: Grid | None) -> None:
     if isinstance(block, Heading):
-        _write(file.add_heading(level=block.level + 1), block.text)
+        heading = file.add_heading(level=block.level + 1)
+        heading.paragraph_format.page_break_before = block.starts_page or None
+        _write(heading, block.text)
     elif isinstance(block, Paragraph):
         paragraph = file.add_paragraph()
         paragraph.paragraph_format.keep_with_next = block.text.endswith(":") or None
@@ -169,9 +171,10 @@ def _cells(file: Any, table: Table, grid: Grid) -> None:
             if position == 0 or about.is_numeric:
                 paragraph.alignment = WD_ALIGN_PARAGRAPH.CENTER
             _write(paragraph, text_of(value), grid.size, is_bold=position == 0)
-            tone = value.tone if isinstance(value, Toned) else "careful" if position - 1 in table.marked else "plain"
+            tint = TINTS["careful"] if position - 1 in table.marked else ""
+            tint = TINTS.get(value.tone, tint) if isinstance(value, Toned | Number) else tint
             is_upright = grid.is_matrix and position == 0 and about is not columns[0]
-            _look(cell, TINTS.get(tone, ""), is_upright)
+            _look(cell, tint, is_upright)
     if grid.is_matrix:
         ruled.rows[0].height = Mm(10)
 

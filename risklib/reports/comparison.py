@@ -81,13 +81,6 @@ def _test_json(test: Tested) -> Row:
     return exact | data
 
 
-def headlines(index: Index, comparison: Comparison) -> list[str]:
-    """The sentences of the Order's own rates, and what bears on them all."""
-    main = [row for row in comparison.rows if index.rates[row.rate]["table"] != "death_causes" and row.like_for_like]
-    reasons = dict.fromkeys(say.why_deaths(row) for row in comparison.rows_on("deaths"))
-    return [*(say.sentence(index, row) for row in main), *reasons, *say.period_notes(comparison)]
-
-
 def document(index: Index, comparison: Comparison) -> Document:
     title = tr("Background risk: {a} against {b}", a=comparison.a, b=comparison.b)
     sources = second_hand_note(index) if comparison.rows_on("recomputed", "deaths") else []

@@ -78,14 +78,14 @@ def _change(subject: Subject, row: Compared) -> str:
     index = subject.index
     before, after = (figures.rounded(index, row.rate, window) for window in _windows(subject, row))
     return tr(
-        "{name}: {b} {unit} in {period_b}, against {a} in {period_a}{change}.",
+        "{name}: {b} {unit} in {period_b}, against {a} in {period_a} ({change}).",
         name=figures.plain_name(index, row.rate),
         unit=figures.unit(index, row.rate),
         a=before.value,
         b=_with_interval(after),
         period_a=row.a.period,
         period_b=row.b.period,
-        change="" if row.ratio is None else f" ({_percent(row.ratio)})",
+        change=tr("no ratio") if row.ratio is None else _percent(row.ratio),
     )
 
 
@@ -105,15 +105,15 @@ def _without_comparison(subject: Subject) -> list[str]:
             value = _with_interval(figures.rounded(index, rate, window))
             said = {"name": figures.plain_name(index, rate), "unit": figures.unit(index, rate), "value": value}
             line = tr("{name}: {value} {unit} in {period}.", period=period_of(window), **said)
-            lines.append(f"{line} {tr('It rests on an estimate.')}" if own_estimate(window) else line)
+            lines.append(" ".join([line, tr("It rests on an estimate.")]) if own_estimate(window) else line)
     return lines
 
 
 def _deaths(subject: Subject, row: Compared) -> str:
     return tr(
-        "Deaths, {what}: {b} a year in {period_b}, against {a} in {period_a}. "
+        "Workers killed, {sector}: {b} a year in {period_b}, against {a} in {period_a}. "
         "The number of workers is not known for all these years, so their risk cannot be compared.",
-        what=figures.own_name(subject.index, row.rate),
+        sector=figures.own_name(subject.index, row.rate),
         a=formats.fixed(row.a.value, 1),
         b=formats.fixed(row.b.value, 1),
         period_a=row.a.period,
@@ -145,7 +145,7 @@ def _verdict(subject: Subject, row: Compared) -> str:
     if row.rate == "r_gl":
         called = tr("R_GL")
     elif row.basis == "deaths":
-        called = tr("Deaths, {what}", what=figures.own_name(subject.index, row.rate))
+        called = tr("Workers killed, {sector}", sector=figures.own_name(subject.index, row.rate))
     if outcome == "untested":
         return tr("{name}: cannot be told, as this change has no test.", name=called)
     verdicts = {
@@ -166,6 +166,6 @@ def _doubts(subject: Subject, row: Compared) -> list[str]:
         doubts.append(tr("What is counted changed in {years}, which may account for some of it.", years=years))
     if row.is_estimated:
         doubts.append(tr("Estimated, not reported: {what}.", what=missing_text(subject.index, row.estimates)))
-    if any("unconfirmed" in side.flags for side in (row.a, row.b)):
+    if any("unconfirmed" in side.value_flags for side in (row.a, row.b)):
         doubts.append(tr("The reading of its source is not confirmed."))
     return doubts

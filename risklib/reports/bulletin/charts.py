@@ -62,7 +62,9 @@ def rate_charts(subject: Subject) -> list[Chart]:
 def _rate_chart(subject: Subject, rate: str, yearly: dict[int, Row]) -> Chart:
     index = subject.index
     column = VALUE_COLUMN[index.rates[rate]["table"]]
-    windows = {period: row for period, row in index.windows(rate, subject.territory).items() if not index.is_implied(row)}
+    windows = {
+        period: row for period, row in index.windows(rate, subject.territory).items() if not index.is_implied(row)
+    }
     length = max((len(period.years) for period in windows), default=0)
     longest = sorted(period for period in windows if len(period.years) == length)
     rolling = [_point(period.last_year, str(period), windows[period], column) for period in longest]
@@ -92,7 +94,9 @@ def _rate_chart(subject: Subject, rate: str, yearly: dict[int, Row]) -> Chart:
         subtitle = tr_plural(
             "{unit}; windows of {count} year", "{unit}; windows of {count} years", length, unit=subtitle
         )
-    return Chart(figures.plain_name(index, rate), x, y, marks, subtitle, [reasons] if breaks else [], _HEIGHT, anchor=rate)
+    return Chart(
+        figures.plain_name(index, rate), x, y, marks, subtitle, [reasons] if breaks else [], _HEIGHT, anchor=rate
+    )
 
 
 def _point(year: int, when: str, row: Row, column: str) -> _Point:
@@ -161,7 +165,9 @@ def ladder(subject: Subject) -> list[Chart]:
         chosen = {place: row for place, row in windows.items() if ("estimated" in level_flags(row)) == is_hollow}
         if chosen:
             points = [(row["dbr"], place) for place, row in chosen.items()]
-            marks.append(Dots(points, is_hollow=is_hollow, name=key, tips=[str(period_of(row)) for row in chosen.values()]))
+            marks.append(
+                Dots(points, is_hollow=is_hollow, name=key, tips=[str(period_of(row)) for row in chosen.values()])
+            )
     if printed := [(rung.level, place) for place, rung in rungs.items() if rung.window is None]:
         marks.append(Dots(printed, RED, "bar", name=tr("As printed, for want of data")))
     labels = [(place, formats.level(rung.level)) for place, rung in rungs.items()]

@@ -49,7 +49,9 @@ _LAYOUTS = {
     "r_gl": _Layout(
         "3", later("Background risk of death in road accidents and fires"), later("Figure"), _PER_MILLION | _INTERVAL
     ),
-    "death_causes": _Layout("9", later("Levels of risk by cause of death"), later("Cause of death"), _LEVEL | _PER_MILLION),
+    "death_causes": _Layout(
+        "9", later("Levels of risk by cause of death"), later("Cause of death"), _LEVEL | _PER_MILLION
+    ),
 }
 
 
@@ -77,7 +79,9 @@ def cited(index: Index, period: Period | None) -> list[Table]:
 def key(index: Index) -> list[str]:
     """How to read all the tables."""
     if "current" in index.release.tables:
-        interval = tr("An interval allows for chance and for the scatter between years, but not for errors in the sources.")
+        interval = tr(
+            "An interval allows for chance and for the scatter between years, but not for errors in the sources."
+        )
     else:
         interval = tr("This release has only Poisson intervals, which are too narrow: they cover counting noise alone.")
     return [interval, tr("A shaded number rests on a declared estimate. A level is against R_GL of the same period.")]
@@ -153,7 +157,9 @@ def _flags(row: Row) -> str:
     """Those of the value; then any that only its level, or its value in constant roubles, has."""
     own = own_flags(row).split(";")
     parts = [flag_names(own_flags(row))]
-    if row.get("dbr") is not None and (extra := [flag for flag in level_flags(row).split(";") if flag and flag not in own]):
+    if row.get("dbr") is not None and (
+        extra := [flag for flag in level_flags(row).split(";") if flag and flag not in own]
+    ):
         parts.append(tr("level only: {flags}", flags=flag_names(";".join(extra))))
     if extra := [flag for flag in row.get("constant_flags", "").split(";") if flag and flag not in own]:
         parts.append(tr("last year's roubles only: {flags}", flags=flag_names(";".join(extra))))

@@ -26,7 +26,11 @@ _WHOLE_TABLE_BYTES = 2_000_000
 
 def bulletin(subject: Subject) -> Document:
     index = subject.index
-    tables = [*proposal.table(subject), Items(order_tables.key(index), True), *order_tables.cited(index, subject.window)]
+    tables = [
+        *proposal.table(subject),
+        Items(order_tables.key(index), True),
+        *order_tables.cited(index, subject.window),
+    ]
     sections = [
         *_part(tr("The changes in detail"), "periods", _changes(subject)),
         *_part(tr("The Order's tables"), "tables", tables),
@@ -35,7 +39,9 @@ def bulletin(subject: Subject) -> Document:
         *_part(tr("Regions"), "regions", regions.blocks(subject)),
     ]
     annexes = [
-        *_part(tr("Audit of the printed figures"), "audit", audit.blocks(index, subject.audit) if subject.audit else []),
+        *_part(
+            tr("Audit of the printed figures"), "audit", audit.blocks(index, subject.audit) if subject.audit else []
+        ),
         *_part(tr("Data coverage"), "coverage", provenance.coverage(index)),
         *_part(tr("Checks"), "validation", provenance.checks(index)),
         *_part(tr("Sources"), "sources", [provenance.sources(index)]),

@@ -30,7 +30,11 @@ def card(subject: Subject) -> Card:
 def answer(subject: Subject) -> list[Block]:
     renewed, total = _renewed(subject), len(subject.current)
     if not renewed:
-        return [Paragraph(tr("None of its values can be renewed: all {total} are carried over for want of data.", total=total))]
+        return [
+            Paragraph(
+                tr("None of its values can be renewed: all {total} are carried over for want of data.", total=total)
+            )
+        ]
     lines = [_line(subject, row) for row in renewed[:_MOST_VALUES]]
     if more := len(renewed[_MOST_VALUES:]):
         lines.append(
@@ -81,7 +85,9 @@ def _line(subject: Subject, row: Row) -> str:
     same_years = printed and figures.shown_window(index, rate, "RU", period_of(printed))
     if same_years and period_of(same_years) != period_of(row):
         ours = figures.rounded(index, rate, same_years).value
-        sentence = tr("For the Order's own years, {period}, our data give {ours}.", period=period_of(same_years), ours=ours)
+        sentence = tr(
+            "For the Order's own years, {period}, our data give {ours}.", period=period_of(same_years), ours=ours
+        )
         sentences.append(sentence)
     return " ".join(sentences)
 
@@ -92,7 +98,12 @@ def _moving_zero(row: Row) -> list[str]:
     shift = 10 * math.log10(row["printed_value"] / row["value"])
     if not round(shift, 1):
         return []
-    return [tr("The new R_GL moves every level by {shift} dBR, even where the risk is unchanged.", shift=formats.level(shift))]
+    return [
+        tr(
+            "The new R_GL moves every level by {shift} dBR, even where the risk is unchanged.",
+            shift=formats.level(shift),
+        )
+    ]
 
 
 def table(subject: Subject) -> list[Table]:
@@ -147,8 +158,10 @@ def _moved(index: Index, news: News) -> list[str]:
         return [tr("Values for the next Order that moved: {count}; {name} only within its rounding.", **said)]
     before = f"{before} ({period_of(old)})" if old["basis"] == "recomputed" else _carried(index, old)
     after = f"{after} ({period_of(new)})" if new["basis"] == "recomputed" else _carried(index, new)
-    return [tr("Values for the next Order that moved: {count}; {name} from {old} to {new}.", old=before, new=after, **said)]
+    return [
+        tr("Values for the next Order that moved: {count}; {name} from {old} to {new}.", old=before, new=after, **said)
+    ]
 
 
 def _carried(index: Index, row: Row) -> str:
-    return f"{_printed(index, row)} ({tr('carried over')})"
+    return tr("{value} (carried over)", value=_printed(index, row))

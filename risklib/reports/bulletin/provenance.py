@@ -32,7 +32,9 @@ def coverage(index: Index) -> list[Block]:
     for series in sorted(years, key=lambda series: (order.index(series[0]), series[1])):
         alike[year_runs(years[series])].append(series)
     rows = [[_named(index, alike[runs]), runs or tr("no data")] for runs in sorted(alike, key=lambda runs: not runs)]
-    table = Table(tr("Years for which there are figures"), [tr("Figure"), tr("Years")], rows, _estimates(index), is_dense=True)
+    table = Table(
+        tr("Years for which there are figures"), [tr("Figure"), tr("Years")], rows, _estimates(index), is_dense=True
+    )
     return [table] if rows else []
 
 

@@ -28,7 +28,9 @@ def _finding(index: Index, funnel: Funnel) -> str:
     higher = [region for region in funnel.regions if region.standing == "higher"]
     said = {"name": figures.plain_name(index, funnel.rate), "period": funnel.period, "total": len(funnel.regions)}
     if not higher:
-        return tr("{name}, {period}: none of the {total} regions is higher than chance and the usual spread explain.", **said)
+        return tr(
+            "{name}, {period}: none of the {total} regions is higher than chance and the usual spread explain.", **said
+        )
     names = [name(index, "territories", region.territory) for region in higher[:_MOST_NAMED]]
     return tr_plural(
         "{name}, {period}: {count} region of {total} is higher than chance and the usual spread explain ({regions}).",
@@ -69,10 +71,14 @@ def _plot(index: Index, funnel: Funnel) -> Chart:
     sizes = [funnel.expected(region) for region in funnel.regions]
     low, high = math.floor(math.log10(min(sizes))), math.floor(math.log10(max(sizes))) + 1
     ticks = [(10.0**power, formats.short(10.0**power)) for power in range(low, high + 1)]
-    x = Axis(ticks[0][0], ticks[-1][0], ticks, tr("A region's size: the events expected at the overall rate"), is_log=True)
+    x = Axis(
+        ticks[0][0], ticks[-1][0], ticks, tr("A region's size: the events expected at the overall rate"), is_log=True
+    )
     highest = max(region.value for region in funnel.regions)
     y = _rate_axis(index, funnel, max(highest, funnel.limits(max(sizes), OUTER)[1]) * 1.1)
-    marks: list[Mark] = [Lines([[(x.low, funnel.overall), (x.high, funnel.overall)]], INK, 1, name=tr("All these regions"))]
+    marks: list[Mark] = [
+        Lines([[(x.low, funnel.overall), (x.high, funnel.overall)]], INK, 1, name=tr("All these regions"))
+    ]
     steps = [10 ** (low + (high - low) * step / _CURVE_POINTS) for step in range(_CURVE_POINTS + 1)]
     for level in (INNER, OUTER):
         limits = [(size, funnel.limits(size, level)) for size in steps]
