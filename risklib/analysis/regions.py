@@ -3,7 +3,6 @@
 A region's count is taken as negative binomial: Poisson noise about a rate that itself varies between regions.
 """
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal
@@ -21,6 +20,8 @@ FEWEST_REGIONS, MOST_RATES = 5, 3
 _ENOUGH = 0.8
 # Huber's proposal 2: a squared score counts for 1.5² at most, and a normal one then has this mean.
 _CAP, _CAPPED_MEAN = 2.25, 0.7785
+# In standard deviations.
+_FAR_OUT, _ROUNDS = 2.5, 6
 # With so little spread the limits are Poisson's.
 _LEAST_SPREAD = 1e-4
 _COLUMNS = (
@@ -49,7 +50,7 @@ class Funnel:
     period: Period
     # The highest lower limit first, so that a few events in a small region do not put it at the top.
     regions: list[Region]
-    # The rate of all these regions together, and the events that it gives for a unit of exposure.
+    # The regions' typical rate, and the events that it gives for a unit of exposure.
     overall: float
     events_per_unit: float
     # The coefficient of variation of the regions' true rates.
@@ -83,31 +84,41 @@ def _standing(funnel: Funnel, region: Region) -> Standing:
 
 def funnel_of(rate: str, period: Period, regions: Sequence[Region], left_out: int = 0) -> Funnel:
     """The regions must have some events between them."""
-    exposure = math.fsum(region.exposure for region in regions)
-    per_unit = math.fsum(region.events for region in regions) / exposure
-    overall = math.fsum(region.value * region.exposure for region in regions) / exposure
-    spread = _spread([region.events for region in regions], [region.exposure * per_unit for region in regions])
+    per_unit, spread = _fit([region.events for region in regions], [region.exposure for region in regions])
+    any_one = next(region for region in regions if region.events)
+    overall = per_unit * any_one.value * any_one.exposure / any_one.events
     ranked = sorted(regions, key=lambda region: (-region.limits[0], -region.value, region.territory))
     funnel = Funnel(rate, period, ranked, overall, per_unit, spread, left_out)
     return replace(funnel, regions=[replace(region, standing=_standing(funnel, region)) for region in ranked])
 
 
-def _spread(events: Sequence[float], expected: Sequence[float]) -> float:
-    """On the scale of square roots, where Poisson noise has the variance 1 / (4 · expected). Outliers are capped."""
+def _fit(events: Sequence[float], exposures: Sequence[float]) -> tuple[float, float]:
+    """The typical events for a unit of exposure, and the spread. Far-out counts are drawn in, to drag neither along."""
     import numpy as np
     from scipy.special import ndtri, stdtrit
 
-    squares = (np.sqrt(np.divide(events, expected)) - 1) ** 2
-    noise = 0.25 / np.asarray(expected)
-    freedom = len(events) - 1
-    low, high = 0.0, 2.0
-    for _ in range(30):
-        middle = (low + high) / 2
-        is_too_small = np.minimum(squares / (noise + middle**2), _CAP).sum() > _CAPPED_MEAN * freedom
-        low, high = (middle, high) if is_too_small else (low, middle)
+    counts, sizes = np.asarray(events, dtype=float), np.asarray(exposures, dtype=float)
+    per_unit = counts.sum() / sizes.sum()
+    for _ in range(_ROUNDS):
+        expected = sizes * per_unit
+        reach = _FAR_OUT * np.sqrt(0.25 / expected + _root_spread(counts, expected) ** 2)
+        drawn_in = np.clip(counts, expected * np.maximum(1 - reach, 0) ** 2, expected * (1 + reach) ** 2)
+        per_unit = drawn_in.sum() / sizes.sum()
     # A few regions tell the spread only roughly.
     point = (1 + OUTER) / 2
-    return float(2 * low * stdtrit(freedom, point) / ndtri(point))
+    allowance = stdtrit(len(counts) - 1, point) / ndtri(point)
+    return float(per_unit), float(2 * _root_spread(counts, sizes * per_unit) * allowance)
+
+
+def _root_spread(counts: Any, expected: Any) -> float:
+    """Of the square roots of the rates, beyond Poisson noise, whose variance on that scale is 1 / (4 · expected)."""
+    squares = ((counts / expected) ** 0.5 - 1) ** 2
+    low, high = 0.0, 2.0
+    for _ in range(20):
+        middle = (low + high) / 2
+        scores = (squares / (0.25 / expected + middle**2)).clip(max=_CAP)
+        low, high = (middle, high) if scores.sum() > _CAPPED_MEAN * (len(counts) - 1) else (low, middle)
+    return low
 
 
 def funnels(index: Index, period: Period | None = None) -> list[Funnel]:

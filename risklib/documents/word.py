@@ -29,6 +29,10 @@ def render(document: Document) -> bytes:
     turned = _turned(document.blocks, grids)
     is_landscape = bool(turned) and turned[0]
     _set_page(file.sections[0], is_landscape)
+    # What comes before a heading that starts a page is meant to fit on one.
+    if any(isinstance(block, Heading) and block.starts_page for block in document.blocks):
+        for name in ("Normal", "List Bullet"):
+            file.styles[name].font.size = Pt(_SMALL + 0.5)
     if document.title:
         _write(file.add_heading(level=1), document.title)
     if document.subtitle:

@@ -60,7 +60,8 @@ def document(index: Index, result: Audit) -> Document:
     return Document(tr("Audit of the printed figures"), whole, data=[data_table(index, result)])
 
 
-def blocks(index: Index, result: Audit) -> list[Block]:
+def blocks(index: Index, result: Audit, is_brief: bool = False) -> list[Block]:
+    """In brief, what is known only by an estimate is counted and not listed."""
     rows = sorted(result.rows, key=lambda row: row.figure["edition"] != IN_FORCE)
     estimated = [row for row in rows if row.estimate_agrees is not None]
     unchecked = [row for row in rows if row.obstacle and row.estimate_agrees is None]
@@ -70,8 +71,8 @@ def blocks(index: Index, result: Audit) -> list[Block]:
         if checked := [row for row in rows if row.status == status]:
             found.append(_checked_table(index, title, checked))
     found.append(Heading(tr("The printed figures against themselves"), 2))
-    found.append(Items(messages or [tr("Nothing was found beyond rounding.")]))
-    if estimated:
+    found.append(Items(messages or [tr("Nothing was found beyond rounding.")], is_small=is_brief))
+    if estimated and not is_brief:
         found.append(_estimates_table(index, estimated))
     if unchecked:
         found += [Heading(tr("Cannot be checked"), 2), Items(_unchecked(index, unchecked), is_small=True)]

@@ -7,8 +7,8 @@ from risklib.analysis.compare import compare_periods
 from risklib.analysis.verdict import Compared, Comparison, Side, Tested, Unavailable
 from risklib.base.messages import speaking, tr, tr_in, tr_plural
 from risklib.base.periods import Period, parse_period
-from risklib.documents.model import Block, Cell, Column, Document, Heading, Items, Number, Paragraph, Table
-from risklib.language.formats import DASH, known_language, level, number, short
+from risklib.documents.model import Block, Cell, Column, Document, Heading, Items, Number, Paragraph, Table, Tone
+from risklib.language.formats import DASH, known_language, level, number, short, supported
 from risklib.release.index import Index, narrowed
 from risklib.release.reader import Release, Row
 from risklib.reports import comparison_sentences as say
@@ -141,8 +141,8 @@ def _recomputed_table(index: Index, comparison: Comparison, rows: list[Compared]
     for row in rows:
         marks = sorted(caveats.setdefault(note, len(caveats) + 1) for note in say.row_notes(index, row))
         line: list[Cell] = [say.row_name(index, row), say.unit_of_figures(index, row)]
-        line += map(Number, row.figures, say.figures(row))
-        line += [Number(row.ratio, number(row.ratio)), say.limits(row), say.verdict(row)]
+        line += _values(index, row)
+        line += [Number(row.ratio, number(row.ratio), tone=_tone(row.is_estimated)), say.limits(row), say.verdict(row)]
         lines.append([*line, ", ".join([flag_names("estimated")] * row.is_estimated + list(map(str, marks)))])
     reading = tr(
         "The ratio is {b} over {a}. A change counts as real if the interval, "
@@ -151,20 +151,36 @@ def _recomputed_table(index: Index, comparison: Comparison, rows: list[Compared]
         b=b,
     )
     notes = [reading, *say.period_notes(comparison), *(f"({mark}) {note}" for note, mark in caveats.items())]
-    return Table(tr("Recomputed: {a} against {b}", a=a, b=b), columns, lines, notes, _estimated(rows))
+    return Table(tr("Recomputed: {a} against {b}", a=a, b=b), columns, lines, notes)
+
+
+def _tone(is_estimated: bool) -> Tone:
+    return "careful" if is_estimated else "plain"
+
+
+def _values(index: Index, row: Compared) -> list[Number]:
+    """To the digits that their wide intervals support."""
+    windows = index.windows(row.rate, row.territory) if row.basis == "recomputed" else {}
+    cells = []
+    for side in (row.a, row.b):
+        limits = index.wide(windows[side.period]) if windows else None
+        tone = _tone("estimated" in side.flags)
+        cells.append(Number(side.value, supported(side.value, limits).value, tone=tone))
+    return cells
 
 
 def _levels_table(index: Index, comparison: Comparison, rows: list[Compared]) -> Table:
     columns: list[Column | str] = [tr_in("column", "Rate"), *_numeric(comparison.a, comparison.b, *_split_headings())]
     lines: list[list[Cell]] = []
     for row in rows:
-        levels = [Number(side.dbr, level(side.dbr)) for side in (row.a, row.b)]
+        levels = [
+            Number(side.dbr, level(side.dbr), tone=_tone("estimated" in side.level_flags)) for side in (row.a, row.b)
+        ]
         lines.append([say.row_name(index, row), *levels, *_split(row)])
     scale = tr("A level is 10 lg(R / R_GL), where R_GL is the risk of death on the roads and in fires.")
     split = tr("A level moves by its own change less that of R_GL, the zero of the scale.")
     estimated = dict.fromkeys(say.zero_note(index, row) for row in rows if row.zero_estimates)
-    marked = [position for position, row in enumerate(rows) if row.is_estimated or row.zero_estimates]
-    return Table(tr("Levels, dBR"), columns, lines, [scale, split, *estimated], marked)
+    return Table(tr("Levels, dBR"), columns, lines, [scale, split, *estimated])
 
 
 def _printed_table(index: Index, rows: list[Compared]) -> Table:

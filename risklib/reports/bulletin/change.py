@@ -166,6 +166,6 @@ def _doubts(subject: Subject, row: Compared) -> list[str]:
         doubts.append(tr("What is counted changed in {years}, which may account for some of it.", years=years))
     if row.is_estimated:
         doubts.append(tr("Estimated, not reported: {what}.", what=missing_text(subject.index, row.estimates)))
-    if any("unconfirmed" in side.value_flags for side in (row.a, row.b)):
+    if any("unconfirmed" in side.flags for side in (row.a, row.b)):
         doubts.append(tr("The reading of its source is not confirmed."))
     return doubts

@@ -28,7 +28,7 @@ from risklib.reports.bulletin import figures
 from risklib.reports.bulletin.subject import Subject
 from risklib.reports.naming import flag_names, name, rate_name, rate_unit
 
-_HEIGHT, _RUNG_HEIGHT = 170, 17
+_HEIGHT, _RUNG_HEIGHT = 150, 16
 
 
 class _Point(NamedTuple):
@@ -84,7 +84,7 @@ def _rate_chart(subject: Subject, rate: str, yearly: dict[int, Row]) -> Chart:
     breaks = index.breaks(rate, subject.territory, Period(first, last))
     marks = [*_rolling_marks(rolling), *_year_marks(years)]
     for row in printed:
-        marks += _printed_marks(subject, row, x.high)
+        marks += _printed_marks(row, x.high)
     if breaks:
         runs = [[(year - 0.5, y.low), (year - 0.5, y.high)] for year in sorted({row["year"] for row in breaks})]
         marks.append(Lines(runs, AMBER, 1, is_dashed=True, name=tr("Change of definition")))
@@ -141,13 +141,12 @@ def _dots(points: list[_Point], colour: str, shape: Literal["circle", "square"],
     return marks
 
 
-def _printed_marks(subject: Subject, row: Row, right_edge: float) -> list[Mark]:
+def _printed_marks(row: Row, right_edge: float) -> list[Mark]:
     start, end = (row["first_year"] - 0.4, row["value"]), (row["last_year"] + 0.4, row["value"])
-    text = f"{name(subject.index, 'editions', row['edition'])}: {formats.short(row['value'])}"
     marks: list[Mark] = [Lines([[start, end]], RED, 2, name=tr("Printed figure"))]
     if row["edition"] == IN_FORCE:
         marks.append(Lines([[end, (right_edge, row["value"])]], RED, 1.2, is_dashed=True))
-    return [*marks, Label(start, text, RED, "start", "below")]
+    return [*marks, Label(start, formats.short(row["value"]), RED, "start", "below")]
 
 
 def ladder(subject: Subject) -> list[Chart]:
@@ -178,6 +177,8 @@ def ladder(subject: Subject) -> list[Chart]:
 def _rungs(subject: Subject) -> list[_Rung]:
     index, found = subject.index, []
     for rate in (*index.rates_in("death_causes"), *index.rates_in("r_ng")):
+        if rate["cause"] == "road_and_fire":
+            continue
         called = rate_name(index, rate["id"]) if rate["sector"] else name(index, "rates", rate["id"])
         window = figures.shown_window(index, rate["id"], subject.territory, subject.window)
         if window and window["dbr"] is not None:

@@ -48,6 +48,7 @@ def _terms() -> list[str]:
         ),
         tr(
             "Intervals are 95% ones. They allow for chance and for the scatter between years, "
-            "but not for errors in the sources. A change is called real if its interval leaves out zero."
+            "but not for errors in the sources. A change is called real if its interval leaves out zero; "
+            "about one unchanged rate in twenty passes that test by chance."
         ),
     ]

@@ -25,6 +25,7 @@ class _Layout(NamedTuple):
     numbers: dict[str, str]
 
 
+_GRAVE = ("estimated", "unconfirmed", "preliminary")
 _LEVEL, _INTERVAL = {"dbr": later("Level, dBR")}, {"interval": later("95% interval")}
 _PER_MILLION = {"ppm": later("Deaths a year per million")}
 _LAYOUTS = {
@@ -69,10 +70,10 @@ def as_in_order(index: Index, period: Period | None) -> list[Table]:
 
 
 def cited(index: Index, period: Period | None) -> list[Table]:
-    """For a document that numbers its tables itself."""
+    """For a document that numbers its tables itself. Table 9 has its causes without data in a note."""
     return [
         replace(table, title=tr("{title} (the Order's table {number})", number=number, title=table.title))
-        for number, table in _tables(index, period)
+        for number, table in _tables(index, period, is_brief=True)
     ]
 
 
@@ -87,13 +88,13 @@ def key(index: Index) -> list[str]:
     return [interval, tr("A shaded number rests on a declared estimate. A level is against R_GL of the same period.")]
 
 
-def _tables(index: Index, period: Period | None) -> list[tuple[str, Table]]:
+def _tables(index: Index, period: Period | None, is_brief: bool = False) -> list[tuple[str, Table]]:
     """Of one window, or of each rate's latest."""
-    tables = ((layout.number, _table(index, id, period)) for id, layout in _LAYOUTS.items())
+    tables = ((layout.number, _table(index, id, period, is_brief)) for id, layout in _LAYOUTS.items())
     return [(number, table) for number, table in tables if table.rows]
 
 
-def _table(index: Index, table: str, period: Period | None) -> Table:
+def _table(index: Index, table: str, period: Period | None, is_brief: bool) -> Table:
     layout = _LAYOUTS[table]
     in_force = [row for row in index.printed if row["edition"] == IN_FORCE and row["table"] == table]
     if index.territory not in (None, "RU"):
@@ -105,12 +106,19 @@ def _table(index: Index, table: str, period: Period | None) -> Table:
     position = {row["rate"]: row["position"] for row in in_force}
     rates = sorted(index.rates_in(table), key=lambda rate: position.get(rate["id"], 10_000))
     rows: list[list[Cell]] = []
+    only_printed = []
     for rate in rates:
         printed = {row["quantity"]: row for row in in_force if row["rate"] == rate["id"]}
-        for line, window in enumerate(_windows(index, rate["id"], period, printed)):
+        windows = _windows(index, rate["id"], period, printed)
+        if is_brief and table == "death_causes" and windows == [None]:
+            only_printed.append(f"{_label(index, rate)} {_printed(printed)}")
+            continue
+        for line, window in enumerate(windows):
             cells = [_label(index, rate), *_recomputed(index, rate, window)]
             rows.append([*cells, _printed({} if line else printed)] if in_force else cells)
     notes = [note for rate in rates for note in _deaths_instead(index, rate, period)]
+    if only_printed:
+        notes.append(tr("No data; as printed, in dBR: {levels}.", levels="; ".join(only_printed)))
     if table == "death_causes":
         notes.append(tr("Infant and maternal deaths are per live birth; working-age deaths per person of that age."))
     return Table(tr(layout.title), columns, rows, notes)
@@ -154,15 +162,17 @@ def _recomputed(index: Index, rate: Row, row: Row | None) -> list[Cell]:
 
 
 def _flags(row: Row) -> str:
-    """Those of the value; then any that only its level, or its value in constant roubles, has."""
-    own = own_flags(row).split(";")
-    parts = [flag_names(own_flags(row))]
-    if row.get("dbr") is not None and (
-        extra := [flag for flag in level_flags(row).split(";") if flag and flag not in own]
-    ):
-        parts.append(tr("level only: {flags}", flags=flag_names(";".join(extra))))
-    if extra := [flag for flag in row.get("constant_flags", "").split(";") if flag and flag not in own]:
-        parts.append(tr("last year's roubles only: {flags}", flags=flag_names(";".join(extra))))
+    """Those of the value; then the grave ones that only its level, or its value in constant roubles, has."""
+    own = own_flags(row)
+
+    def beyond_own(flags: str) -> str:
+        return flag_names(";".join(flag for flag in _GRAVE if flag in flags and flag not in own))
+
+    parts = [flag_names(own)]
+    if row.get("dbr") is not None and (of_level := beyond_own(level_flags(row))):
+        parts.append(tr("level only: {flags}", flags=of_level))
+    if of_constant := beyond_own(row.get("constant_flags") or ""):
+        parts.append(tr("last year's roubles only: {flags}", flags=of_constant))
     return "; ".join(filter(None, parts))
 
 

@@ -38,10 +38,9 @@ def bulletin(subject: Subject) -> Document:
         *_part(tr("The dBR scale"), "ladder", charts.ladder(subject)),
         *_part(tr("Regions"), "regions", regions.blocks(subject)),
     ]
+    audited = audit.blocks(index, subject.audit, is_brief=True) if subject.audit else []
     annexes = [
-        *_part(
-            tr("Audit of the printed figures"), "audit", audit.blocks(index, subject.audit) if subject.audit else []
-        ),
+        *_part(tr("Audit of the printed figures"), "audit", audited),
         *_part(tr("Data coverage"), "coverage", provenance.coverage(index)),
         *_part(tr("Checks"), "validation", provenance.checks(index)),
         *_part(tr("Sources"), "sources", [provenance.sources(index)]),
@@ -51,11 +50,10 @@ def bulletin(subject: Subject) -> Document:
 
 
 def _changes(subject: Subject) -> list[Block]:
-    """What cannot be compared is left to the annex on coverage. An estimate is named, and no whole row is shaded."""
+    """What cannot be compared is counted on the first page, and explained by the annex on coverage."""
     if subject.comparison is None:
         return []
-    blocks = comparison.blocks(subject.index, replace(subject.comparison, unavailable=[]))
-    return [replace(block, marked=()) if isinstance(block, Table) else block for block in blocks]
+    return comparison.blocks(subject.index, replace(subject.comparison, unavailable=[]))
 
 
 def _part(title: str, anchor: str, blocks: Sequence[Block]) -> list[Block]:
@@ -86,7 +84,9 @@ def _captioned(blocks: list[Block]) -> Iterator[Block]:
     tables, pictures = itertools.count(1), itertools.count(1)
     for block in blocks:
         if isinstance(block, Table):
-            yield replace(block, title=tr("Table {number}. {title}", number=next(tables), title=block.title))
+            yield replace(
+                block, title=tr("Table {number}. {title}", number=next(tables), title=block.title), is_dense=True
+            )
         elif isinstance(block, Chart):
             yield replace(block, title=tr("Figure {number}. {title}", number=next(pictures), title=block.title))
         else:

@@ -4,6 +4,7 @@ import math
 
 from risklib.analysis.news import News
 from risklib.base.messages import tr, tr_plural
+from risklib.catalogue.fields import RATE_TABLES
 from risklib.documents.model import Block, Card, Cell, Column, Items, Paragraph, Table
 from risklib.language import formats
 from risklib.release.index import Index, own_estimate, period_of
@@ -17,9 +18,11 @@ _MOST_VALUES = 3
 
 
 def _renewed(subject: Subject) -> list[Row]:
-    """R_GL first, then those that move most."""
+    """R_GL first, then table by table those that move most."""
     rows = [row for row in subject.current if row["basis"] == "recomputed"]
-    return sorted(rows, key=lambda row: (row["rate"] != "r_gl", -abs(row["value"] / row["printed_value"] - 1)))
+    return sorted(
+        rows, key=lambda row: (RATE_TABLES.index(row["table"]), -abs(row["value"] / row["printed_value"] - 1))
+    )
 
 
 def card(subject: Subject) -> Card:

@@ -11,7 +11,7 @@ from risklib.release.index import Index, has_flag
 from risklib.release.reader import Row
 from risklib.reports.naming import name, series_name
 
-_MOST_FINDINGS = 10
+_MOST_FINDINGS = 5
 # An indicator and its sector.
 _Series = tuple[str, str]
 
@@ -31,10 +31,10 @@ def coverage(index: Index) -> list[Block]:
     alike: dict[str, list[_Series]] = defaultdict(list)
     for series in sorted(years, key=lambda series: (order.index(series[0]), series[1])):
         alike[year_runs(years[series])].append(series)
-    rows = [[_named(index, alike[runs]), runs or tr("no data")] for runs in sorted(alike, key=lambda runs: not runs)]
-    table = Table(
-        tr("Years for which there are figures"), [tr("Figure"), tr("Years")], rows, _estimates(index), is_dense=True
-    )
+    absent = alike.pop("", [])
+    rows = [[_named(index, series), runs] for runs, series in alike.items()]
+    notes = [tr("No data at all: {figures}.", figures=_named(index, absent))] if absent else []
+    table = Table(tr("Years for which there are figures"), [tr("Figure"), tr("Years")], rows, notes + _estimates(index))
     return [table] if rows else []
 
 
@@ -82,7 +82,9 @@ def sources(index: Index) -> Table:
         by_publisher[name(index, "publishers", row["publisher"])].append(row)
     rows: list[list[Cell]] = []
     for publisher, own in by_publisher.items():
-        licences = "; ".join(sorted({row["licence"] for row in own if row.get("licence")}))
+        licences = "; ".join(
+            sorted({row["licence"] for row in own if row.get("licence") not in (None, "", "none stated")})
+        )
         rows.append([publisher, len(own), sum(row["is_second_hand"] for row in own), licences or DASH])
     counts = [Column(heading, is_numeric=True) for heading in (tr("Sources"), tr("Of them second-hand"))]
     columns: list[Column | str] = [tr("Publisher"), *counts, tr("Licences, where known")]

@@ -72,13 +72,11 @@ def _plot(index: Index, funnel: Funnel) -> Chart:
     low, high = math.floor(math.log10(min(sizes))), math.floor(math.log10(max(sizes))) + 1
     ticks = [(10.0**power, formats.short(10.0**power)) for power in range(low, high + 1)]
     x = Axis(
-        ticks[0][0], ticks[-1][0], ticks, tr("A region's size: the events expected at the overall rate"), is_log=True
+        ticks[0][0], ticks[-1][0], ticks, tr("A region's size: the events expected at the typical rate"), is_log=True
     )
     highest = max(region.value for region in funnel.regions)
     y = _rate_axis(index, funnel, max(highest, funnel.limits(max(sizes), OUTER)[1]) * 1.1)
-    marks: list[Mark] = [
-        Lines([[(x.low, funnel.overall), (x.high, funnel.overall)]], INK, 1, name=tr("All these regions"))
-    ]
+    marks: list[Mark] = [Lines([[(x.low, funnel.overall), (x.high, funnel.overall)]], INK, 1, name=tr("Typical rate"))]
     steps = [10 ** (low + (high - low) * step / _CURVE_POINTS) for step in range(_CURVE_POINTS + 1)]
     for level in (INNER, OUTER):
         limits = [(size, funnel.limits(size, level)) for size in steps]
@@ -95,7 +93,7 @@ def _plot(index: Index, funnel: Funnel) -> Chart:
         tr(
             "The smaller a region, the further chance alone moves its rate. The limits also allow for the usual "
             "spread between regions (overdispersion). A region stands out if it is beyond the outer limits and its "
-            "own interval leaves out the overall rate; up to one ordinary region in 500 will."
+            "own interval leaves out the typical rate; up to one ordinary region in 500 will."
         )
     ]
     if funnel.left_out:
@@ -116,7 +114,7 @@ def _ranking(subject: Subject, funnel: Funnel) -> Chart:
     y = Axis(0.5, len(ranked) + 0.5, names, has_grid=False)
     intervals = [[(end, place) for end in region.limits] for place, (_, region) in places]
     marks: list[Mark] = [
-        Lines([[(funnel.overall, y.low), (funnel.overall, y.high)]], INK, 1, True, tr("All these regions")),
+        Lines([[(funnel.overall, y.low), (funnel.overall, y.high)]], INK, 1, True, tr("Typical rate")),
         Lines(intervals, GREY, name=tr("95% interval")),
     ]
     for standing, (key, colour) in _STANDINGS.items():
@@ -148,7 +146,7 @@ def data_table(subject: Subject) -> list[Table]:
             place = name(index, "territories", region.territory)
             rows.append([place, about, rank, region.events, *rates, standing, flag_names(region.flags)])
     counts = [Column(heading, True, "0") for heading in (tr("Rank"), tr("Events"))]
-    headings = (tr("Value"), tr("Lower 95%"), tr("Upper 95%"), tr("All these regions"))
+    headings = (tr("Value"), tr("Lower 95%"), tr("Upper 95%"), tr("Typical rate"))
     numbers = [Column(heading, True, "#,##0.00") for heading in headings]
     columns = [tr("Territory"), tr("Figure"), *counts, *numbers, tr("Conclusion"), tr("Flags")]
     return [Table("", columns, rows, sheet=tr("Regions"))] if rows else []
