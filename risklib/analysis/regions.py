@@ -98,7 +98,8 @@ def _fit(events: Sequence[float], exposures: Sequence[float]) -> tuple[float, fl
     from scipy.special import ndtri, stdtrit
 
     counts, sizes = np.asarray(events, dtype=float), np.asarray(exposures, dtype=float)
-    per_unit = counts.sum() / sizes.sum()
+    # From the median, where most regions have events: among a few, one far out would hide behind the mean.
+    per_unit = np.median(counts / sizes) or counts.sum() / sizes.sum()
     for _ in range(_ROUNDS):
         expected = sizes * per_unit
         reach = _FAR_OUT * np.sqrt(0.25 / expected + _root_spread(counts, expected) ** 2)

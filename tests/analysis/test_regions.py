@@ -48,3 +48,10 @@ def test_one_accident_with_many_deaths_does_not_make_a_region_stand_out():
     for limits, standing in (((0.2, 60), "usual"), ((6, 21), "higher")):
         funnel = funnel_of("r_gl", PERIOD, [*usual, Region("small", 12, 1, 12, limits)])
         assert [region.standing for region in funnel.regions if region.territory == "small"] == [standing]
+
+
+def test_among_a_few_regions_one_far_out_does_not_hide_behind_the_mean():
+    usual = [Region(str(n), 10, 10, 1, (0.48, 1.84)) for n in range(6)]
+    odd = [Region("far", 45, 10, 4.5, (3.28, 6.02)), Region("tiny", 1, 0.1, 10, (0.25, 56))]
+    standings = {region.territory: region.standing for region in funnel_of("r_gl", PERIOD, usual + odd).regions}
+    assert (standings["far"], standings["tiny"], standings["0"]) == ("higher", "usual", "usual")

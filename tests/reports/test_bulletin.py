@@ -135,6 +135,7 @@ def test_word_keeps_printed_and_recomputed_in_their_own_columns(bundled, tmp_pat
 
 def test_the_russian_workbook_has_names_for_its_ids_and_units(bundled):
     own_words = {"Источник", "Ведомство", "Примечание", "Файл", "Где найдено", "Как получено", "SHA-256", "Ячейка"}
+    own_words |= {"Кого указывать", "Лицензия"}
     for sheet in openpyxl.load_workbook(ready(bundled, "report_ru.xlsx")).worksheets[6:]:
         for column in sheet.iter_cols(values_only=True):
             text = " ".join(map(str, filter(None, column)))
