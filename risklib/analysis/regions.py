@@ -100,9 +100,10 @@ def _fit(events: Sequence[float], exposures: Sequence[float]) -> tuple[float, fl
     counts, sizes = np.asarray(events, dtype=float), np.asarray(exposures, dtype=float)
     # From the median, where most regions have events: among a few, one far out would hide behind the mean.
     per_unit = np.median(counts / sizes) or counts.sum() / sizes.sum()
+    rough = _root_spread(counts, sizes * per_unit)
     for _ in range(_ROUNDS):
         expected = sizes * per_unit
-        reach = _FAR_OUT * np.sqrt(0.25 / expected + _root_spread(counts, expected) ** 2)
+        reach = _FAR_OUT * np.sqrt(0.25 / expected + rough**2)
         drawn_in = np.clip(counts, expected * np.maximum(1 - reach, 0) ** 2, expected * (1 + reach) ** 2)
         per_unit = drawn_in.sum() / sizes.sum()
     # A few regions tell the spread only roughly.

@@ -10,7 +10,7 @@ from markupsafe import Markup, escape
 from risklib.base.messages import language, tr, tr_in, tr_plural
 from risklib.documents import svg
 from risklib.documents.cells import SYMBOL, columns_of, text_of, typeset
-from risklib.documents.model import Block, Cell, Column, Document, Heading, Toned
+from risklib.documents.model import Block, Cell, Column, Document, Heading, Number, Toned
 
 TEMPLATES = Path(__file__).parent / "templates"
 
@@ -23,7 +23,7 @@ def _cells(row: Sequence[Cell], columns: Sequence[Column]) -> Markup:
     """A report has thousands of cells, and a macro for each is slow."""
     cells = []
     for cell, column in zip(row, columns, strict=True):
-        tone = cell.tone if isinstance(cell, Toned) else ""
+        tone = cell.tone if isinstance(cell, Toned | Number) and cell.tone != "plain" else ""
         cells.append(_cell(text_of(cell), column.is_numeric, tone))
     return Markup("".join(cells))
 

@@ -40,7 +40,7 @@ def coverage(index: Index) -> list[Block]:
 
 def _named(index: Index, found: list[_Series]) -> str:
     """Each indicator once, with its sectors."""
-    sectors = defaultdict(list)
+    sectors: dict[str, list[str]] = defaultdict(list)
     for indicator, sector in found:
         sectors[name(index, "indicators", indicator)] += [name(index, "sectors", sector).lower()] if sector else []
     return "; ".join(f"{own} ({'; '.join(names)})" if names else own for own, names in sectors.items())
