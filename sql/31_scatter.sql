@@ -35,7 +35,16 @@ windows AS (
 
 -- Newton's method. Shortening a move d to ln(1 + 9d) / 9 keeps it from overshooting, as no step is over 9.
 fits (rate, territory, first_year, span, mean_step, exposures, slope, is_done, attempt) AS (
-    SELECT rate, territory, first_year, span, mean_step, exposures, least(greatest(rough_slope, -1), 1), FALSE, 0
+    SELECT
+        rate,
+        territory,
+        first_year,
+        span,
+        mean_step,
+        exposures,
+        least(greatest(rough_slope, -1), 1) AS slope,
+        FALSE AS is_done,
+        0 AS attempt
     FROM windows
     WHERE NOT is_one_sided
     UNION ALL
@@ -46,38 +55,47 @@ fits (rate, territory, first_year, span, mean_step, exposures, slope, is_done, a
         span,
         mean_step,
         exposures,
-        slope + sign(move) * ln(1 + 9 * abs(move)) / 9,
-        abs(move) < 1e-7 OR attempt = 200,
-        attempt + 1
+        slope + sign(move) * ln(1 + 9 * abs(move)) / 9 AS next_slope,
+        abs(move) < 1e-7 OR attempt = 200 AS is_last,
+        attempt + 1 AS next_attempt
     FROM (
         SELECT
             *,
-            list_resize(list_transform(exposures, lambda e, i: e * exp(slope * (i - 1))), 10, 0) AS weights,
+            list_resize([e * exp(slope * (i - 1)) FOR e, i IN exposures], 10, 0) AS weights,
             list_dot_product(weights, [1, 1, 1, 1, 1, 1, 1, 1, 1, 1]::DOUBLE[]) AS total,
             list_dot_product(weights, [0, 1, 2, 3, 4, 5, 6, 7, 8, 9]::DOUBLE[]) / total AS mean,
             list_dot_product(weights, [0, 1, 4, 9, 16, 25, 36, 49, 64, 81]::DOUBLE[]) / total AS mean_square,
             (mean_step - mean) / greatest(mean_square - mean * mean, 1e-12) AS move
         FROM fits
         WHERE NOT is_done
-    )
+    ) AS moves
+),
+
+weights AS (
+    SELECT
+        rate,
+        territory,
+        first_year,
+        span,
+        [e * exp(slope * (i - 1)) FOR e, i IN exposures] AS w
+    FROM fits
+    WHERE is_done
 ),
 
 fitted AS (
     SELECT
         windows.*,
-        list_transform(windows.exposures, lambda e, i: e * exp(fits.slope * (i - 1))) AS weights
+        weights.w
     FROM windows
-    LEFT JOIN (SELECT * FROM fits WHERE is_done) AS fits USING (rate, territory, first_year, span)
+    LEFT JOIN weights USING (rate, territory, first_year, span)
 )
 
--- Pearson's chi-square against expectations in proportion to w is Σ(count² / w) · Σw / events - events.
 SELECT
     rate,
     territory,
     first_year,
     span,
-    list_sum(list_transform(counts, lambda n, i: n * n / exposures[i])) AS squares,
-    if(
-        is_one_sided, 0, list_sum(list_transform(counts, lambda n, i: n * n / weights[i])) * list_sum(weights) / events - events
-    ) / (span - 2) AS phi
+    list_sum([n * n / exposures[i] FOR n, i IN counts]) AS squares,
+    -- Pearson's chi-square against expectations in proportion to w is Σ(count² / w) · Σw / events - events.
+    if(is_one_sided, 0, list_sum([n * n / w[i] FOR n, i IN counts]) * list_sum(w) / events - events) / (span - 2) AS phi
 FROM fitted

@@ -3,8 +3,8 @@
 WITH allowances AS (
     -- (t / z)², for having judged the scatter from so few years.
     SELECT
-        span,
-        pow(student_upper(span - 2) / 1.959963984540054, 2) AS allowance
+        lengths.span,
+        pow(student_upper(lengths.span - 2) / 1.959963984540054, 2) AS allowance
     FROM range(5, 11) AS lengths (span)
 ),
 

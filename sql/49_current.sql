@@ -1,5 +1,6 @@
--- One row: a figure of Order 331's tables 1-3, as it stands now. Its latest ten-year window is tried, then the longest
--- of those that end last. One that ends before the printed period, or is implied or unconfirmed, leaves the printed figure.
+-- One row: a figure of Order 331's tables 1-3, as it stands now. Its latest ten-year window is tried, then the
+-- longest of those that end last. If they end before the printed period, or are implied or unconfirmed, the
+-- printed figure stands.
 WITH in_force AS (
     SELECT *
     FROM printed_figures

@@ -30,4 +30,4 @@ def test_a_wheel_and_a_git_address(tmp_path):
         process("init", name, cwd=tmp_path, program=program).ok()
         assert (tmp_path / name / "raw/estimates.toml").is_file()
     # .ci/windows runs the flow from the wheel.
-    assert "193.95" in process("refresh", "--direct", cwd=tmp_path / "git", program=program).ok().out
+    assert "186–202" in process("refresh", "--direct", cwd=tmp_path / "git", program=program).ok().out

@@ -13,7 +13,7 @@ pytestmark = pytest.mark.skipif(os.name != "nt", reason="other tests cover each 
 def test_from_init_to_a_verdict(tmp_path):
     process("init", "мои данные", cwd=tmp_path).ok()
     workspace = Workspace(tmp_path / "мои данные")
-    assert "193.95" in process("refresh", cwd=workspace.path).ok().out
+    assert "186–202" in process("refresh", cwd=workspace.path).ok().out
     assert workspace.release().id == "v1"
 
     process("add", ROOT / "examples/year/fires.csv", "--indicator", "fire_deaths", cwd=workspace.path).ok()

@@ -84,7 +84,7 @@ def test_batches_change_nothing(monkeypatch):
             for indicator, value in {"deaths": 4, "workers": 9000, "accidents": 3, "damage": 50}.items():
                 rows += series(indicator, sector, 2014 - number, 2021, value + number, territory)
     whole = prepared(rows)
-    monkeypatch.setattr(batches, "BATCH_ROWS", 100)
+    monkeypatch.setattr(batches, "BATCH_ROWS", 120)
     divided = prepared(rows)
     assert len(divided.batches) > len(whole.batches) == 1
     assert computed(divided) == computed(whole)

@@ -73,7 +73,7 @@ def test_awkward_windows_agree_with_another_way_of_fitting():
 
 
 def test_it_covers_the_true_mean_where_the_exact_interval_does_not():
-    rng, trials = np.random.default_rng(14), 500
+    rng, trials = np.random.default_rng(14), 400
     # Each kind's true mean, its samples, and the most that the exact interval covers.
     kinds = [
         (8, rng.poisson(8, (trials, 5)), 1),

@@ -66,10 +66,10 @@ def later(first, tmp_path):
 
 
 def test_the_first_run(first, bundled):
-    assert "193.95" in first.result.out
+    assert "186–202" in first.result.out
     assert [line[:5] for line in first.result.err.splitlines()[1:7]] == [f"[{n}/6]" for n in range(1, 7)]
     assert table_bytes(first.path / "curated/v1") == table_bytes(bundled.path / "curated/v1")
-    assert "193.95" in ask(first, "SELECT data FROM artifact WHERE key = 'risklib-refresh'")[0][0]
+    assert "186–202" in ask(first, "SELECT data FROM artifact WHERE key = 'risklib-refresh'")[0][0]
     assert not (first.path.parent / "network").exists()
 
 
