@@ -32,7 +32,7 @@ def render(document: Document) -> bytes:
     # What comes before a heading that starts a page is meant to fit on one.
     if any(isinstance(block, Heading) and block.starts_page for block in document.blocks):
         for name in ("Normal", "List Bullet"):
-            file.styles[name].font.size = Pt(_SMALL + 0.5)
+            file.styles[name].font.size = Pt(_SMALL)
     if document.title:
         _write(file.add_heading(level=1), document.title)
     if document.subtitle:
