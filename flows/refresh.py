@@ -1,5 +1,6 @@
 """The refresh as a Prefect flow: a task for each raw file, one for each later stage, and the summary as an artifact."""
 
+import functools
 from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
@@ -32,6 +33,20 @@ def _may_pass(task: Any, task_run: Any, state: Any) -> bool:
     return isinstance(state.result(raise_on_failure=False), OSError)
 
 
+class _Made:
+    """A stage's result. Prefect draws an edge for any object that a result and an argument share, even `()` or a
+    reused address, unless the result is one that it cannot look into."""
+
+    def __init__(self, value: Any) -> None:
+        self.value = value
+
+
+def _opened(argument: Any) -> Any:
+    if isinstance(argument, list):
+        return list(map(_opened, argument))
+    return argument.value if isinstance(argument, _Made) else argument
+
+
 def _task(stage: Any, **options: Any) -> Any:
     # Prefect's cache is off: our own hashes, the code's among them, decide what needs doing.
     as_task = task(
@@ -42,7 +57,12 @@ def _task(stage: Any, **options: Any) -> Any:
         retry_condition_fn=_may_pass,
         **options,
     )
-    return as_task(interruptible()(stage))
+
+    @functools.wraps(stage)
+    def run(*arguments: Any, **named: Any) -> _Made:
+        return _Made(stage(*map(_opened, arguments), **{name: _opened(value) for name, value in named.items()}))
+
+    return as_task(interruptible()(run))
 
 
 ingest = _task(stages.ingest, task_run_name="ingest {file.name}")
@@ -77,17 +97,18 @@ def run_stages(inputs: Inputs, reporting: Reporting, say: Say) -> Release:
     readings = [ingest(plan, file) for file in inputs.files]
     say(stages.progress("validate"))
     validated = validate(plan, readings)
-    tell(stages.warnings_of(plan, validated), say)
+    tell(stages.warnings_of(plan, validated.value), say)
     say(stages.progress("compute"))
     computed = compute(plan, validated)
     del readings, validated
     say(stages.progress("check"))
     checked = check(computed)
     say(stages.progress("publish"))
-    release: Release = publish(plan, checked)
+    published = publish(plan, checked)
     del computed, checked
     say(stages.progress("report"))
-    report(plan, release, reporting)
+    report(plan, published, reporting)
+    release: Release = published.value
     document = summary(inputs.workspace, release, is_new=True)
     create_markdown_artifact(as_markdown(document), "risklib-refresh", document.title)
     return release

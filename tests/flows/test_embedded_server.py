@@ -69,7 +69,7 @@ def test_the_first_run(first, bundled):
     assert "186–202" in first.result.out
     assert [line[:5] for line in first.result.err.splitlines()[1:7]] == [f"[{n}/6]" for n in range(1, 7)]
     assert table_bytes(first.path / "curated/v1") == table_bytes(bundled.path / "curated/v1")
-    assert "186–202" in ask(first, "SELECT data FROM artifact WHERE key = 'risklib-refresh'")[0][0]
+    assert "186–202" in json.loads(ask(first, "SELECT data FROM artifact WHERE key = 'risklib-refresh'")[0][0])
     assert not (first.path.parent / "network").exists()
 
 
