@@ -84,7 +84,7 @@ def refresh(workspace: str, as_of: str | None = None) -> dict[str, Any]:
         logger.info(message)
 
     # On a worker no command has chosen the language.
-    with speaking(language() if listener.get(None) else default_language(workspace)):
+    with speaking(language() if listener.get(None) else default_language(workspace)), interruptible():
         root = find_workspace(Path(workspace).expanduser())
         outcome = job.refresh(root, vintage_option(as_of or None, "as_of"), run_stages, REPORTING, say)
     return {"release": outcome.release.id, "path": str(outcome.release.path), "changed": outcome.changed}
