@@ -84,6 +84,11 @@ class Proposal:
         return self.obstacle not in (None, "limit")
 
     @property
+    def is_the_zero(self) -> bool:
+        """Table 9's row for R_GL itself, whose level is 0 whatever the data."""
+        return bool(self.printed["cause"] == "road_and_fire")
+
+    @property
     def is_estimated(self) -> bool:
         """Whether its value rests on an estimate."""
         return bool(self.window and self.window.is_estimated)
@@ -229,7 +234,7 @@ def _recomputed(index: Index, frame: Edition, choice: Proposal, window: Window, 
     )
     choice = replace(choice, old_window=old_window, breaks=index.breaks(choice.rate, "RU", both))
     if "rate" in entry:
-        choice = replace(choice, value=_change(entry["rate"], steps, _never_to_zero))
+        choice = replace(choice, value=_change(entry["rate"], steps, as_printed))
     if "dbr" not in entry:
         return choice
     zero = _zero(_usable(index, "r_gl", window.period)) or frame.new_zero
@@ -257,7 +262,7 @@ def _level(printed: Row, steps: list[tuple[Cause, float]], old_zero: Zero, zero:
     return _change(printed, [*levels, ("zero", decibels(value, zero.window.value))])
 
 
-def _never_to_zero(value: float, resolution: float) -> float:
+def as_printed(value: float, resolution: float) -> float:
     """A risk too small for the Order's last digit keeps one digit of its own."""
     return rounded(value, resolution) or (value and rounded(value, 10.0 ** math.floor(math.log10(value))))
 

@@ -14,6 +14,9 @@ from risklib.reports import edition_note as note
 from risklib.reports.edition_tables import decimals, divisor, draft_tables, value_cell
 from risklib.reports.sources import second_hand_note, second_hand_text
 
+# Beside what the new years bring, a gap of up to this share between print and today's data is no cause for a warning.
+_SLIGHT_SHARE = 0.1
+
 
 def document(index: Index, edition: Edition) -> Document:
     blocks: list[Block] = [
@@ -46,13 +49,16 @@ def cautions(edition: Edition) -> list[str]:
 
 
 def _summary(index: Index, edition: Edition) -> Iterator[str]:
-    rows = [row for row in edition.rows if row.obstacle != "limit"]
-    carried = sum(row.is_carried for row in rows)
+    rows = [row for row in edition.rows if row.obstacle != "limit" and not row.is_the_zero]
+    values, levels = [row for row in rows if row.value], [row for row in rows if not row.value]
     yield tr(
-        "Figures recomputed: {recomputed} of {total}. Carried over from Order 331: {carried}.",
-        recomputed=len(rows) - carried,
-        total=len(rows),
-        carried=carried,
+        "Recomputed: {values} of {all_values} in tables 1–3, and {levels} of {all_levels} in table 9. "
+        "Carried over from Order 331: {carried}.",
+        values=sum(not row.is_carried for row in values),
+        all_values=len(values),
+        levels=sum(not row.is_carried for row in levels),
+        all_levels=len(levels),
+        carried=sum(row.is_carried for row in rows),
     )
     yield from changed_values(index, edition)
     if any(row.is_estimated or row.is_level_estimated for row in edition.rows):
@@ -83,11 +89,11 @@ def _not_risk(row: Proposal, change: Change) -> Iterator[str]:
         value = formats.fixed(row.old_window.value / divisor(row), decimals(change, divisor(row)) + 1)
         if row.old_window.is_estimated:
             value = f"{value} ({tr('estimated')})"
-        yield tr(
-            "For {period} today's data give {value}, so not all of this is a change in risk.",
-            period=row.old_window.period,
-            value=value,
-        )
+        said = {"period": row.old_window.period, "value": value}
+        if abs(row.old_window.value - change.old) <= _SLIGHT_SHARE * abs(change.parts["years"]):
+            yield tr("For {period} today's data give {value}, so nearly all of this comes from the new years.", **said)
+        else:
+            yield tr("For {period} today's data give {value}, so not all of this is a change in risk.", **said)
 
 
 def as_json(index: Index, edition: Edition) -> Row:

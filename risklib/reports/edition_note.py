@@ -41,7 +41,7 @@ _OBSTACLES = {
 
 
 def tables(index: Index, edition: Edition) -> list[Table]:
-    moved = [row for row in edition.rows if not row.is_carried]
+    moved = [row for row in edition.rows if not row.is_carried and not row.is_the_zero]
     found = [
         _old_and_new(index, edition),
         _parts(index, tr("Why the values moved"), [(row, row.value) for row in moved if row.value]),
@@ -80,7 +80,7 @@ def _window(window: Window | None, scale: float) -> str:
 
 
 def _old_and_new(index: Index, edition: Edition) -> Table:
-    rows = [row for row in edition.rows if row.window or row.five_years or row.ten_years]
+    rows = [row for row in edition.rows if (row.window or row.five_years or row.ten_years) and not row.is_the_zero]
     cells: list[list[Cell]] = [
         [
             label(index, row),

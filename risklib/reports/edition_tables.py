@@ -58,6 +58,8 @@ def zero_text(zero: Zero) -> str:
 
 
 def origin(row: Proposal) -> str:
+    if row.is_the_zero:
+        return tr("the zero of the scale, by definition")
     if row.window and row.window.flags:
         source = tr("{period}, recomputed ({flags})", period=row.period, flags=flag_names(row.window.flags))
     elif row.window:
@@ -70,7 +72,8 @@ def origin(row: Proposal) -> str:
 
 
 def _marked(rows: Sequence[Proposal]) -> list[int]:
-    return [position for position, row in enumerate(rows) if row.is_estimated or row.is_level_estimated]
+    estimated = [(row.is_estimated or row.is_level_estimated) and not row.is_the_zero for row in rows]
+    return [position for position, is_estimated in enumerate(estimated) if is_estimated]
 
 
 def _table_1(rows: Sequence[Proposal]) -> Table:

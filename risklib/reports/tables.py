@@ -189,6 +189,12 @@ def _notes(index: Index, shown: Shown) -> list[str]:
         notes.append(implied_note())
     if measured and shown.table != "damage":
         notes.append(interval_note(measured[0]))
+    if any(index.wide(row) and row.get("dispersion") is not None for row in measured):
+        note = tr(
+            "Dispersion is the scatter about a constant rate, so a steady trend makes it large. "
+            "The interval does not use it."
+        )
+        notes.append(note)
     if shown.left_out:
         note = tr_plural(
             "These are the printed periods and the latest window. --all lists {count} row.",

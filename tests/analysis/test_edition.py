@@ -34,6 +34,17 @@ def test_what_the_data_do_not_reproduce_is_not_put_down_to_new_years(rows, bundl
     assert "today's data give 8.5, so not all of this is a change in risk" in bundled.run("edition").ok().out
 
 
+def test_a_slight_revision_draws_no_warning(bundled):
+    assert "give 194.0, so nearly all of this comes from the new years" in bundled.run("edition").ok().out
+
+
+def test_the_zero_is_neither_counted_as_recomputed_nor_flagged(bundled):
+    out = bundled.run("edition").ok().out
+    assert "Recomputed: 2 of 15 in tables 1–3, and 3 of 12 in table 9." in out
+    (line,) = [line for line in out.splitlines() if "Risk of death in road accidents and fires" in line]
+    assert line.endswith("the zero of the scale, by definition")
+
+
 def test_a_limit_follows_the_zero_and_a_carried_level_does_not(rows):
     assert one(rows, item="fire_limit")["dbr"] == round(10 * math.log10(1 / 172.43), 1)
     row = one(rows, rate="r_ng.refining")

@@ -87,7 +87,7 @@ def test_the_first_page_answers_the_three_questions(bundled):
         "oil and gas production: 11.6 a year in 2015–2024, against 11.6 in 2013–2022",
         "R_GL: 172 a year per million people, for 2015–2024, in place of 195. It rests on an estimate.",
         "The other 13 values are carried over",
-        "moves every level by +0.5 dBR",
+        "moves a level by +0.5 dBR",
         "second-hand",
         "10 lg(R / R_GL)",
     ):
@@ -210,3 +210,15 @@ def test_numbers_in_russian():
         numbers = [number(value) for value in (0.8667, 6.6667e-7, 13622.8, 0, 99.96)]
         assert numbers == ["0,867", "6,67·10⁻⁷", "13\u00a0623", "0", "100"]
         assert [short(value) for value in (100, 7.3, 1.0, 0.25)] == ["100", "7,3", "1", "0,25"]
+
+
+def test_the_first_page_proposes_what_the_draft_prints(bundled):
+    page = first_page(bundled)
+    assert re.search(r"production: 7 per [^.]*in place of 10\. Before the Order's rounding it is 7\.2\.", page)
+    assert "carried-over levels keep the old R_GL" in page
+
+
+def test_a_printed_figure_beside_other_years_says_so(bundled):
+    table_9 = order_tables.as_in_order(index_of(bundled.release()), None)[-1]
+    printed = [row[-1] for row in table_9.rows]
+    assert {"+18.4", "+15.9, other years", "+16.1"} <= set(printed)

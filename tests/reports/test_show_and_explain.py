@@ -102,3 +102,8 @@ def test_explain_in_russian_and_as_a_workbook(bundled, tmp_path):
 
 def test_outside_a_workspace(tmp_path):
     cli("refresh", "--workspace", tmp_path).fails("risklib init", status=2)
+
+
+def test_the_dispersion_is_told_from_the_interval_s_scatter(bundled):
+    assert "Dispersion is the scatter about a constant rate" in bundled.run("show", "r_gl").ok().out
+    assert "Dispersion" not in bundled.run("show", "r_ng").ok().out

@@ -115,7 +115,7 @@ def _table(index: Index, table: str, period: Period | None, is_brief: bool) -> T
             continue
         for line, window in enumerate(windows):
             cells = [_label(index, rate), *_recomputed(index, rate, window)]
-            rows.append([*cells, _printed({} if line else printed)] if in_force else cells)
+            rows.append([*cells, _beside(window, {} if line else printed)] if in_force else cells)
     notes = [note for rate in rates for note in _deaths_instead(index, rate, period)]
     if only_printed:
         notes.append(tr("No data; as printed, in dBR: {levels}.", levels="; ".join(only_printed)))
@@ -193,6 +193,13 @@ def _number(index: Index, rate: Row, column: str, row: Row) -> Cell:
     if column == "interval":
         return shown.interval
     return Number(row[own] / scale, shown.value, tone=_tone(own_estimate(row)))
+
+
+def _beside(window: Row | None, printed: dict[str, Row]) -> str:
+    """A printed figure on the line of a window of other years says so."""
+    if window and any(period_of(figure) != period_of(window) for figure in printed.values()):
+        return tr("{figure}, other years", figure=_printed(printed))
+    return _printed(printed)
 
 
 def _printed(printed: dict[str, Row]) -> str:

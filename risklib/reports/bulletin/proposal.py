@@ -2,6 +2,7 @@
 
 import math
 
+from risklib.analysis.edition import as_printed
 from risklib.analysis.news import News
 from risklib.base.messages import tr, tr_plural
 from risklib.catalogue.fields import RATE_TABLES
@@ -72,16 +73,25 @@ def _printed(index: Index, row: Row) -> str:
     return formats.short(row["printed_value"] / figures.divisor(index, row["rate"]))
 
 
+def _to_print(index: Index, row: Row) -> str:
+    """In the Order's rounding, as the draft of the next edition has it."""
+    printed = index.printed_figure(row["rate"])
+    value = as_printed(row["value"], printed["resolution"]) if printed else row["value"]
+    return formats.short(value / figures.divisor(index, row["rate"]), digits=6)
+
+
 def _line(subject: Subject, row: Row) -> str:
     index, rate = subject.national, row["rate"]
     said = {
         "name": tr("R_GL") if rate == "r_gl" else figures.plain_name(index, rate),
-        "value": _value(index, row).value,
+        "value": _to_print(index, row),
         "unit": figures.unit(index, rate),
         "period": period_of(row),
         "printed": _printed(index, row),
     }
     sentences = [tr("{name}: {value} {unit}, for {period}, in place of {printed}.", **said)]
+    if len(finer := _value(index, row).value) > len(_to_print(index, row)):
+        sentences.append(tr("Before the Order's rounding it is {value}.", value=finer))
     if own_estimate(row):
         sentences.append(tr("It rests on an estimate."))
     printed = index.printed_figure(rate)
@@ -103,7 +113,8 @@ def _moving_zero(row: Row) -> list[str]:
         return []
     return [
         tr(
-            "The new R_GL moves every level by {shift} dBR, even where the risk is unchanged.",
+            "The new R_GL moves a level by {shift} dBR even if the risk is unchanged; "
+            "carried-over levels keep the old R_GL.",
             shift=formats.level(shift),
         )
     ]
@@ -116,7 +127,7 @@ def table(subject: Subject) -> list[Table]:
     index = subject.national
     rows: list[list[Cell]] = []
     for row in subject.current:
-        value, interval = _value(index, row)
+        value, interval = _to_print(index, row), _value(index, row).interval
         called = f"{figures.plain_name(index, row['rate'])}, {figures.unit(index, row['rate'])}"
         remark = flag_names(row["flags"]) if row["basis"] == "recomputed" else tr("carried over")
         rows.append([called, _printed(index, row), value, interval or formats.DASH, str(period_of(row)), remark])
