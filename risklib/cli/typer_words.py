@@ -19,6 +19,7 @@ _ARGUMENTS = {
     "window": later("PERIOD"),
     "periods": later("PERIOD"),
     "files": later("FILES"),
+    "cases": later("CASES"),
     "a": later("FIRST"),
     "b": later("SECOND"),
     "release": later("RELEASE"),

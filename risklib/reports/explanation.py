@@ -12,7 +12,7 @@ from risklib.release.index import Index, own_flags
 from risklib.release.reader import Row
 from risklib.reports.data_tables import how_obtained, term, unit_name
 from risklib.reports.naming import flag_names, missing_text, name, rate_name, rate_unit
-from risklib.reports.sources import second_hand_note
+from risklib.reports.sources import figure_note, second_hand_note
 from risklib.reports.tables import figure, flags_of_others, implied_note, interval_note, rounded
 
 
@@ -120,7 +120,7 @@ def _inputs(index: Index, inputs: list[Row]) -> Table:
         source = item.get("source") or term(item.get("method", ""))
         where = place(item.get("file", ""), item.get("sheet", ""), item.get("cell", ""))
         rows.append([series, item["year"], value, unit, term(item["quality"]), item.get("vintage"), source, where])
-        remark = pick(item, "reason") if "reason" in item else item.get("note")
+        remark = pick(item, "reason") if "reason" in item else figure_note(item.get("note") or "")
         if remark:
             notes.append(f"{series}: {remark}")
     marked = [position for position, item in enumerate(inputs) if item["quality"] == "estimated"]

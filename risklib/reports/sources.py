@@ -1,8 +1,23 @@
 """What a reader must be told of a release's sources."""
 
-from risklib.base.messages import tr, tr_plural
+import re
+
+from risklib.base.messages import later, tr, tr_plural
 from risklib.documents.model import Block, Paragraph
 from risklib.release.index import Index
+
+_BUNDLED_NOTES = (
+    later("men + women"),
+    later("labelled fatal cases; taken as persons"),
+    later("from barrels a day at 7.315 bbl/t"),
+    later("the copy lost a decimal comma; restored and rounded"),
+    later("sum of twelve months"),
+    later("no unit printed; roubles fit the next edition"),
+    later("urban plus rural"),
+    later("sum of twelve operational months"),
+    later("the count of 2024 plus its stated fall"),
+    later("the article names no year; its +1.3% fits 2020"),
+)
 
 
 def second_hand_note(index: Index) -> list[Block]:
@@ -35,3 +50,10 @@ def second_hand_text(index: Index) -> str:
 
 def _credit(whom: str, licence: str) -> str:
     return f"{whom} ({licence})" if licence else whom
+
+
+def figure_note(note: str) -> str:
+    """The bundled figures' notes are stored in English. Any other is the user's own."""
+    if parts := re.fullmatch(r"(?P<within>\d+) in accidents \+ (?P<outside>\d+) outside them", note):
+        return tr("{within} in accidents + {outside} outside them", **parts.groupdict())
+    return tr(note) if note in _BUNDLED_NOTES else note

@@ -12,9 +12,11 @@ from tests.support import ROOT, cli
 
 # What the user has to type stays as it is: code, quoted ids, options, commands and paths.
 TYPED = re.compile(
-    r"`[^`]*`|'[\w.-]*'|--?[a-z-]+|risklib(?: site)?(?: harm)?(?: [a-z-]+)?|\S*[/\\_=]\S*|\S+\.[a-z]{2,4}\b"
+    r"github:.*|`[^`]*`|'[\w.-]*'|--?[a-z-]+|risklib(?: site)?(?: harm)?(?: [a-z-]+)?|\S*[/\\_=]\S*|\S+\.[a-z]{2,4}\b"
 )
-NAMES = re.compile(r"Great Expectations|Data Docs|Energy Institute|Statistical Review of World Energy")
+NAMES = re.compile(
+    r"Our World in Data|Great Expectations|Data Docs|Energy Institute|Statistical Review of World Energy"
+)
 ENGLISH = re.compile(r"\b[A-Za-z][a-z]+ [a-z]{2,}\b")
 FILES = {
     "bad.csv": "indicator,sector,year,value,unit\nroad_deths,,2025,1,\nworkers,,2025,-5,\ndamage,refining,2025,много,кг\n",
@@ -38,7 +40,8 @@ site assess examples/site/after.toml; site assess open.toml; site equipment exam
 site leak --frequency 1e-5 --flow 15 --phase liquid; site leak --frequency 1 --flow x --phase пар; site fault-tree model.xml
 site event-tree examples/site/small-leak.toml; site sil --pfd 0.005; site depot --mass 300 --transfers 40 --substance бензин
 site harm blast --overpressure 30 --impulse 400; site harm thermal --heat 20 --seconds 60; site harm toxic --substance хлор --dose 1
-site harm thermal --heat -1; schedule --work-pool p; sho; init .
+site harm thermal --heat -1; edition; impact examples/portfolio.csv; show current; update-data
+schedule --work-pool p; sho; init .
 """
 
 

@@ -7,6 +7,7 @@ from risklib.catalogue.load import load_catalogue
 from risklib.compute.database import Database
 from risklib.ingest.observation import Observation
 from risklib.pipeline import inbox
+from risklib.reports.intake import added_summary
 from risklib.validate.rows import to_frame
 from risklib.validate.tables import check_table
 from risklib.workspace.declarations import Declarations, Estimate
@@ -54,7 +55,7 @@ def test_the_inbox_tells_doubts_and_takes_the_answer(empty, tmp_path, monkeypatc
         (folder / "a.csv").write_text(RURAL, "utf-8")
         (folder / "a.csv.toml").write_text(f'indicator = "fire_deaths"\n{answer}', "utf-8")
         heard = []
-        (taken,) = inbox.take_in(empty.path, folder, heard.append, repr)
+        (taken,) = inbox.take_in(empty.path, folder, heard.append, added_summary)
         assert len(taken.doubts) == sum("doubt-" in line for line in heard) == count
     assert len(list((empty.path / "raw/other").glob("*.csv"))) == 1
 

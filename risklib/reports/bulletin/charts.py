@@ -100,9 +100,9 @@ def _rate_chart(subject: Subject, rate: str, yearly: dict[int, Row]) -> Chart:
 
 
 def _point(year: int, when: str, row: Row, column: str) -> _Point:
-    limits = Index.wide(row) or (row[f"{column}_lower"], row[f"{column}_upper"])
-    tip = f"{when}: {formats.supported(row[column], limits).value} {flag_names(own_flags(row))}"
-    return _Point(year, row[column], *limits, own_estimate(row), tip)
+    lower, upper = Index.wide(row) or (row[f"{column}_lower"], row[f"{column}_upper"])
+    tip = f"{when}: {formats.supported(row[column], (lower, upper)).value} {flag_names(own_flags(row))}"
+    return _Point(year, row[column], lower, upper, own_estimate(row), tip)
 
 
 def _year_marks(years: list[_Point]) -> list[Mark]:

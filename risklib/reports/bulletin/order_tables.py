@@ -185,7 +185,8 @@ def _number(index: Index, rate: Row, column: str, row: Row) -> Cell:
         is_estimated = row["dbr"] is not None and "estimated" in level_flags(row)
         return Number(row["dbr"], formats.level(row["dbr"]), tone=_tone(is_estimated))
     if rate["table"] == "damage":
-        flags = row.get("constant_flags", row["flags"]) if column == "constant_per_accident" else row["flags"]
+        is_deflated = column == "constant_per_accident" and "constant_flags" in row
+        flags = row["constant_flags" if is_deflated else "flags"]
         return Number(row[column], formats.number(row[column]), tone=_tone("estimated" in flags))
     scale, own = figures.divisor(index, rate["id"]), VALUE_COLUMN[rate["table"]]
     lower, upper = index.wide(row) or (row[f"{own}_lower"], row[f"{own}_upper"])

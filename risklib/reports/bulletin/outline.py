@@ -26,7 +26,7 @@ _WHOLE_TABLE_BYTES = 2_000_000
 
 def bulletin(subject: Subject) -> Document:
     index = subject.index
-    tables = [
+    tables: list[Block] = [
         *proposal.table(subject),
         Items(order_tables.key(index), True),
         *order_tables.cited(index, subject.window),

@@ -132,7 +132,7 @@ def table(subject: Subject) -> list[Table]:
         remark = flag_names(row["flags"]) if row["basis"] == "recomputed" else tr("carried over")
         rows.append([called, _printed(index, row), value, interval or formats.DASH, str(period_of(row)), remark])
     numbers = [Column(heading, True) for heading in (tr("In the Order"), tr("To print"), tr("95% interval"))]
-    columns = [tr("Figure"), *numbers, tr("Period"), tr("Flags")]
+    columns: list[Column | str] = [tr("Figure"), *numbers, tr("Period"), tr("Flags")]
     return [Table(tr("Values for the next Order"), columns, rows, is_dense=True)]
 
 

@@ -148,5 +148,5 @@ def data_table(subject: Subject) -> list[Table]:
     counts = [Column(heading, True, "0") for heading in (tr("Rank"), tr("Events"))]
     headings = (tr("Value"), tr("Lower 95%"), tr("Upper 95%"), tr("Typical rate"))
     numbers = [Column(heading, True, "#,##0.00") for heading in headings]
-    columns = [tr("Territory"), tr("Figure"), *counts, *numbers, tr("Conclusion"), tr("Flags")]
+    columns: list[Column | str] = [tr("Territory"), tr("Figure"), *counts, *numbers, tr("Conclusion"), tr("Flags")]
     return [Table("", columns, rows, sheet=tr("Regions"))] if rows else []
