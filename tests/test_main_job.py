@@ -31,4 +31,4 @@ def test_from_init_to_a_verdict(tmp_path):
     with Running(tmp_path / "serve.log", "risklib", "serve", "--port", 0, cwd=workspace.path) as server:
         address = server.wait_for(r"http://127\.0\.0\.1:\d+")[0]
         assert httpx.get(f"{address}/api/releases", trust_env=False, timeout=60).json()["latest"] == "v3"
-        assert "193" in httpx.get(f"{address}/tables", trust_env=False, timeout=60).text
+        assert "186–202" in httpx.get(f"{address}/tables", trust_env=False, timeout=60).text
