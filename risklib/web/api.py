@@ -149,15 +149,15 @@ def release_file(found: Opened, file: str) -> Response:
         return download((found.path / MANIFEST).read_bytes() if file == MANIFEST else found.read(file), file)
 
 
-@router.get("/releases/{release}/compare", response_model=schemas.Comparison)
+@router.get("/releases/{release}/compare", response_model=schemas.Comparison, response_model_exclude_unset=True)
 def comparison(found: Opened, warnings: Warnings, a: Word, b: Word, territory: Word = "", lang: Lang = "en") -> Row:
     """Two periods such as 2009-2013 and 2013-2022."""
-    return compare(found, a, b, territory=territory, lang=lang) | {"warnings": warnings}
+    return _warned(compare(found, a, b, territory=territory, lang=lang), warnings)
 
 
-@router.get("/releases/{release}/audit", response_model=schemas.Audit)
+@router.get("/releases/{release}/audit", response_model=schemas.Audit, response_model_exclude_unset=True)
 def audit_of_print(found: Opened, warnings: Warnings, lang: Lang = "en") -> Row:
-    return audit(found, lang=lang) | {"warnings": warnings}
+    return _warned(audit(found, lang=lang), warnings)
 
 
 @router.get("/releases/{release}/report.{format}", response_class=Response, responses=_FILE)
@@ -178,11 +178,11 @@ def report(
         return download(bulletin.render(index, format, pair), bulletin.file_name(index, format, *(pair or ())))
 
 
-@router.post("/admissible", response_model=schemas.Answer)
+@router.post("/admissible", response_model=schemas.Answer, response_model_exclude_unset=True)
 def admissible(workspace: Workspace, case: Case, warnings: Warnings, lang: Lang = "en") -> Row:
     """A case's admissible risk. Nothing is stored."""
     with speaking(lang):
-        return answer.as_json(Calculator(workspace).solve(case)) | {"warnings": warnings}
+        return _warned(answer.as_json(Calculator(workspace).solve(case)), warnings)
 
 
 @router.post("/admissible.docx", response_class=Response, responses=_FILE)
@@ -191,3 +191,8 @@ def admissible_section(workspace: Workspace, case: Case, lang: Lang = "ru") -> R
     solution = Calculator(workspace).solve(case)
     with speaking(lang):
         return word_section_of(solution)
+
+
+def _warned(result: Row, warnings: list[str]) -> Row:
+    """With nothing to warn of, the answer is just what the library's function gives."""
+    return result | {"warnings": warnings} if warnings else result

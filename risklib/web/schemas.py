@@ -15,7 +15,7 @@ class _Open(BaseModel):
 
 
 class _Warned(_Open):
-    warnings: list[str] = Field(description="One for each parameter of the request that was ignored")
+    warnings: list[str] = Field([], description="One for each parameter of the request that was ignored")
 
 
 class Fault(_Open):

@@ -104,7 +104,8 @@ def test_ctrl_c(later, tmp_path, moment):
     assert running.output.splitlines()[-1].startswith("Stopped by Ctrl+C"), running.output
     assert not re.search("Error|Traceback", running.output)
     states = [state for (state,) in ask(later, "SELECT state_type FROM flow_run ORDER BY created")]
-    assert states == ["COMPLETED"] + ["CRASHED"] * (moment != "Starting")
+    # Prefect records a failure, not a crash, if the signal lands in its own code. Neither is left running.
+    assert states in ([["COMPLETED"]] if moment == "Starting" else [["COMPLETED", "CRASHED"], ["COMPLETED", "FAILED"]])
     assert later.refresh()["release"] == "v2"
 
 
