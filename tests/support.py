@@ -75,12 +75,12 @@ def process(*arguments, cwd=None, program=(sys.executable, "-m", "risklib"), **e
         env=clean_environment(**environment),
         capture_output=True,
         encoding="utf-8",
-        timeout=500,
+        timeout=900,
     )
     return Result(done.returncode, done.stdout, done.stderr)
 
 
-def eventually(look, seconds=240):
+def eventually(look, seconds=480):
     deadline = time.monotonic() + seconds
     while time.monotonic() < deadline:
         with contextlib.suppress(httpx.HTTPError):

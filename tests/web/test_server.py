@@ -178,7 +178,7 @@ def test_the_page_in_chromium(served, page, tmp_path):
 
 def test_the_table_current_also_of_a_release_that_lacks_it(served, tmp_path):
     route = "/api/releases/{release}/current"
-    answer = conforms(served, route, served.get(route.format(release="latest"))).json()
+    answer = conforms(served, route, served.get(route.format(release="v1"))).json()
     assert answer["rows"][0].keys() == served.schema["components"]["schemas"]["CurrentRow"]["properties"].keys()
     assert one(answer["rows"], rate="r_gl")["value"] == pytest.approx(172.43, abs=0.005)
     assert "second-hand" in answer["notes"][0]
