@@ -62,9 +62,6 @@ class Audit:
     def counts(self) -> dict[str, int]:
         return {status: sum(row.status == status for row in self.rows) for status in get_args(Status)}
 
-    def rows_that(self, status: Status) -> list[Checked]:
-        return [row for row in self.rows if row.status == status]
-
 
 def audit_of(index: Index) -> Audit:
     return Audit([_checked(index, figure) for figure in index.printed], list(inconsistencies(index)))

@@ -138,8 +138,7 @@ def _columns(sheet: Sheet, header: int, into: Collector) -> tuple[dict[str, int]
             into.error("part_year", message, tr("Keep whole years only, and remove the column."), *where)
         else:
             into.warn("unknown_column", tr("the column {heading} is not used", heading=quote(heading)), "", *where)
-            if not audit.is_confirmed(heading, into):
-                doubts[index] = open_questions.unused_column(heading, *where)
+            doubts[index] = open_questions.unused_column(heading, *where)
     if "indicator" not in columns and not into.reading.indicator:
         message = tr("the table has no `indicator` column")
         into.error("missing_column", message, tr("Add one, or give --indicator."), sheet.name, address(header, 0))
@@ -184,7 +183,7 @@ class _Tidy:
         source, note = (" ".join(restore(text[name]).split()) for name in ("source", "note"))
         doubts = [doubt for column, doubt in self.of_columns.items() if not is_figure(sheet.cell(row, column) or 0.0)]
         doubts += self._words(series, text["territory"])
-        if (of_format := sheet.doubts.get(at)) and not audit.is_confirmed(of_format.subject, into):
+        if of_format := sheet.doubts.get(at):
             doubts.append(of_format)
         into.explained[sheet.name].add(at)
         into.add(
