@@ -10,12 +10,13 @@ from typing import Annotated
 from fastapi import Depends, Request
 
 from risklib.catalogue.lookup import Catalogue
-from risklib.core.errors import Notice, RisklibError, of_system
+from risklib.core.errors import Notice, RisklibError, message_of, of_system
 from risklib.core.files import digest
 from risklib.core.formats import date
 from risklib.core.language import tr
 from risklib.core.numerals import NumberFormat
 from risklib.core.periods import parse_vintage
+from risklib.core.wording import Text, msg
 from risklib.desk.page import Said
 from risklib.pipeline.entries import Entered, EntriesRefused, Entry, give_date, store_entries, undated_rivals
 from risklib.pipeline.ingest.typed import Typed, parse_typed
@@ -63,35 +64,37 @@ class Form:
     def publishers(self) -> dict[str, str]:
         return {id: called(self.catalogue, "publishers", id) for id in self.catalogue.data.publishers}
 
-    def fault(self, name: str, message: str, remedy: str = "") -> None:
-        sentence = str(Notice("usage", message[:1].upper() + message[1:], remedy))
+    def fault(self, name: str, message: Text, remedy: Text = "") -> None:
+        """Words it at once: a form lasts for one request, and so has one reader."""
+        words = str(message)
+        sentence = str(Notice("usage", words[:1].upper() + words[1:], remedy))
         self.errors[name] = f"{self.errors.get(name, '')} {sentence}".strip()
 
     def short_text(self, name: str, longest: int) -> str:
         if len(self.text(name)) > longest:
-            self.fault(name, tr("it may have {count} characters at most", count=longest))
+            self.fault(name, msg("it may have {count} characters at most", count=longest))
         return self.text(name)
 
     def document(self) -> str:
         if not any(letter.isalnum() for letter in self.text("document")):
-            self.fault("document", tr("the document is not named"), tr("Every figure needs its source."))
+            self.fault("document", msg("the document is not named"), msg("Every figure needs its source."))
         return self.short_text("document", LONGEST_TITLE)
 
     def vintage(self, name: str) -> str:
         try:
             vintage = parse_vintage(self.text(name)) if self.text(name) else ""
         except ValueError as error:
-            self.fault(name, str(error))
+            self.fault(name, message_of(error))
             return ""
         if vintage > dt.date.today().isoformat():
-            self.fault(name, tr("this date is in the future"))
+            self.fault(name, msg("this date is in the future"))
         return vintage
 
     def number(self, name: str, indicator: str, unit: str, habits: NumberFormat) -> Typed | None:
         try:
             return parse_typed(self.text(name), indicator, unit, self.catalogue, habits)
         except CellError as error:
-            self.fault(name, str(error), str(error.remedy))
+            self.fault(name, error.message, error.remedy)
             return None
 
 
@@ -100,8 +103,8 @@ def submit(workspace: Path, form: Form, entries: dict[str, Entry], document: Pat
     published = form.vintage("published")
     for name, entry in entries.items():
         if _is_too_early(entry):
-            message = tr("the year {year} is not over", year=entry.year)
-            form.fault(name, message, tr("A part of a year is not stored as a year."))
+            message = msg("the year {year} is not over", year=entry.year)
+            form.fault(name, message, msg("A part of a year is not stored as a year."))
     if form.is_refused:
         return []
     publisher = form.text("publisher") if form.text("publisher") in form.publishers else ""
@@ -114,7 +117,7 @@ def submit(workspace: Path, form: Form, entries: dict[str, Entry], document: Pat
     except EntriesRefused as error:
         for name, entry in entries.items():
             for problem in error.of_figures.get(entry.figure, ()):
-                form.fault(name, str(problem.message), _remedy(problem))
+                form.fault(name, problem.message, _remedy(problem))
         form.problems += [Notice(one.type, one.message, _remedy(one), one.file) for one in error.others]
         findings = [finding_behind(problem) for problem in error.notices]
         form.acceptable = findings if all(findings) else []
@@ -144,17 +147,17 @@ def _dates_of_rivals(workspace: Path, form: Form, entries: list[Entry], publishe
     form.undated = {f"date-of-{digest(file.name)[:12]}": file for file in rivals}
     for name in form.undated:
         if not form.text(name):
-            form.fault(name, tr("give the date or the year, and store the figures again"))
+            form.fault(name, msg("give the date or the year, and store the figures again"))
     dates = {name: form.vintage(name) for name in form.undated}
     own = published or dt.date.today().isoformat()
     for name, vintage in dates.items():
         if vintage == own and vintage != own[:4]:
-            remedy = tr(
+            remedy = msg(
                 "For your figures to win, give that file only its year: {year}. "
                 "It then also yields to any other file with a full date in that year.",
                 year=own[:4],
             )
-            form.fault(name, tr("your figures have the same date, so neither is the later"), remedy)
+            form.fault(name, msg("your figures have the same date, so neither is the later"), remedy)
     return [(form.undated[name], vintage) for name, vintage in dates.items()]
 
 
@@ -182,13 +185,13 @@ def _store_with_reason(form: Form, store: Callable[[dict[str, str]], Entered]) -
     return store(dict.fromkeys(sorted(blocking), form.text("reason")))
 
 
-def _remedy(problem: Notice) -> str:
+def _remedy(problem: Notice) -> Text:
     """For someone who clicks."""
     if problem.type == "conflict":
-        return tr(
+        return msg(
             "The later publication wins, so each needs its exact date. Give this document's; "
             "or withdraw the other file in the review, and add it again with its own."
         )
     if finding_behind(problem):
-        return tr("Check the value and its unit.")
-    return str(problem.remedy)
+        return msg("Check the value and its unit.")
+    return problem.remedy

@@ -14,6 +14,7 @@ from risklib.core.errors import Notice, misuse, quote
 from risklib.core.formats import amount
 from risklib.core.language import gettext_noop, tr
 from risklib.core.periods import FIRST_YEAR, LONGEST
+from risklib.core.wording import msg
 from risklib.desk.entering import LONGEST_PASSAGE, Fields, Form, submit
 from risklib.desk.page import Said, Workspace, done, render
 from risklib.pipeline.entries import Entry, Figure, clear_entry, known_figures
@@ -87,7 +88,7 @@ def store_typed(request: Request, workspace: Workspace, view: Annotated[View, De
         if typed := form.number(name, indicator, form.text(f"{indicator}.{sector}.unit"), habits):
             entries[name] = Entry(indicator, sector, year, typed.value, typed.unit, citation)
     if not entries and not form.errors.keys() & cells.keys():
-        form.problems.append(Notice("usage", tr("no figure is typed"), tr("A blank or a dash is a gap; zero is 0.")))
+        form.problems.append(Notice("usage", msg("no figure is typed"), msg("A blank or a dash is a gap; zero is 0.")))
     lines = submit(workspace, form, entries)
     if form.is_refused:
         return _page(request, workspace, view, form)
@@ -101,7 +102,7 @@ def clear_typed(request: Request, workspace: Workspace, fields: Fields) -> Respo
     """The field `entry` has a cell's name and then the file that the page showed its figure from."""
     cell, _, file = fields.get("entry", "").partition(" ")
     if not (match := _CELL.fullmatch(cell)):
-        raise misuse(tr("the grid has no cell {name}", name=quote(cell)))
+        raise misuse(msg("the grid has no cell {name}", name=quote(cell)))
     clear_entry(workspace, (match[1], match[2], int(match[3])), file, tr("Cleared in the grid"), Said())
     label = f"{series_called(load_catalogue(workspace), match[1], match[2])}, {match[3]}"
     said = tr("Cleared: {figure}. It can be brought back in the review.", figure=label)
@@ -113,7 +114,7 @@ def _page_number(form: Form) -> int | None:
     if re.fullmatch("[0-9]{1,5}", text):
         return int(text)
     if text:
-        form.fault("page", tr("{text} is not a page number", text=quote(text)), tr("Of several, give the first."))
+        form.fault("page", msg("{text} is not a page number", text=quote(text)), msg("Of several, give the first."))
     return None
 
 
@@ -126,7 +127,7 @@ def _filled_cells(form: Form) -> dict[str, Figure]:
         if (match[1], match[2]) in series and parse_year(match[3]):
             cells[name] = match[1], match[2], int(match[3])
         else:
-            form.problems.append(Notice("usage", tr("the grid has no cell {name}", name=quote(name))))
+            form.problems.append(Notice("usage", msg("the grid has no cell {name}", name=quote(name))))
     return cells
 
 
@@ -147,13 +148,13 @@ def _years(view: View, catalogue: Catalogue, known: dict[Figure, Observation]) -
     printed = min(table.period[0] for table in catalogue.data.editions["order-331"].tables)
     first = _year(view.first) or max(min(last - LONGEST, printed), last - MOST_YEARS + 1, FIRST_YEAR)
     if not 0 <= last - first < MOST_YEARS:
-        raise misuse(tr("the grid shows from 1 to {count} years, the earliest first", count=MOST_YEARS))
+        raise misuse(msg("the grid shows from 1 to {count} years, the earliest first", count=MOST_YEARS))
     return range(first, last + 1)
 
 
 def _year(text: str) -> int | None:
     if text.strip() and not parse_year(text):
-        raise misuse(tr("{text} is not a whole calendar year", text=quote(text)), tr("Write it as 2024."))
+        raise misuse(msg("{text} is not a whole calendar year", text=quote(text)), msg("Write it as 2024."))
     return parse_year(text)
 
 

@@ -14,7 +14,8 @@ from fastapi import APIRouter, Form, Request, Response
 from risklib.catalogue.load import load_catalogue
 from risklib.core.errors import Notice, RisklibError, of_system, refuse
 from risklib.core.formats import date
-from risklib.core.language import language, speaking, tr
+from risklib.core.language import language, speaking
+from risklib.core.wording import msg
 from risklib.desk.page import Said, Workspace, done, render
 from risklib.desk.uploads import keep_upload
 from risklib.pipeline.draft import preview
@@ -120,7 +121,7 @@ def open_held(request: Request, workspace: Workspace, source: Annotated[str, For
     """Puts a download that did not pass the checks among the uploads, where a person can answer for it."""
     attempt, held = last_attempt(workspace, source), held_file(workspace, source)
     if attempt is None or not held.is_file():
-        raise refuse("not_found", tr("this file is no longer waiting"))
+        raise refuse("not_found", msg("this file is no longer waiting"))
     with held.open("rb") as stream:
         upload = keep_upload(workspace, attempt.version.name, stream)
     return done(request, f"/files/{upload.id}")

@@ -13,7 +13,7 @@ from starlette.exceptions import HTTPException
 from risklib.background.report.signatures import imprint
 from risklib.background.report.sources import origin_text, verdicts_text
 from risklib.core.errors import MAX_LISTED, Notice, RisklibError, of_system
-from risklib.core.language import tr
+from risklib.core.wording import msg
 from risklib.desk.once import stamped, take_said
 from risklib.documents.html import environment, fragment
 from risklib.release.standing import standing_notices
@@ -73,9 +73,9 @@ def refused(request: Request, error: Exception) -> Response:
         return render(request, "refusal.html", error.notices)
     status = error.status_code if isinstance(error, HTTPException) else 422
     if status == 404:
-        problem = Notice("not_found", tr("there is no such page"))
+        problem = Notice("not_found", msg("there is no such page"))
     elif isinstance(error, RequestValidationError):
-        problem = Notice("usage", tr("the form or the address is incomplete"), tr("Go back, and fill it in again."))
+        problem = Notice("usage", msg("the form or the address is incomplete"), msg("Go back, and fill it in again."))
     else:
-        problem = Notice("http", tr("the desk cannot take this request"), tr("Go back, and fill it in again."))
+        problem = Notice("http", msg("the desk cannot take this request"), msg("Go back, and fill it in again."))
     return render(request, "refusal.html", [problem], status)

@@ -223,7 +223,7 @@ def _typed_page(form: Form) -> int | None:
     """Word and web pages have no fixed pages, but a person may know the printed one."""
     text = form.text("page")
     if text and not re.fullmatch("[0-9]{1,5}", text):
-        form.fault("page", tr("{text} is not a page number", text=quote(text)), tr("Of several, give the first."))
+        form.fault("page", msg("{text} is not a page number", text=quote(text)), msg("Of several, give the first."))
         return None
     return int(text) if text else None
 
@@ -237,7 +237,7 @@ def _filled_cells(form: Form) -> dict[str, Figure]:
         if is_series and parse_year(match[3]):
             cells[name] = match[1], match[2], int(match[3])
         else:
-            form.problems.append(Notice("usage", tr("the grid has no cell {name}", name=quote(name))))
+            form.problems.append(Notice("usage", msg("the grid has no cell {name}", name=quote(name))))
     return cells
 
 
@@ -272,8 +272,8 @@ def _mind_unticked(item: Item, form: Form) -> None:
     # A list cannot show a series whose sector is not known, and so sends none.
     is_changed = any(text and text != item.offered[part] for part, text in given.items())
     if given["value"] and is_changed:
-        message = tr("this offer is changed but not ticked")
-        form.fault(f"{item.name}.value", message, tr("Tick it, or clear its value."))
+        message = msg("this offer is changed but not ticked")
+        form.fault(f"{item.name}.value", message, msg("Tick it, or clear its value."))
 
 
 def _entry(item: Item, form: Form, citation: Citation) -> Entry | None:
@@ -282,9 +282,9 @@ def _entry(item: Item, form: Form, citation: Citation) -> Entry | None:
     indicator, _, sector = given["series"].partition(".")
     year = parse_year(given["year"])
     if year is None:
-        form.fault(f"{item.name}.year", tr("the year is missing or wrong"), tr("Write it as 2024."))
+        form.fault(f"{item.name}.year", msg("the year is missing or wrong"), msg("Write it as 2024."))
     if indicator not in form.catalogue.indicators or sector not in form.catalogue.sectors_of(indicator):
-        form.fault(f"{item.name}.series", tr("the indicator and its sector are not chosen"))
+        form.fault(f"{item.name}.series", msg("the indicator and its sector are not chosen"))
         return None
     name, unit = f"{item.name}.value", form.catalogue.indicators[indicator].unit
     typed: Typed | None
@@ -293,7 +293,7 @@ def _entry(item: Item, form: Form, citation: Citation) -> Entry | None:
     else:
         typed = form.number(name, indicator, unit, typed_format())
     if typed is None and name not in form.errors:
-        form.fault(name, tr("there is no number here"), tr("A blank or a dash is a gap; zero is 0."))
+        form.fault(name, msg("there is no number here"), msg("A blank or a dash is a gap; zero is 0."))
     if typed is None or year is None:
         return None
     own = replace(citation, how=CONFIRMED if given == item.offered else TYPED, passage=item.text)
@@ -311,7 +311,7 @@ def _take_once(entries: dict[str, Entry], name: str, entry: Entry, form: Form) -
         entries[name] = entry
     elif size(entries[twin]) != size(entry):
         for place in (twin, name):
-            form.fault(place, tr("this figure is chosen twice, with different values"), tr("Keep one."))
+            form.fault(place, msg("this figure is chosen twice, with different values"), msg("Keep one."))
 
 
 def _standing(item: Item, stored: _Stored) -> tuple[str, str]:
@@ -351,7 +351,7 @@ def _years(opened: _Opened, wanted: list[Figure]) -> range:
     last = _year(opened.asked.last) or min(opened.document.last_year or last_whole, last_whole + 1)
     first = _year(opened.asked.first) or max(last - _YEARS_SHOWN + 1, FIRST_YEAR)
     if not 0 <= last - first < _MOST_YEARS:
-        raise misuse(tr("the grid shows from 1 to {count} years, the earliest first", count=_MOST_YEARS))
+        raise misuse(msg("the grid shows from 1 to {count} years, the earliest first", count=_MOST_YEARS))
     years = [first, last, *(year for _, _, year in wanted)]
     return range(min(years), max(years) + 1)
 

@@ -67,7 +67,7 @@ class Publisher:
                     creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
                 )
             self.run = PublishingRun(is_direct)
-            crash = Notice("crash", tr("publishing stopped unexpectedly; its log is {path}", path=log))
+            crash = Notice("crash", msg("publishing stopped unexpectedly; its log is {path}", path=log))
             threading.Thread(target=self._follow, args=(process, self.run, crash), daemon=True).start()
 
     def _follow(self, process: "subprocess.Popen[bytes]", run: PublishingRun, crash: Notice) -> None:

@@ -29,6 +29,7 @@ from risklib.core.errors import RisklibError, refuse
 from risklib.core.files import has_hash
 from risklib.core.formats import date, local_time
 from risklib.core.language import gettext_noop, language, tr
+from risklib.core.wording import msg
 from risklib.desk.page import Said, Workspace, render
 from risklib.documents import html
 from risklib.documents.model import Block
@@ -112,7 +113,7 @@ def history(request: Request, workspace: Workspace) -> Response:
 @router.get("/releases/diff")
 def diff(request: Request, workspace: Workspace, old: str, new: str) -> Response:
     if old == DRAFT:
-        raise refuse("not_found", tr("there is no such page"))
+        raise refuse("not_found", msg("there is no such page"))
     before, after = release_at(workspace, old), release_at(workspace, new)
     found = changes_between(before, after)
     index = Index(after)
@@ -127,7 +128,7 @@ def diff(request: Request, workspace: Workspace, old: str, new: str) -> Response
 @router.get("/releases/{address}")
 def one(request: Request, workspace: Workspace, address: str, table: str = "current", every: bool = False) -> Response:
     if table not in _TABLES:
-        raise refuse("not_found", tr("there is no such page"))
+        raise refuse("not_found", msg("there is no such page"))
     release = release_at(workspace, address)
     index = index_of(release)
     shown = selection.show(index, table, selection.Selection(territory=None if table == "current" else index.territory))
@@ -153,7 +154,7 @@ def one(request: Request, workspace: Workspace, address: str, table: str = "curr
 def report(workspace: Workspace, id: str, format: str) -> Response:
     """A draft has none: its report would pass for that of a release."""
     if format not in FORMATS or id == DRAFT:
-        raise refuse("not_found", tr("there is no such page"))
+        raise refuse("not_found", msg("there is no such page"))
     index = index_of(release_at(workspace, id))
     if format == "html":
         way_back = Markup('<nav><a href="/releases">← {}</a></nav>').format(tr("Back to the releases"))
@@ -226,4 +227,4 @@ def _suffix(path: Path) -> str:
 
 
 def _gone() -> RisklibError:
-    return refuse("not_found", tr("the workspace no longer holds this file as it was added"))
+    return refuse("not_found", msg("the workspace no longer holds this file as it was added"))

@@ -14,6 +14,7 @@ from risklib.catalogue.lookup import Catalogue
 from risklib.core.errors import MAX_LISTED, Notice, RisklibError, misuse, place, quote, refuse
 from risklib.core.formats import date, local, pick
 from risklib.core.language import tr
+from risklib.core.wording import msg
 from risklib.desk.page import Said, Workspace, done, render
 from risklib.documents.model import Table
 from risklib.pipeline.draft import Pending, figures_of, pending
@@ -124,7 +125,7 @@ def _stored(workspace: Path, name: str) -> RawFile:
     for file in survey(workspace, check_hashes=False)[0]:
         if file.name == name:
             return file
-    raise refuse("not_found", tr("the workspace has no file {name}", name=quote(name)))
+    raise refuse("not_found", msg("the workspace has no file {name}", name=quote(name)))
 
 
 @router.get("")
@@ -158,7 +159,7 @@ def reopen(request: Request, workspace: Workspace, finding: FormText) -> Respons
 def withdraw_file(request: Request, workspace: Workspace, file: FormText, reason: FormText = "") -> Response:
     try:
         if not reason.strip():
-            raise misuse(tr("a reason is needed"), tr("Say what is wrong with the file."))
+            raise misuse(msg("a reason is needed"), msg("Say what is wrong with the file."))
         with locked(workspace, Said()):
             withdrawn = withdraw(workspace, _stored(workspace, file).name, reason.strip())
     except RisklibError as error:

@@ -13,6 +13,7 @@ from risklib.core.errors import RisklibError, misuse, refuse, warning
 from risklib.core.files import move, readable_name, with_retries, write_atomically
 from risklib.core.interruption import interruptible
 from risklib.core.language import tr
+from risklib.core.wording import msg
 from risklib.pipeline.cache import Cache
 from risklib.pipeline.validate.findings import doubt_json
 from risklib.workspace.folder import Say, locked
@@ -43,13 +44,13 @@ def check_inbox(workspace: Path, inbox: Path) -> None:
     if workspace.is_relative_to(inbox) or any(
         inbox.is_relative_to(workspace / own) for own in ("raw", "curated", "reports")
     ):
-        raise misuse(tr("the inbox is emptied, so it must be a folder of its own"), field="--inbox")
+        raise misuse(msg("the inbox is emptied, so it must be a folder of its own"), field="--inbox")
 
 
 def take_in(workspace: Path, inbox: Path, say: Say, summary: Summary) -> list[Taken]:
     check_inbox(workspace, inbox)
     if not inbox.is_dir():
-        raise misuse(tr("there is no folder {path}", path=inbox.resolve()), field="--inbox")
+        raise misuse(msg("there is no folder {path}", path=inbox.resolve()), field="--inbox")
     with locked(inbox, say):
         for path in (inbox / name for name in _OWN_FOLDERS):
             if path.is_file():
@@ -164,8 +165,8 @@ def _options(path: Path) -> AddOptions:
     if _is_there(own := companion_path(path)):
         return config.load(AddOptions, own, readable_name(own))
     if _is_there(near := path.with_suffix(".toml")):
-        message = tr("{name} may be meant for this file", name=readable_name(near))
-        raise refuse("ambiguous", message, tr("Name it {name}.", name=readable_name(own)))
+        message = msg("{name} may be meant for this file", name=readable_name(near))
+        raise refuse("ambiguous", message, msg("Name it {name}.", name=readable_name(own)))
     return AddOptions()
 
 

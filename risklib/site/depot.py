@@ -14,7 +14,6 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from risklib.core import config
 from risklib.core.errors import Notice, quote, refuse
-from risklib.core.language import tr
 from risklib.core.wording import msg
 from risklib.site.common import Amount, Positive, Share, spelled, table
 from risklib.site.hazards.ranking import RiskLevel, place_in_matrix
@@ -230,7 +229,7 @@ def _four_distances(text: object) -> object:
         return text
     distances = re.split(r",?\s+|\s*;\s*", str(text).strip())
     if len(distances) != 4:
-        raise ValueError(tr("give four distances in metres: to the plan's west, east, south and north edges"))
+        raise ValueError(msg("give four distances in metres: to the plan's west, east, south and north edges"))
     return distances
 
 
@@ -247,7 +246,7 @@ class DepotEntry(Depot):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if bool(self.plan) != bool(self.edges):
-            raise ValueError(tr("give both the plan's picture and the distances to its edges"))
+            raise ValueError(msg("give both the plan's picture and the distances to its edges"))
         return self
 
 

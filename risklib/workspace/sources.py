@@ -18,7 +18,6 @@ from risklib.catalogue.lookup import Catalogue
 from risklib.core import config
 from risklib.core.errors import Notice, RisklibError, quote, suggest
 from risklib.core.files import digest, to_json, write_atomically
-from risklib.core.language import tr
 from risklib.core.network import Validators, is_web_address, without_password
 from risklib.core.wording import late, msg
 from risklib.workspace.folder import scratch_folder
@@ -34,7 +33,7 @@ EMISS_PAGE = "https://www.fedstat.ru/indicator/{number}"
 def _web_address(url: str) -> str:
     if url and not is_web_address(url):
         raise ValueError(
-            tr("{url} is not an address that starts with http:// or https://", url=quote(without_password(url)))
+            msg("{url} is not an address that starts with http:// or https://", url=quote(without_password(url)))
         )
     return url
 

@@ -7,6 +7,7 @@ from collections import Counter
 from risklib.catalogue.lookup import Catalogue
 from risklib.core.errors import refuse
 from risklib.core.language import tr
+from risklib.core.wording import msg
 from risklib.pipeline.ingest.labels import parse_heading, without_marks
 from risklib.pipeline.ingest.tables.labelling import meaning_of
 from risklib.pipeline.ingest.tables.structure import WideTable, find_tables
@@ -30,7 +31,7 @@ def draft_layout(sheets: list[Sheet], catalogue: Catalogue, file: str) -> str:
     tables = [table for sheet in sheets for table in find_tables(sheet)]
     tables = tables or [table for sheet in sheets for table in find_tables(sheet, "title")]
     if not tables:
-        raise refuse("no_data", tr("no table with figures was found to draft a layout for"), file=file)
+        raise refuse("no_data", msg("no table with figures was found to draft a layout for"), file=file)
     table = max(tables, key=lambda t: len(t.body) * len(t.columns))
     wordy = [line for line in table.surroundings.titles if line != table.sheet.name and not any(map(str.isdigit, line))]
     lines = [
