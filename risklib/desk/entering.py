@@ -1,6 +1,7 @@
 """What the grid and the page of prose share: the fields about the document, and storing with errors at their places."""
 
 import datetime as dt
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
@@ -10,7 +11,7 @@ from typing import Annotated
 from fastapi import Depends, Request
 
 from risklib.catalogue.lookup import Catalogue
-from risklib.core.errors import Notice, RisklibError, message_of, of_system
+from risklib.core.errors import Notice, RisklibError, message_of, misuse, of_system, quote
 from risklib.core.files import digest
 from risklib.core.formats import date
 from risklib.core.language import tr
@@ -18,15 +19,18 @@ from risklib.core.numerals import NumberFormat
 from risklib.core.periods import parse_vintage
 from risklib.core.wording import Text, msg
 from risklib.desk.page import Said
-from risklib.pipeline.entries import Entered, EntriesRefused, Entry, give_date, store_entries, undated_rivals
+from risklib.pipeline.entries import Entered, EntriesRefused, Entry, Figure, give_date, store_entries, undated_rivals
 from risklib.pipeline.ingest.typed import Typed, parse_typed
 from risklib.pipeline.report.entered import called, stored_lines
 from risklib.pipeline.validate.findings import accept_finding, finding_behind
-from risklib.sheets.cells import CellError
+from risklib.sheets.cells import CellError, parse_year
 from risklib.workspace.folder import all_or_nothing, remember
 from risklib.workspace.raw import RawFile
 
 LONGEST_TITLE, LONGEST_PASSAGE = 300, 2000
+MOST_YEARS = 60
+# A cell is the field `INDICATOR.SECTOR.YEAR`, and its row's unit is `INDICATOR.SECTOR.unit`.
+CELL = re.compile(r"([\w-]+)\.([\w:.-]*)\.([0-9]{4})")
 _MOST_FIELDS = 20_000
 
 
@@ -80,6 +84,27 @@ class Form:
             self.fault("document", msg("the document is not named"), msg("Every figure needs its source."))
         return self.short_text("document", LONGEST_TITLE)
 
+    def page_number(self) -> int | None:
+        text = self.text("page")
+        if re.fullmatch("[0-9]{1,5}", text):
+            return int(text)
+        if text:
+            self.fault("page", msg("{text} is not a page number", text=quote(text)), msg("Of several, give the first."))
+        return None
+
+    def filled_cells(self) -> dict[str, Figure]:
+        """The figure that each filled cell of the grid stands for, by the name of its field."""
+        cells = {}
+        for name, text in self.fields.items():
+            if not (text and (match := CELL.fullmatch(name))):
+                continue
+            is_series = match[1] in self.catalogue.indicators and match[2] in self.catalogue.sectors_of(match[1])
+            if is_series and parse_year(match[3]):
+                cells[name] = match[1], match[2], int(match[3])
+            else:
+                self.problems.append(Notice("usage", msg("the grid has no cell {name}", name=quote(name))))
+        return cells
+
     def vintage(self, name: str) -> str:
         try:
             vintage = parse_vintage(self.text(name)) if self.text(name) else ""
@@ -96,6 +121,19 @@ class Form:
         except CellError as error:
             self.fault(name, error.message, error.remedy)
             return None
+
+
+def asked_year(text: str) -> int | None:
+    """A year of the page's address; None if it is left blank."""
+    if text.strip() and not parse_year(text):
+        raise misuse(msg("{text} is not a whole calendar year", text=quote(text)), msg("Write it as 2024."))
+    return parse_year(text)
+
+
+def shown_years(first: int, last: int) -> range:
+    if not 0 <= last - first < MOST_YEARS:
+        raise misuse(msg("the grid shows from 1 to {count} years, the earliest first", count=MOST_YEARS))
+    return range(first, last + 1)
 
 
 def submit(workspace: Path, form: Form, entries: dict[str, Entry], document: Path | None = None) -> list[str]:

@@ -1,7 +1,6 @@
 """The grid of gaps: series down, years across."""
 
 import datetime as dt
-import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
@@ -15,7 +14,7 @@ from risklib.core.formats import amount
 from risklib.core.language import gettext_noop, tr
 from risklib.core.periods import FIRST_YEAR, LONGEST
 from risklib.core.wording import msg
-from risklib.desk.entering import LONGEST_PASSAGE, Fields, Form, submit
+from risklib.desk.entering import CELL, LONGEST_PASSAGE, MOST_YEARS, Fields, Form, asked_year, shown_years, submit
 from risklib.desk.page import Said, Workspace, done, render
 from risklib.pipeline.entries import Entry, Figure, clear_entry, known_figures
 from risklib.pipeline.ingest.observation import Observation
@@ -26,9 +25,6 @@ from risklib.workspace.inputs import take_inputs
 from risklib.workspace.provenance import TYPED, Citation, citation_of
 
 router = APIRouter()
-MOST_YEARS = 60
-# A cell is the field `INDICATOR.SECTOR.YEAR`, and its row's unit is `INDICATOR.SECTOR.unit`.
-_CELL = re.compile(r"([\w-]+)\.([\w:.-]*)\.([0-9]{4})")
 _HEADINGS = (
     gettext_noop("Deaths and workers, for R_NG"),
     gettext_noop("The sectors' other figures"),
@@ -77,8 +73,8 @@ def grid(request: Request, workspace: Workspace, view: Annotated[View, Depends()
 @router.post("/grid")
 def store_typed(request: Request, workspace: Workspace, view: Annotated[View, Depends()], fields: Fields) -> Response:
     form = Form(load_catalogue(workspace), fields)
-    citation = Citation(TYPED, form.document(), _page_number(form), form.short_text("passage", LONGEST_PASSAGE))
-    cells = _filled_cells(form)
+    citation = Citation(TYPED, form.document(), form.page_number(), form.short_text("passage", LONGEST_PASSAGE))
+    cells = form.filled_cells()
     for name, (indicator, _, _) in cells.items() if form.text("dash_is_zero") else ():
         if is_dash(form.text(name)) and form.catalogue.indicators[indicator].kind in ("events", "loss"):
             form.fields[name] = "0"
@@ -101,34 +97,12 @@ def store_typed(request: Request, workspace: Workspace, view: Annotated[View, De
 def clear_typed(request: Request, workspace: Workspace, fields: Fields) -> Response:
     """The field `entry` has a cell's name and then the file that the page showed its figure from."""
     cell, _, file = fields.get("entry", "").partition(" ")
-    if not (match := _CELL.fullmatch(cell)):
+    if not (match := CELL.fullmatch(cell)):
         raise misuse(msg("the grid has no cell {name}", name=quote(cell)))
     clear_entry(workspace, (match[1], match[2], int(match[3])), file, tr("Cleared in the grid"), Said())
     label = f"{series_called(load_catalogue(workspace), match[1], match[2])}, {match[3]}"
     said = tr("Cleared: {figure}. It can be brought back in the review.", figure=label)
     return done(request, f"/grid?{request.url.query}".rstrip("?"), said)
-
-
-def _page_number(form: Form) -> int | None:
-    text = form.text("page")
-    if re.fullmatch("[0-9]{1,5}", text):
-        return int(text)
-    if text:
-        form.fault("page", msg("{text} is not a page number", text=quote(text)), msg("Of several, give the first."))
-    return None
-
-
-def _filled_cells(form: Form) -> dict[str, Figure]:
-    series = _series(form.catalogue, View())
-    cells = {}
-    for name, text in form.fields.items():
-        if not (text and (match := _CELL.fullmatch(name))):
-            continue
-        if (match[1], match[2]) in series and parse_year(match[3]):
-            cells[name] = match[1], match[2], int(match[3])
-        else:
-            form.problems.append(Notice("usage", msg("the grid has no cell {name}", name=quote(name))))
-    return cells
 
 
 def _series(catalogue: Catalogue, view: View) -> list[tuple[str, str]]:
@@ -144,18 +118,10 @@ def _years(view: View, catalogue: Catalogue, known: dict[Figure, Observation]) -
     """By default, all that a rate may need, up to the last year that is over."""
     this_year = dt.date.today().year
     newest = max((year for _, _, year in known), default=this_year - 1)
-    last = _year(view.last) or max(this_year - 1, newest)
+    last = asked_year(view.last) or max(this_year - 1, newest)
     printed = min(table.period[0] for table in catalogue.data.editions["order-331"].tables)
-    first = _year(view.first) or max(min(last - LONGEST, printed), last - MOST_YEARS + 1, FIRST_YEAR)
-    if not 0 <= last - first < MOST_YEARS:
-        raise misuse(msg("the grid shows from 1 to {count} years, the earliest first", count=MOST_YEARS))
-    return range(first, last + 1)
-
-
-def _year(text: str) -> int | None:
-    if text.strip() and not parse_year(text):
-        raise misuse(msg("{text} is not a whole calendar year", text=quote(text)), msg("Write it as 2024."))
-    return parse_year(text)
+    first = asked_year(view.first) or max(min(last - LONGEST, printed), last - MOST_YEARS + 1, FIRST_YEAR)
+    return shown_years(first, last)
 
 
 def _row(catalogue: Catalogue, indicator: str, sector: str, years: range, known: dict[Figure, Observation]) -> _Row:
@@ -193,7 +159,7 @@ def _page(request: Request, workspace: Path, view: View, form: Form) -> Response
     known = known_figures(take_inputs(workspace), catalogue)
     asked = _years(view, catalogue, known)
     # The default years may have moved since the form was filled in.
-    typed = [year for name in form.fields if (match := _CELL.fullmatch(name)) and (year := parse_year(match[3]))]
+    typed = [year for name in form.fields if (match := CELL.fullmatch(name)) and (year := parse_year(match[3]))]
     years = range(min([asked[0], *typed]), max([asked[-1], *typed]) + 1)
     parts: dict[str, list[_Row]] = {}
     for indicator, sector in sorted(_series(catalogue, view), key=lambda series: _part(catalogue, series[0])):

@@ -22,7 +22,7 @@ from risklib.core.periods import FIRST_YEAR
 from risklib.core.text import plain
 from risklib.core.wording import msg
 from risklib.desk.document_view import Item, OpenDocument, open_document, shown_page
-from risklib.desk.entering import Fields, Form, submit
+from risklib.desk.entering import Fields, Form, asked_year, shown_years, submit
 from risklib.desk.page import Workspace, done, render
 from risklib.desk.uploads import Upload, find_upload
 from risklib.pipeline.entries import Entry, Figure, known_figures
@@ -38,9 +38,7 @@ from risklib.workspace.raw import Reading
 router = APIRouter()
 # What only the agency's yearly report gives, and so what the grid shows at first.
 _REPORTED = ("accidents", "deaths", "damage")
-_YEARS_SHOWN, _MOST_YEARS = 6, 60
-# A cell is the field `INDICATOR.SECTOR.YEAR`, and its row's unit is `INDICATOR.SECTOR.unit`.
-_CELL = re.compile(r"([\w-]+)\.([\w:.-]*)\.([0-9]{4})")
+_YEARS_SHOWN = 6
 
 
 @dataclass(frozen=True)
@@ -121,7 +119,8 @@ def confirm(request: Request, workspace: Workspace, id: str, number: int, asked:
     opened = _open(workspace, id, number, asked, waits=any(name.endswith(".value") for name in fields))
     document, form = opened.document, Form(opened.stored.catalogue, fields)
     items = document.items.get(number, [])
-    page = number if document.has_pages else _typed_page(form)
+    # Word and web pages have no fixed pages, but a person may know the printed one.
+    page = number if document.has_pages else form.page_number()
     citation = Citation(TYPED, form.document(), page, "", document.upload.sha256)
     names = {item.name for item in items}
     if any(name.endswith(".value") and name.removesuffix(".value") not in names for name in fields):
@@ -132,7 +131,7 @@ def confirm(request: Request, workspace: Workspace, id: str, number: int, asked:
             _mind_unticked(item, form)
         elif entry := _entry(item, form, citation):
             _take_once(entries, f"{item.name}.value", entry, form)
-    cells = _filled_cells(form)
+    cells = form.filled_cells()
     typed = _typed_entries(cells, form, citation, opened.tables)
     for name, entry in typed.items():
         _take_once(entries, name, entry, form)
@@ -159,13 +158,7 @@ def _open(workspace: Path, id: str, number: int, asked: Asked, waits: bool) -> _
 def _document(workspace: Path, id: str, asked: Asked, catalogue: Catalogue, waits: bool) -> OpenDocument:
     if asked.sector and asked.sector not in catalogue.sectors:
         raise misuse(msg("unknown sector {text}", text=quote(asked.sector)))
-    return open_document(find_upload(workspace, id), catalogue, asked.sector, _year(asked.year), waits)
-
-
-def _year(text: str) -> int | None:
-    if text.strip() and not parse_year(text):
-        raise misuse(msg("{text} is not a whole calendar year", text=quote(text)), msg("Write it as 2024."))
-    return parse_year(text)
+    return open_document(find_upload(workspace, id), catalogue, asked.sector, asked_year(asked.year), waits)
 
 
 def _stored(workspace: Path) -> _Stored:
@@ -217,28 +210,6 @@ def _read_tables(document: OpenDocument, number: int, catalogue: Catalogue) -> _
 
 def _squeezed(text: str) -> str:
     return "".join(filter(str.isalnum, text))
-
-
-def _typed_page(form: Form) -> int | None:
-    """Word and web pages have no fixed pages, but a person may know the printed one."""
-    text = form.text("page")
-    if text and not re.fullmatch("[0-9]{1,5}", text):
-        form.fault("page", msg("{text} is not a page number", text=quote(text)), msg("Of several, give the first."))
-        return None
-    return int(text) if text else None
-
-
-def _filled_cells(form: Form) -> dict[str, Figure]:
-    cells = {}
-    for name, text in form.fields.items():
-        if not (text and (match := _CELL.fullmatch(name))):
-            continue
-        is_series = match[1] in form.catalogue.indicators and match[2] in form.catalogue.sectors_of(match[1])
-        if is_series and parse_year(match[3]):
-            cells[name] = match[1], match[2], int(match[3])
-        else:
-            form.problems.append(Notice("usage", msg("the grid has no cell {name}", name=quote(name))))
-    return cells
 
 
 def _typed_entries(cells: dict[str, Figure], form: Form, citation: Citation, tables: _Tables) -> dict[str, Entry]:
@@ -348,11 +319,9 @@ class _Row(NamedTuple):
 def _years(opened: _Opened, wanted: list[Figure]) -> range:
     """Up to the document's own last year, and wide enough for all that is filled in."""
     last_whole = dt.date.today().year - 1
-    last = _year(opened.asked.last) or min(opened.document.last_year or last_whole, last_whole + 1)
-    first = _year(opened.asked.first) or max(last - _YEARS_SHOWN + 1, FIRST_YEAR)
-    if not 0 <= last - first < _MOST_YEARS:
-        raise misuse(msg("the grid shows from 1 to {count} years, the earliest first", count=_MOST_YEARS))
-    years = [first, last, *(year for _, _, year in wanted)]
+    last = asked_year(opened.asked.last) or min(opened.document.last_year or last_whole, last_whole + 1)
+    first = asked_year(opened.asked.first) or max(last - _YEARS_SHOWN + 1, FIRST_YEAR)
+    years = [*shown_years(first, last), *(year for _, _, year in wanted)]
     return range(min(years), max(years) + 1)
 
 
@@ -397,7 +366,7 @@ def _grid(opened: _Opened, wanted: list[Figure], years: range) -> list[tuple[str
 def _page(request: Request, opened: _Opened, form: Form) -> Response:
     document, number, asked, stored, tables = opened
     catalogue, upload = stored.catalogue, document.upload
-    wanted = [*tables.figures, *_filled_cells(Form(catalogue, form.fields)).values()]
+    wanted = [*tables.figures, *Form(catalogue, form.fields).filled_cells().values()]
     years = _years(opened, wanted)
     cited = stored.cited.get(upload.sha256, [])
     passages = {citation.passage for _, citation in cited}
