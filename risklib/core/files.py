@@ -12,15 +12,13 @@ from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
-from typing import IO, TypeVar, cast
+from typing import IO, NamedTuple, TypeVar, cast
 
 from risklib.core.limits import MAX_FILE_BYTES
 
 _PAUSES = (0.05, 0.2, 0.5, 1.0)
 Result = TypeVar("Result")
-# A file's path, the times of its last change of any kind and of its contents, and its size.
-_Stamp = tuple[str, int, int, int]
-_KEPT: dict[tuple[Path, Hashable], tuple[list[_Stamp], object]] = {}
+_KEPT: dict[tuple[Path, Hashable], tuple[frozenset["Stamp"], object]] = {}
 _MOST_KEPT = 1000
 _SETTLING_NANOSECONDS = 3 * 10**9
 _confinement: ContextVar[Path | None] = ContextVar("confinement", default=None)
@@ -160,18 +158,26 @@ def has_hash(path: Path, expected: str) -> bool:
     return path.stat().st_size <= MAX_FILE_BYTES and as_recorded(path.read_bytes(), expected) is not None
 
 
+class Stamp(NamedTuple):
+    path: str
+    # The times of its last change of any kind, and of its contents. All are 0 for a file that is not there.
+    changed_ns: int = 0
+    written_ns: int = 0
+    size: int = 0
+
+
 def while_unchanged(folder: Path, purpose: Hashable, work: Callable[[], Result]) -> Result:
     """The result of `work`, kept in this process until any file in the folder is added, removed or written to.
 
     It spares the desk reading hundreds of files for each page. A check that a person asks for must not use it, since
     a disk can spoil a file without changing its date.
     """
-    stamps = sorted(_stamps(os.fspath(folder)))
+    stamps = stamps_in(folder)
     kept = _KEPT.get((folder, purpose))
     if kept is not None and kept[0] == stamps:
         return cast(Result, kept[1])
     # A second write within one tick of the file system's clock would not show.
-    is_settled = time.time_ns() - max((stamp[1] for stamp in stamps), default=0) > _SETTLING_NANOSECONDS
+    is_settled = time.time_ns() - max((stamp.changed_ns for stamp in stamps), default=0) > _SETTLING_NANOSECONDS
     result = work()
     if len(_KEPT) >= _MOST_KEPT:
         _KEPT.clear()
@@ -180,12 +186,22 @@ def while_unchanged(folder: Path, purpose: Hashable, work: Callable[[], Result])
     return result
 
 
-def _stamps(folder: str) -> Iterator[_Stamp]:
+def stamp_of(path: Path | os.DirEntry[str]) -> Stamp:
+    """It differs once the file is written to or removed, so it can be part of a cache's key."""
+    try:
+        state = path.stat()
+    except OSError:
+        return Stamp(os.fspath(path))
+    return Stamp(os.fspath(path), max(state.st_mtime_ns, state.st_ctime_ns), state.st_mtime_ns, state.st_size)
+
+
+def stamps_in(folder: Path | str) -> frozenset[Stamp]:
+    """Of each file in a folder and its subfolders."""
+    stamps = set()
     with suppress(FileNotFoundError, NotADirectoryError), os.scandir(folder) as entries:
         for entry in entries:
-            if entry.is_dir(follow_symlinks=False):
-                yield from _stamps(entry.path) if entry.name != "__pycache__" else ()
-                continue
-            with suppress(OSError):
-                state = entry.stat()
-                yield entry.path, max(state.st_mtime_ns, state.st_ctime_ns), state.st_mtime_ns, state.st_size
+            if not entry.is_dir(follow_symlinks=False):
+                stamps.add(stamp_of(entry))
+            elif entry.name != "__pycache__":
+                stamps |= stamps_in(entry.path)
+    return frozenset(stamps)

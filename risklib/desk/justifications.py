@@ -28,7 +28,7 @@ from risklib.core.wording import msg
 from risklib.desk import site_jobs
 from risklib.desk.page import TEMPLATES
 from risklib.desk.runs import Run, Runs
-from risklib.desk.site_folders import Model, digest_of, files_in, folders, models_in, stamp_of
+from risklib.desk.site_folders import Model, digest_of, files_in, folders, listing_of, models_in
 from risklib.web import form
 from risklib.web.draft import EXAMPLES, Draft, draft_of, example
 from risklib.web.editor import Keeper, Visit
@@ -150,7 +150,7 @@ class Shelf(Keeper):
     def _copy_of(self, name: str) -> str:
         """The folder of an attached site file, under `justifications/`. A case can name no other file."""
         match = _ATTACHED.fullmatch(name)
-        is_there = match and any(own == match[2] for own, _, _ in stamp_of(self.folder / match[1]))
+        is_there = match and any(own == match[2] for own, _, _ in listing_of(self.folder / match[1]))
         return match[1] if match and is_there else ""
 
     def take(self, visit: Visit, files: Files) -> None:
@@ -188,7 +188,7 @@ class Shelf(Keeper):
 
     def _key(self, item: Item, job: str) -> str:
         names = self._sites_of(item)
-        stamps = [stamp_of(self.folder / self._copy_of(name)) for name in names]
+        stamps = [listing_of(self.folder / self._copy_of(name)) for name in names]
         return f"{job}-{digest([names, stamps, _asked(item) if job == 'compare' else _own_keys(item)])[:16]}"
 
     def _keys(self, draft: Draft) -> Iterator[str]:

@@ -2,7 +2,6 @@
 
 import datetime as dt
 import functools
-import os
 import re
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
@@ -16,6 +15,7 @@ from fastapi.responses import RedirectResponse
 from risklib.catalogue.load import load_catalogue
 from risklib.catalogue.lookup import Catalogue, unit_name
 from risklib.core.errors import Notice, misuse, place_name, quote, refuse
+from risklib.core.files import Stamp, stamps_in
 from risklib.core.formats import amount, date, local
 from risklib.core.language import language, tr
 from risklib.core.periods import FIRST_YEAR
@@ -163,13 +163,11 @@ def _document(workspace: Path, id: str, asked: Asked, catalogue: Catalogue, wait
 
 def _stored(workspace: Path) -> _Stored:
     """Read anew only when a file of `raw/` has changed: that takes far longer than drawing a page."""
-    paths = (Path(folder, name) for folder, _, names in os.walk(workspace / "raw") for name in names)
-    states = frozenset((path, (state := path.stat()).st_mtime_ns, state.st_size) for path in paths)
-    return _read_stored(workspace, states, language())
+    return _read_stored(workspace, stamps_in(workspace / "raw"), language())
 
 
 @functools.lru_cache(maxsize=1)
-def _read_stored(workspace: Path, states: frozenset[object], lang: str) -> _Stored:
+def _read_stored(workspace: Path, stamps: frozenset[Stamp], lang: str) -> _Stored:
     catalogue, inputs = load_catalogue(workspace), take_inputs(workspace)
     known = known_figures(inputs, catalogue)
     series = {

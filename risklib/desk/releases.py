@@ -5,7 +5,6 @@ its yearly inputs, and the stored files and documents behind them.
 import codecs
 import io
 from collections.abc import Hashable
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
@@ -26,7 +25,7 @@ from risklib.background.report.naming import DRAFT, TABLES, address_of
 from risklib.background.report.signatures import standing_blocks
 from risklib.background.report.sources import second_hand_note
 from risklib.core.errors import RisklibError, refuse
-from risklib.core.files import has_hash
+from risklib.core.files import has_hash, stamp_of
 from risklib.core.formats import date, local_time
 from risklib.core.language import gettext_noop, language, tr
 from risklib.core.wording import msg
@@ -75,15 +74,8 @@ def _rows(workspace: Path) -> list[ReleaseRow]:
     rows = []
     for id in reversed(ids):
         files = (curated / id, curated / id / MANIFEST, curated / id / "diff.json", curated / f"{id}{RECORD_SUFFIX}")
-        rows.append(_listed(workspace, id, id == latest, (language(), *ids, *map(_stamp, files))))
+        rows.append(_listed(workspace, id, id == latest, (language(), *ids, *map(stamp_of, files))))
     return rows
-
-
-def _stamp(path: Path) -> tuple[int, int] | None:
-    with suppress(OSError):
-        state = path.stat()
-        return state.st_mtime_ns, state.st_size
-    return None
 
 
 @lru_cache(maxsize=2000)

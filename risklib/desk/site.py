@@ -16,7 +16,7 @@ from risklib.core.wording import msg
 from risklib.desk import site_folders, site_jobs
 from risklib.desk.page import Workspace, done, render
 from risklib.desk.runs import Runs
-from risklib.desk.site_folders import files_in, folder_named, models_in, stamp_of
+from risklib.desk.site_folders import files_in, folder_named, listing_of, models_in
 from risklib.release.reader import latest_id
 from risklib.web.api import download
 
@@ -31,7 +31,7 @@ def _address(folder: Path, model: str = "") -> str:
 
 def _state(workspace: Path, folder: Path, model: str) -> str:
     """All that a model's results depend on."""
-    return digest([folder.name, model, stamp_of(folder), latest_id(workspace)])[:16]
+    return digest([folder.name, model, listing_of(folder), latest_id(workspace)])[:16]
 
 
 def _states(workspace: Path, folder: Path) -> set[str]:
@@ -62,7 +62,7 @@ def page(request: Request, workspace: Workspace, folder: str = "", model: str = 
         _start(runs, "assess", workspace, path, chosen)
     run = runs.get(f"assess-{state}")
     named = {name for own in models for name in (own.name, *own.files)}
-    names = [name for name, _, _ in stamp_of(path)]
+    names = [name for name, _, _ in listing_of(path)]
     return render(
         request, "site.html", folder=folder, model=chosen, state=state, names=names,
         models={own.name: _address(path, own.name) for own in models},
@@ -113,9 +113,9 @@ def stop_all(request: Request) -> Response:
 def remove(request: Request, workspace: Workspace, folder: Field, name: Field = "") -> Response:
     """A file, or the whole site. Nothing is deleted: it goes to a hidden folder."""
     path = folder_named(workspace, folder)
-    if name and name not in (own for own, _, _ in stamp_of(path)):
+    if name and name not in (own for own, _, _ in listing_of(path)):
         return RedirectResponse(_address(path), 303)
-    target = path.parent / ".removed" / digest([folder, name, stamp_of(path), path.stat().st_mtime_ns])[:8]
+    target = path.parent / ".removed" / digest([folder, name, listing_of(path), path.stat().st_mtime_ns])[:8]
     for state in _states(workspace, path):
         _stop(request.app.state.runs, state)
     target.mkdir(parents=True, exist_ok=True)

@@ -15,12 +15,12 @@ from risklib.core.wording import msg
 
 FOLDER = "sites"
 # Each file's path in the folder, its size, and the time of its last change.
-Stamp = tuple[tuple[str, int, int], ...]
+FolderListing = tuple[tuple[str, int, int], ...]
 # An event tree is a TOML file too, but has none of these.
 _KEYS_OF_A_SITE = {"equipment", "effects", "leaks", "scenarios", "people", "worksheets"}
 
 
-def stamp_of(folder: Path) -> Stamp:
+def listing_of(folder: Path) -> FolderListing:
     """Without links, hidden files and Excel's lock files."""
     paths = (path for path in sorted(folder.rglob("*")) if path.is_file() and not path.is_symlink())
     named = {path.relative_to(folder): path.stat() for path in paths}
@@ -32,9 +32,9 @@ def stamp_of(folder: Path) -> Stamp:
 
 
 def files_in(folder: Path) -> dict[str, bytes]:
-    stamp = stamp_of(folder)
-    check_amount(len(stamp), sum(size for _, size, _ in stamp), folder.name)
-    return {name: (folder / name).read_bytes() for name, _, _ in stamp}
+    listing = listing_of(folder)
+    check_amount(len(listing), sum(size for _, size, _ in listing), folder.name)
+    return {name: (folder / name).read_bytes() for name, _, _ in listing}
 
 
 def digest_of(files: Files) -> str:
@@ -64,12 +64,12 @@ def folder_named(workspace: Path, name: str) -> Path:
 
 
 def models_in(folder: Path) -> list[Model]:
-    return _models(folder, stamp_of(folder))
+    return _models(folder, listing_of(folder))
 
 
 @lru_cache(256)
-def _models(folder: Path, stamp: Stamp) -> list[Model]:
-    return [_model(folder, name) for name, _, _ in stamp if "/" not in name and _is_model(folder / name)]
+def _models(folder: Path, listing: FolderListing) -> list[Model]:
+    return [_model(folder, name) for name, _, _ in listing if "/" not in name and _is_model(folder / name)]
 
 
 def _is_model(path: Path) -> bool:
@@ -100,7 +100,7 @@ def add_files(workspace: Path, folder: Path | None, dropped: list[tuple[str, byt
     check_paths(names)
     files = dict(zip(names, (data for _, data in dropped), strict=True))
     folder = folder or _folder_for(workspace, files)
-    sizes = {name: size for name, size, _ in stamp_of(folder)} | {name: len(data) for name, data in files.items()}
+    sizes = {name: size for name, size, _ in listing_of(folder)} | {name: len(data) for name, data in files.items()}
     check_paths(list(sizes))
     check_amount(len(sizes), sum(sizes.values()))
     folder.mkdir(parents=True, exist_ok=True)

@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any
 
 from risklib.catalogue.fields import ReleaseTable, tables
 from risklib.core.errors import Notice, RisklibError, misuse, quote, refuse, suggest
-from risklib.core.files import as_recorded, digest, has_hash, while_unchanged, with_retries
+from risklib.core.files import Stamp, as_recorded, digest, has_hash, stamp_of, while_unchanged, with_retries
 from risklib.core.full_package import naming_full_package
 from risklib.core.paths import composed, conflicted_copy, is_conflicted_copy, stored_path
 from risklib.core.text import restore
@@ -391,15 +391,11 @@ def latest_id(workspace: Path) -> str | None:
 
 def opened_once(folder: Path) -> Release:
     """For a list that every page shows: the manifest is read again only when it has been written again."""
-    try:
-        state = (folder / MANIFEST).stat()
-    except OSError:
-        return Release(folder)
-    return _opened(folder, state.st_mtime_ns, state.st_size)
+    return _opened(folder, stamp_of(folder / MANIFEST))
 
 
 @lru_cache(maxsize=500)
-def _opened(folder: Path, written_at: int, size: int) -> Release:
+def _opened(folder: Path, stamp: Stamp) -> Release:
     return Release(folder)
 
 

@@ -19,7 +19,7 @@ from risklib.catalogue.load import load_catalogue
 from risklib.catalogue.lookup import Catalogue
 from risklib.core.config import Strict
 from risklib.core.errors import Notice, RisklibError, misuse, refuse
-from risklib.core.files import sha256, write_atomically
+from risklib.core.files import sha256, stamps_in, write_atomically
 from risklib.core.formats import date
 from risklib.core.language import language
 from risklib.core.wording import late, msg
@@ -199,10 +199,9 @@ class CheckedUpload:
 
 def check(workspace: Path, upload: Upload, answers: Answers) -> CheckedUpload:
     """It is kept until the answers or the workspace change, so moving about the sheet costs nothing."""
-    paths = (path for folder in ("raw", "layouts") for path in (workspace / folder).rglob("*.toml"))
-    stamp = frozenset((path, path.stat().st_mtime_ns) for path in paths)
+    stamps = stamps_in(workspace / "raw") | stamps_in(workspace / "layouts")
     with _ONE_AT_A_TIME:
-        return _check(workspace, upload, answers.model_dump_json(), (stamp, language()))
+        return _check(workspace, upload, answers.model_dump_json(), (stamps, language()))
 
 
 @lru_cache(maxsize=2)
