@@ -17,6 +17,7 @@ from risklib.calculator.justification import is_justification
 from risklib.calculator.rules import exceeds
 from risklib.calculator.solution import Calculator, Solution
 from risklib.core.errors import Notice, RisklibError, of_system, refuse
+from risklib.core.paths import is_clutter
 from risklib.core.periods import Period
 from risklib.core.wording import msg
 from risklib.release.index import IN_FORCE, Index
@@ -109,8 +110,7 @@ def gather(paths: Sequence[Path]) -> Portfolio:
         if not path.is_dir():
             files.setdefault(path.resolve(), path)
             continue
-        # Hidden files and Excel's lock files are not the user's.
-        for entry in sorted(entry for entry in path.iterdir() if not entry.name.startswith((".", "~$"))):
+        for entry in sorted(entry for entry in path.iterdir() if not is_clutter(entry.name)):
             if entry.suffix.lower() in _IN_A_FOLDER and not entry.is_dir():
                 files.setdefault(entry.resolve(), entry)
             else:

@@ -15,6 +15,7 @@ _CONFLICT = re.compile(
     r"(?i)conflicted[ _]copy|\.sync-conflict-|_conflict-\d|\[conflict\b"
     r"|конфликт\w*[ _](?:копия|версия)|копия с компьютера"
 )
+_CLUTTER = re.compile(r"(?i)\..*|~\$.*|thumbs\.db|desktop\.ini")
 _WINDOWS_PATH_LIMIT = 259
 
 
@@ -30,6 +31,11 @@ def stored_path(folder: Path, name: str) -> Path:
         return path
     decomposed = folder / unicodedata.normalize("NFD", name)
     return decomposed if decomposed.exists() else path
+
+
+def is_clutter(name: str) -> bool:
+    """Whether a file is hidden, or is what Office or a file manager leaves behind: `~$report.xlsx`, `Thumbs.db`."""
+    return _CLUTTER.fullmatch(name) is not None
 
 
 def is_conflicted_copy(name: str) -> bool:

@@ -11,6 +11,7 @@ from risklib.calculator.justification import Files, check_amount, check_paths
 from risklib.core import config
 from risklib.core.errors import RisklibError, refuse
 from risklib.core.files import confined_to, digest, sha256, write_atomically
+from risklib.core.paths import is_clutter
 from risklib.core.wording import msg
 
 FOLDER = "sites"
@@ -21,13 +22,13 @@ _KEYS_OF_A_SITE = {"equipment", "effects", "leaks", "scenarios", "people", "work
 
 
 def listing_of(folder: Path) -> FolderListing:
-    """Without links, hidden files and Excel's lock files."""
+    """Without links and other programs' clutter."""
     paths = (path for path in sorted(folder.rglob("*")) if path.is_file() and not path.is_symlink())
     named = {path.relative_to(folder): path.stat() for path in paths}
     return tuple(
         (name.as_posix(), about.st_size, about.st_mtime_ns)
         for name, about in named.items()
-        if not any(part.startswith((".", "~$")) for part in name.parts)
+        if not any(map(is_clutter, name.parts))
     )
 
 

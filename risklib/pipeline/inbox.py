@@ -1,7 +1,6 @@
 """Takes in the files left in a folder. Each ends in `accepted/`, or in `rejected/` beside its reason."""
 
 import functools
-import re
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -13,6 +12,7 @@ from risklib.core.errors import RisklibError, misuse, refuse, warning
 from risklib.core.files import move, readable_name, with_retries, write_atomically
 from risklib.core.interruption import interruptible
 from risklib.core.language import tr
+from risklib.core.paths import is_clutter
 from risklib.core.wording import msg
 from risklib.pipeline.cache import Cache
 from risklib.pipeline.validate.findings import doubt_json
@@ -27,7 +27,8 @@ if TYPE_CHECKING:
 Summary = Callable[["Added"], str]
 # A file must have been still for this long: a newer one may be halfway through being copied.
 SETTLE_SECONDS = 3.0
-_PASSING = re.compile(r"(?i)\..*|~\$.*|thumbs\.db|desktop\.ini|.*\.(tmp|part|partial|filepart|crdownload)")
+# The endings of a file that is still being downloaded or copied.
+_UNFINISHED = (".tmp", ".part", ".partial", ".filepart", ".crdownload")
 _OWN_FOLDERS = ("accepted", "rejected")
 
 
@@ -75,7 +76,8 @@ def _stamp(path: Path) -> tuple[int, ...]:
 
 def _waiting(inbox: Path, say: Say) -> list[Path]:
     """The data files. Whatever else is there is pointed out, but for what programs leave behind."""
-    paths = [path for path in inbox.iterdir() if path.name not in _OWN_FOLDERS and not _PASSING.fullmatch(path.name)]
+    paths = [path for path in inbox.iterdir() if path.name not in _OWN_FOLDERS and not is_clutter(path.name)]
+    paths = [path for path in paths if not path.name.lower().endswith(_UNFINISHED)]
     files = [path for path in paths if path.is_file() and path.suffix.lower() != ".toml"]
     for path in set(paths) - {*files, *map(companion_path, files), *(file.with_suffix(".toml") for file in files)}:
         name = readable_name(path)

@@ -18,7 +18,7 @@ from typing import IO
 
 from risklib.core.errors import Notice, RisklibError, misuse, quote, refuse
 from risklib.core.files import errors_named_after, move, sync, to_json, writing_atomically
-from risklib.core.paths import composed, require_room
+from risklib.core.paths import composed, is_clutter, require_room
 from risklib.core.shipped import VERSION
 from risklib.core.wording import Text, msg
 from risklib.release.kept_copy import recheck_source
@@ -145,7 +145,7 @@ def _kept_files(workspace: Path, folder: Path) -> Iterator[Path]:
         name = path.relative_to(workspace).as_posix()
         # `raw/` and `curated/` go whole, since a hidden file there may be one that a release needs.
         is_data = name.startswith(("raw/", "curated/"))
-        is_hidden = path.name.startswith((".", "~$")) and name not in _HIDDEN_BUT_KEPT
+        is_hidden = is_clutter(path.name) and name not in _HIDDEN_BUT_KEPT
         is_remade = name == CONTENTS or _is_launcher(name)
         if is_remade or path.name.endswith(_LEFTOVERS) or (is_hidden and not is_data):
             continue

@@ -18,7 +18,7 @@ from risklib.catalogue.fields import ReleaseTable, tables
 from risklib.core.errors import Notice, RisklibError, misuse, quote, refuse, suggest
 from risklib.core.files import Stamp, as_recorded, digest, has_hash, stamp_of, while_unchanged, with_retries
 from risklib.core.full_package import naming_full_package
-from risklib.core.paths import composed, conflicted_copy, is_conflicted_copy, stored_path
+from risklib.core.paths import composed, conflicted_copy, is_clutter, is_conflicted_copy, stored_path
 from risklib.core.text import restore
 from risklib.core.wording import OnTerminal, msg
 from risklib.release.delivery import MANIFEST as MANIFEST
@@ -246,7 +246,7 @@ def strays_in(release: Release) -> list[Notice]:
     for name in sorted(set(names) - set(map(composed, release._resources)) - {MANIFEST}):
         if is_conflicted_copy(name):
             found.append(conflicted_copy(f"curated/{release.id}/{name}"))
-        elif not re.fullmatch(r"(?i)[.~].*|thumbs\.db|desktop\.ini", name.rpartition("/")[2]):
+        elif not (is_clutter(own := name.rpartition("/")[2]) or own.startswith("~")):
             message = msg("release {release} holds {file}, which is not in its manifest", release=release.id, file=name)
             found.append(Notice("stray_file", message, msg("Move it elsewhere."), severity="warning"))
     return found

@@ -24,7 +24,7 @@ from risklib.core.files import (
     with_lf,
     write_atomically,
 )
-from risklib.core.paths import composed, conflicted_copy, is_conflicted_copy, require_room, room_inside
+from risklib.core.paths import composed, conflicted_copy, is_clutter, is_conflicted_copy, require_room, room_inside
 from risklib.core.periods import parse_vintage
 from risklib.core.wording import OnTerminal, Text, late, msg
 from risklib.workspace.signing import signer
@@ -32,7 +32,6 @@ from risklib.workspace.toml_editing import text_of, with_first_keys, without_fir
 
 DECLARATIONS = ("catalogue.toml", "estimates.toml", "breaks.toml", "accepted.toml", "decisions.toml")
 _RESERVED = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?")
-_CLUTTER = re.compile(r"(?i)[.~].*|thumbs\.db|desktop\.ini|readme(\..*)?")
 # Counts the readers that may refuse what the one before took. `add` notes it in a comment, which any version can pass.
 READER = 4
 _READER_NOTE = re.compile(r"\A# Added by reader (\d{1,9})\.\n")
@@ -215,7 +214,7 @@ def _survey(workspace: Path, check_hashes: bool) -> tuple[list[RawFile], list[st
     found = {
         path
         for path in raw.rglob("*")
-        if path.is_file() and not any(_CLUTTER.fullmatch(part) for part in path.relative_to(raw).parts)
+        if path.is_file() and not any(_is_no_input(part) for part in path.relative_to(raw).parts)
     } - {raw / name for name in DECLARATIONS}
     # A file that was added under such a name has its data beside it, and is no conflict of ours.
     conflicts = {path for path in found if is_conflicted_copy(path.name) and not path.with_suffix("").is_file()}
@@ -231,6 +230,10 @@ def _survey(workspace: Path, check_hashes: bool) -> tuple[list[RawFile], list[st
         raise RisklibError(*problems)
     strays = found - companions - {file.path for file in files}
     return files, sorted(path.relative_to(workspace).as_posix() for path in strays)
+
+
+def _is_no_input(name: str) -> bool:
+    return is_clutter(name) or name.startswith("~") or name.lower().partition(".")[0] == "readme"
 
 
 def stray_notice(name: str) -> Notice:
@@ -290,7 +293,7 @@ def safe_name(text: str, fallback: str) -> str:
     name = re.sub(r"[^\w.()-]+", "_", composed(text)).strip("._")
     if len(name) > 80:
         name = f"{name[:60]}{name[-12:]}"
-    if _RESERVED.fullmatch(name) or _CLUTTER.fullmatch(name):
+    if _RESERVED.fullmatch(name) or _is_no_input(name):
         name = f"_{name}"
     return f"{name}.txt" if name.lower().endswith(".toml") else name or fallback
 
