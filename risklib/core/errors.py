@@ -3,7 +3,7 @@
 import dataclasses
 import difflib
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence, Sized
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -184,12 +184,14 @@ class WarningLine(str):
     """A line of progress that is a warning. A log with levels knows it by its type, in any language."""
 
 
-def first_few(notices: Sequence[Notice], most: int) -> list[str]:
-    """At most so many notices, worded, and then a line that counts the rest."""
-    lines = [str(notice) for notice in notices[:most]]
-    if len(notices) > most:
-        lines.append(tr("… and {count} more.", count=len(notices) - most))
-    return lines
+def and_more(items: Sized, most: int) -> list[str]:
+    """The line that counts the items past the first `most`; no line if there are none."""
+    return [tr("… and {count} more.", count=len(items) - most)] if len(items) > most else []
+
+
+def first_few(items: Sequence[Notice | Text], most: int) -> list[str]:
+    """At most so many items, worded, and then a line that counts the rest."""
+    return [*map(str, items[:most]), *and_more(items, most)]
 
 
 def warning(text: object) -> WarningLine:

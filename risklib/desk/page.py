@@ -12,7 +12,7 @@ from starlette.exceptions import HTTPException
 
 from risklib.background.report.signatures import imprint
 from risklib.background.report.sources import origin_text, verdicts_text
-from risklib.core.errors import MAX_LISTED, Notice, RisklibError, of_system
+from risklib.core.errors import MAX_LISTED, Notice, RisklibError, and_more, of_system
 from risklib.core.wording import msg
 from risklib.desk.once import stamped, take_said
 from risklib.documents.html import environment, fragment
@@ -28,6 +28,7 @@ TEMPLATES.globals["fragment"] = partial(fragment, follows_links=True)
 TEMPLATES.globals["origin_text"] = origin_text
 TEMPLATES.globals["verdicts_text"] = verdicts_text
 TEMPLATES.globals["standing_notices"] = standing_notices
+TEMPLATES.globals["and_more"] = and_more
 TEMPLATES.globals["imprint"] = imprint
 TEMPLATES.globals["stated_name"] = stated_name
 
@@ -53,7 +54,7 @@ def render(request: Request, name: str, problems: Sequence[Notice] = (), status:
         workspace_name=_workspace(request).name,
         said=take_said(request),
         problems=problems[:MAX_LISTED],
-        more_problems=len(problems[MAX_LISTED:]),
+        more_problems=and_more(problems, MAX_LISTED),
         **values,
     )
     return HTMLResponse(stamped(request, html), status or (status_of(problems) if problems else 200))

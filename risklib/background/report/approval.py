@@ -5,6 +5,7 @@ from risklib.background.diff import changes_between
 from risklib.background.report import changes
 from risklib.background.report.data_tables import finding_text
 from risklib.background.report.signatures import actions_table, imprint
+from risklib.core.errors import and_more
 from risklib.core.formats import date
 from risklib.core.language import tr
 from risklib.documents.model import Block, Caution, Document, Heading, Items, Paragraph
@@ -21,8 +22,8 @@ def review(before: Release | None, candidate: Release) -> Document:
     still_open = [row for row in findings_on_page(candidate) if not row["accepted_because"]]
     blocks: list[Block] = [Heading(tr("Open findings: {count}", count=len(still_open)))]
     blocks += [Caution(finding_text(index, row)) for row in still_open[:_MOST_FINDINGS]]
-    if len(still_open) > _MOST_FINDINGS:
-        blocks.append(Items([tr("… and {count} more.", count=len(still_open) - _MOST_FINDINGS)]))
+    if more := and_more(still_open, _MOST_FINDINGS):
+        blocks.append(Items(more))
     if not still_open:
         blocks.append(Paragraph(tr("The checks have no open question.")))
     if before:

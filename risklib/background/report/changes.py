@@ -16,6 +16,7 @@ from risklib.background.report.sources import second_hand_note, verdict_text, ve
 from risklib.background.report.tables import rounded
 from risklib.catalogue.fields import RATE_TABLES, VALUE_COLUMN, tables
 from risklib.core import formats
+from risklib.core.errors import and_more, first_few
 from risklib.core.language import gettext_noop, language, speaking, tr, tr_in, tr_plural
 from risklib.core.text import plain
 from risklib.core.wording import OnTerminal, audience, msg, msg_plural
@@ -114,9 +115,7 @@ def copies_blocks(index: Index, checked: Sequence[CheckedCopy], most: int = _MOS
         if each.value != each.copy_value:
             figure = figure_name(index, (each.indicator, each.sector, each.territory, each.year))
             lines.append(f"{figure}: {verdict_text(each.verdict, each.copy_value, each.value)}")
-    if len(lines) > most:
-        lines[most:] = [tr("… and {count} more.", count=len(lines) - most)]
-    return [Paragraph(verdicts_text(checked)), Items(lines, is_small=True)] if checked else []
+    return [Paragraph(verdicts_text(checked)), Items(first_few(lines, most), is_small=True)] if checked else []
 
 
 def _columns() -> list[str]:
@@ -139,7 +138,10 @@ def causes_in_full(index: Index, changes: Changes) -> list[Block]:
     columns = [tr("indicator"), tr_in("diff", "before"), tr_in("diff", "after")]
     found: list[Block] = []
     if rows:
-        found += [Heading(tr("Yearly inputs")), Table("", columns, rows, _cut(len(changes.inputs)), is_dense=True)]
+        found += [
+            Heading(tr("Yearly inputs")),
+            Table("", columns, rows, and_more(changes.inputs, _MOST_ON_A_PAGE), is_dense=True),
+        ]
     found += actions_table(index, changes.actions)
     found += copies_blocks(index, changes.copies, _MOST_ON_A_PAGE)
     others: list[Cause] = [*changes.method, *(each for each in shown if each.is_reread)]
@@ -168,12 +170,8 @@ def linked_listings(index: Index, changes: Changes) -> list[tuple[str, Table]]:
             lines.append([subject, kind, Number(None, what, link=link), because])
         if rows:
             title = tr_plural("{table}: {count} row", "{table}: {count} rows", len(rows), table=_table_name(table))
-            listings.append((title, Table("", _columns(), lines, _cut(len(rows)), is_dense=True)))
+            listings.append((title, Table("", _columns(), lines, and_more(rows, _MOST_ON_A_PAGE), is_dense=True)))
     return listings
-
-
-def _cut(count: int) -> list[str]:
-    return [tr("… and {count} more.", count=count - _MOST_ON_A_PAGE)] if count > _MOST_ON_A_PAGE else []
 
 
 def carried(release: Release) -> list[Block]:

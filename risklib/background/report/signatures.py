@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from risklib.background.actions import Action
 from risklib.background.report.data_tables import finding_text
+from risklib.core.errors import and_more
 from risklib.core.formats import DASH, date, pick
 from risklib.core.language import tr
 from risklib.documents.model import Block, Caution, Table
@@ -70,7 +71,7 @@ def actions_table(index: Index, actions: Sequence[Action]) -> list[Block]:
     rows = [
         [_what(index, one), one.by or DASH, date(one.on) if one.on else DASH, _reason(one) or DASH] for one in shown
     ]
-    notes = [tr("… and {count} more.", count=len(actions) - len(shown))] if len(actions) > len(shown) else []
+    notes = and_more(actions, _MOST_ACTIONS)
     columns = [tr("What was done"), tr("Who"), tr("When"), tr("Why")]
     return [Table(tr("Entries, withdrawals and acceptances"), columns, rows, notes, is_dense=True)] if rows else []
 

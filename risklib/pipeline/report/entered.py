@@ -7,7 +7,7 @@ from risklib.background.report.sources import citation_text
 from risklib.catalogue import lookup
 from risklib.catalogue.activities import activity_name
 from risklib.catalogue.lookup import Catalogue, unit_name
-from risklib.core.errors import place
+from risklib.core.errors import and_more, place
 from risklib.core.formats import amount, date
 from risklib.core.language import gettext_noop, language, tr, tr_plural
 from risklib.documents.model import Cell, Column, Number, Table
@@ -77,8 +77,7 @@ def figures_table(catalogue: Catalogue, figures: Sequence[Observation], most: in
         ]
         for row in figures[:most]
     ]
-    notes = [tr("… and {count} more.", count=len(figures) - most)] if len(figures) > most else []
-    return Table("", columns, rows, notes, is_dense=True)
+    return Table("", columns, rows, and_more(figures, most), is_dense=True)
 
 
 def _source(row: Observation) -> str:
