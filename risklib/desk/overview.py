@@ -13,7 +13,7 @@ from fastapi import APIRouter, Form, Request, Response
 
 from risklib.catalogue.load import load_catalogue
 from risklib.core.errors import Notice, RisklibError, of_system, refuse
-from risklib.core.formats import date
+from risklib.core.formats import local_time
 from risklib.core.language import language, speaking
 from risklib.core.wording import msg
 from risklib.desk.page import Said, Workspace, done, render
@@ -82,14 +82,13 @@ def _source_row(workspace: Path, publication: Publication, holds: str, downloads
     attempt = publication.attempt
     if attempt is None:
         return SourceRow(publication, holds)
-    local = dt.datetime.fromisoformat(attempt.time).astimezone()
     added = next((one.added for one in downloads.fetched if one.id == publication.id), None)
     good_news = added_summary(added) if added and added.stored else ""
     return SourceRow(
         publication,
         holds,
         status=status_name(attempt.status),
-        time=f"{date(local.date().isoformat())} {local:%H:%M}",
+        time=local_time(attempt.time),
         detail=faults_text(attempt.problems) or good_news,
         has_failed=bool(attempt.problems),
         is_held=bool(attempt.problems) and held_file(workspace, publication.id).is_file(),

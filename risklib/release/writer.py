@@ -1,7 +1,6 @@
 """Writes a release beside its final place, then renames it there."""
 
 import dataclasses
-import datetime as dt
 import functools
 import shutil
 from collections.abc import Callable, Iterator
@@ -24,6 +23,7 @@ from risklib.core.shipped import VERSION
 from risklib.core.text import FORMULA
 from risklib.core.wording import msg
 from risklib.release.reader import MANIFEST, Release, describe, method_name
+from risklib.release.record import now
 from risklib.release.versions import needs_approval, next_id, retracted_twin
 from risklib.workspace.inputs import Inputs
 from risklib.workspace.settings import publishing_settings
@@ -59,14 +59,13 @@ def write_release(
         _keep_method(inputs, staging / "method")
         facts = {"as_of": inputs.as_of, "software": VERSION, "fingerprint": inputs.fingerprint, "hashes": inputs.hashes}
         facts |= {} if draft else _signed(inputs)
-        created = dt.datetime.now(dt.UTC).isoformat(timespec="seconds")
         hash_of = functools.cache(file_sha256)
-        (staging / MANIFEST).write_bytes(to_json(describe(staging, id, created, facts, hash_of)).encode())
+        (staging / MANIFEST).write_bytes(to_json(describe(staging, id, now(), facts, hash_of)).encode())
         # What a release holds is the same in whatever language it was made.
         with speaking("en"):
             (staging / "diff.json").write_bytes(to_json(changes(Release(staging))).encode())
         (staging / MANIFEST).unlink()
-        (staging / MANIFEST).write_bytes(to_json(describe(staging, id, created, facts, hash_of)).encode())
+        (staging / MANIFEST).write_bytes(to_json(describe(staging, id, now(), facts, hash_of)).encode())
     return Release(target)
 
 

@@ -156,7 +156,7 @@ class AwaitedValue:
 
 
 @dataclass(frozen=True)
-class SharedNeed:
+class AwaitedSeries:
     """A missing series that several values wait for."""
 
     wanted: MissingSeries
@@ -170,7 +170,7 @@ class Overview:
     # R_NG and R_GL.
     main_goals: list[AwaitedValue]
     other_goals: list[AwaitedValue]
-    shared: list[SharedNeed]
+    shared: list[AwaitedSeries]
     # The values that have all their figures, and stay printed because some are in doubt.
     unconfirmed: list[str]
     gaps: list[Block]
@@ -233,7 +233,7 @@ def _wanted(index: Index, need: required_data.Need, known: list[Publication]) ->
     return MissingSeries(series, year_runs(need.years), found, nowhere_to_look(need.indicator), link)
 
 
-def _shared(index: Index, key: required_data.SharedNeed, known: list[Publication]) -> SharedNeed:
+def _shared(index: Index, key: required_data.SharedNeed, known: list[Publication]) -> AwaitedSeries:
     is_of_one_table = len({index.rates[rate]["table"] for rate in key.rates}) == 1
     values = [name(index, "rates", rate) if is_of_one_table else rate_name(index, rate) for rate in key.rates]
-    return SharedNeed(_wanted(index, key.need, known), values)
+    return AwaitedSeries(_wanted(index, key.need, known), values)
