@@ -18,6 +18,7 @@ from risklib.core.errors import Notice, RisklibError, refuse
 from risklib.core.language import language, tr
 from risklib.core.wording import msg
 from risklib.desk.page import Said, Workspace, done, render
+from risklib.desk.runs import lines_until_exit, start_child
 from risklib.desk.signoff import remembering
 from risklib.pipeline import Stage
 from risklib.pipeline.cache import FOLDER
@@ -56,26 +57,16 @@ class Publisher:
             if self.run and self.run.is_running:
                 return
             log = scratch_folder(self.workspace, FOLDER) / "publishing.log"
+            arguments = [str(self.workspace), language(), "direct" if is_direct else "flow", seen, by]
             with log.open("wb") as errors:
-                # It ends when its standard input closes, which happens however the desk ends.
-                process = subprocess.Popen(
-                    [*COMMAND, str(self.workspace), language(), "direct" if is_direct else "flow", seen, by],
-                    stdin=subprocess.PIPE,
-                    stdout=subprocess.PIPE,
-                    stderr=errors,
-                    start_new_session=True,
-                    creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-                )
+                process = start_child([*COMMAND, *arguments], stderr=errors)
             self.run = PublishingRun(is_direct)
             crash = Notice("crash", msg("publishing stopped unexpectedly; its log is {path}", path=log))
             threading.Thread(target=self._follow, args=(process, self.run, crash), daemon=True).start()
 
     def _follow(self, process: "subprocess.Popen[bytes]", run: PublishingRun, crash: Notice) -> None:
-        assert process.stdout
-        for line in process.stdout:
+        for line in lines_until_exit(process):
             self.run = run = _told(run, line)
-        process.wait()
-        process.communicate()
         self.run = replace(run, is_running=False, problems=() if run.release else run.problems or (crash,))
 
 

@@ -11,10 +11,11 @@ import subprocess
 import sys
 import tempfile
 import threading
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal
+from subprocess import PIPE
+from typing import IO, Any, Literal
 
 from risklib.core.errors import Notice, RisklibError, of_system
 from risklib.core.interruption import end_with_parent
@@ -26,6 +27,24 @@ COMMAND = [sys.executable, "-P", "-X", "utf8", "-m", "risklib.desk.runs"]
 # Further runs wait for their turn. The oldest finished ones are forgotten.
 MOST_AT_ONCE, MOST_KEPT = 2, 120
 _JOB, _OUTCOME = "job.pickle", "outcome.pickle"
+
+
+def start_child(
+    command: list[str], stderr: IO[bytes] | None = None, env: dict[str, str] | None = None
+) -> "subprocess.Popen[bytes]":
+    """The child must call `end_with_parent`: its standard input closes however the desk ends."""
+    no_window = getattr(subprocess, "CREATE_NO_WINDOW", 0)
+    return subprocess.Popen(
+        command, stdin=PIPE, stdout=PIPE, stderr=stderr, env=env, start_new_session=True, creationflags=no_window
+    )
+
+
+def lines_until_exit(process: "subprocess.Popen[bytes]") -> Iterator[bytes]:
+    assert process.stdout
+    yield from process.stdout
+    # `communicate` closes its standard input, which would cut it short.
+    process.wait()
+    process.communicate()
 
 
 @dataclass
@@ -89,20 +108,10 @@ class Runs:
         with self._lock:
             if run.status != "running":
                 return None, ()
-            # It ends when its standard input closes. Its temporary files go with the folder, even if it is killed.
-            process = run.process = subprocess.Popen(
-                [*COMMAND, str(folder)],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                env=os.environ | {"TMPDIR": str(folder)},
-                start_new_session=True,
-                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-            )
-        assert process.stdout
-        for line in process.stdout:
+            # Its temporary files go with the folder, even if it is killed.
+            process = run.process = start_child([*COMMAND, str(folder)], env=os.environ | {"TMPDIR": str(folder)})
+        for line in lines_until_exit(process):
             run.progress = line.decode(errors="replace").strip()
-        process.wait()
-        process.communicate()
         if process.returncode or not (folder / _OUTCOME).is_file():
             remedy = msg("The computer may have run out of memory. The desk's window may say more.")
             return None, (Notice("crash", msg("the calculation ended unexpectedly"), remedy),)
