@@ -10,7 +10,6 @@ import re
 import tempfile
 import unicodedata
 import zipfile
-import zlib
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -21,6 +20,7 @@ import tomli_w
 from risklib.calculator.case import SiteFacts
 from risklib.calculator.joint import SITES, Item, check_count, items_of
 from risklib.core import config
+from risklib.core.archives import ZIP_FAULTS, open_archive, stays_inside
 from risklib.core.decoding import decode
 from risklib.core.errors import RisklibError, quote, refuse
 from risklib.core.files import confined_to, is_in_reach
@@ -77,16 +77,13 @@ def _keys(data: bytes, name: str) -> dict[str, Any]:
 
 def _contents(data: bytes, name: str, max_bytes: int) -> dict[str, bytes]:
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        with open_archive(io.BytesIO(data)) as archive:
             members = [member for member in archive.infolist() if not member.is_dir()]
             check_amount(len(members), sum(member.file_size for member in members), name, max_bytes)
             paths = [unicodedata.normalize("NFC", member.filename) for member in members]
             check_paths(paths, name)
-            # These two methods never unpack more than is asked for, whatever size the archive states.
-            if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members):
-                raise NotImplementedError
             return {path: archive.open(own).read(own.file_size + 1) for path, own in zip(paths, members, strict=True)}
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError):
+    except ZIP_FAULTS:
         message = msg("the archive is damaged, has a password, or is packed in an unusual way")
         raise refuse("damaged_file", message, msg("Ask its author to download it again."), file=name) from None
 
@@ -101,7 +98,7 @@ def check_paths(paths: list[str], file: str = "") -> None:
     """Each must be valid on any system, stay inside its folder, and differ from the rest in more than letter case."""
     folded = [path.casefold() for path in paths]
     for path, own in zip(paths, folded, strict=True):
-        is_unfit = not all(map(_is_fit_name, path.split("/")))
+        is_unfit = not stays_inside(path) or not all(map(_is_fit_name, path.split("/")))
         is_taken = folded.count(own) > 1 or any(other.startswith(f"{own}/") for other in folded)
         if is_unfit or is_taken or len(path) > _MAX_PATH:
             message = msg("{name} cannot be a file's name here", name=quote(path))

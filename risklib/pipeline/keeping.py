@@ -9,13 +9,13 @@ import json
 import os
 import shutil
 import zipfile
-import zlib
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import IO
 
+from risklib.core.archives import ZIP_FAULTS, open_archive, stays_inside
 from risklib.core.errors import Notice, RisklibError, misuse, quote, refuse
 from risklib.core.files import errors_named_after, move, sync, to_json, writing_atomically
 from risklib.core.paths import composed, is_clutter, require_room
@@ -201,7 +201,7 @@ def restore(archive: Path, folder: Path, name: str = "") -> Backup:
 
 def _unpack(archive: Path, folder: Path, name: str) -> int:
     try:
-        with zipfile.ZipFile(archive) as source:
+        with open_archive(archive) as source:
             hashes = _contents(source, name)
             _require_fit(source, hashes, folder, name)
             for own in ("raw", "curated"):
@@ -213,7 +213,7 @@ def _unpack(archive: Path, folder: Path, name: str) -> int:
                     if _copy(packed, target) != expected:
                         raise _damaged(name, msg("{file} does not match its hash", file=quote(file)))
                 sync(folder / file)
-    except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError):
+    except ZIP_FAULTS:
         raise _damaged(name, msg("it is cut short, or is no ZIP archive")) from None
     return len(hashes)
 
@@ -235,11 +235,8 @@ def _contents(source: zipfile.ZipFile, name: str) -> dict[str, str]:
 
 
 def _require_fit(source: zipfile.ZipFile, hashes: dict[str, str], folder: Path, name: str) -> None:
-    """ZIP's reader stops at a file's stated size, so the sizes can be judged before anything is unpacked."""
     for file in hashes:
-        parts = file.split("/")
-        is_plain = not any(part.strip(". ") == "" or set(part) & set("\\\0") for part in parts)
-        if not is_plain or (os.name == "nt" and ":" in file) or PurePosixPath(file).is_absolute():
+        if not stays_inside(file):
             raise _damaged(name, msg("the path {file} leads out of the workspace", file=quote(file)))
     size = sum(source.getinfo(file).file_size for file in hashes)
     if len(hashes) > MAX_FILES or size > MAX_BYTES:

@@ -5,18 +5,16 @@ An archive holds `v3/` and, if there is one, its record `v3.record.jsonl`. A sit
 """
 
 import json
-import os
 import re
-import zipfile
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from pathlib import Path, PurePosixPath, PureWindowsPath
+from pathlib import Path, PurePosixPath
 from typing import IO, Any, Protocol
 from urllib.parse import quote as quote_in_address
 
 from risklib.core import network
+from risklib.core.archives import ZIP_FAULTS, open_archive, stays_inside
 from risklib.core.errors import RisklibError, quote, refuse
 from risklib.core.files import digest
 from risklib.core.limits import MAX_UNPACKED_BYTES
@@ -41,7 +39,6 @@ _NOT_IN_A_PATH = re.compile(r"[\\:\x00-\x1f\ud800-\udfff]")
 # What file managers leave in a folder that they have shown or packed.
 _LITTER = re.compile(r"(?i)__MACOSX/.*|(.*/)?(\.DS_Store|thumbs\.db|desktop\.ini)")
 _MALFORMED = (ValueError, KeyError, TypeError, AttributeError, RecursionError)
-_ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError, ValueError)
 
 
 def damaged(source: str, message: Text) -> RisklibError:
@@ -54,11 +51,7 @@ def too_large(source: str, what: str, limit: int) -> RisklibError:
 
 def check_path(path: str, source: str) -> str:
     """A path from a manifest or an archive must stay inside the release's folder, on any system."""
-    parts = path.split("/")
-    is_unsafe = any(part in ("", ".", "..") for part in parts) or bool(_NOT_IN_A_PATH.search(path))
-    if os.name == "nt":
-        is_unsafe = is_unsafe or any(part[-1] in ". " or PureWindowsPath(part).is_reserved() for part in parts)
-    if is_unsafe or len(path) > 500:
+    if not stays_inside(path) or _NOT_IN_A_PATH.search(path) or len(path) > 500:
         raise refuse("unsafe_path", msg("the path {path} cannot be in a release", path=quote(path)), file=source)
     return path
 
@@ -219,7 +212,7 @@ class ArchiveStore:
         if path.stat().st_size > MAX_RELEASE_BYTES:
             raise too_large(source, path.name, MAX_RELEASE_BYTES)
         with self._reading():
-            self.archive = zipfile.ZipFile(path)
+            self.archive = open_archive(path)
         try:
             self.release = self._check_members(path.stat().st_size)
         except RisklibError:
@@ -238,10 +231,8 @@ class ArchiveStore:
             raise too_large(self.source, Path(self.source).name, limit)
         names = [check_path(member.filename, self.source) for member in members if not member.is_dir()]
         self.names = {name for name in names if not _LITTER.fullmatch(name)}
-        # Python sets no bound on what a block of the other methods unpacks to.
-        is_plain = all(member.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members)
         ids = [name.partition("/")[0] for name in self.names if name.partition("/")[2] == MANIFEST]
-        if len(ids) != 1 or not _ID.fullmatch(ids[0]) or len(set(names)) < len(names) or not is_plain:
+        if len(ids) != 1 or not _ID.fullmatch(ids[0]) or len(set(names)) < len(names):
             raise self._foreign()
         return ids[0]
 
@@ -265,7 +256,7 @@ class ArchiveStore:
     def _reading(self, member: str = "") -> Iterator[None]:
         try:
             yield
-        except _ZIP_FAULTS:
+        except ZIP_FAULTS:
             if member:
                 raise damaged(self.source, msg("{file} does not match its hash", file=member)) from None
             raise self._foreign() from None
