@@ -9,6 +9,7 @@ import datetime as dt
 import functools
 import re
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -244,37 +245,32 @@ def _add_edition(
     """Adds a download, withdrawing any earlier one that it corrects. `earlier` are this source's files in use."""
     from risklib.pipeline.add import add_file
 
-    def add() -> "Added":
-        return add_file(
-            workspace,
-            path,
-            source.reading,
-            say,
-            download=Download(source=id, url=version.url, time=version.time),
-            repeated=lambda trial: _repeated(trial, earlier),
-            name=_file_name(id, source, version),
-            **source.given | {"origin": source.origin or version.url},
-        )
-
-    def add_in_place_of(file: RawFile) -> "Added":
-        with all_or_nothing(workspace, say):
-            remember(workspace, companion_path(file.path))
-            withdraw(workspace, file.name, replaced_by_download(version.time))
-            return add()
+    def add_in_place_of(replaced: list[RawFile]) -> "Added":
+        # A plain addition reads its file before it takes the lock.
+        with all_or_nothing(workspace, say) if replaced else nullcontext():
+            for file in replaced:
+                remember(workspace, companion_path(file.path))
+                withdraw(workspace, file.name, replaced_by_download(version.time))
+            return add_file(
+                workspace,
+                path,
+                source.reading,
+                say,
+                download=Download(source=id, url=version.url, time=version.time),
+                repeated=lambda trial: _repeated(trial, earlier),
+                name=_file_name(id, source, version),
+                **source.given | {"origin": source.origin or version.url},
+            )
 
     twin = _twin(earlier, version.sha256)
     try:
-        return add_in_place_of(twin) if twin and path != twin.path and _has_come_back(twin, id, earlier) else add()
+        return add_in_place_of([twin] if twin and path != twin.path and _has_come_back(twin, id, earlier) else [])
     except RisklibError as error:
         if not earlier or any(problem.type != "conflict" for problem in error.notices):
             raise
     # Two values in one vintage: the source has corrected its file under the same date, so the last one gives way.
     last = max(earlier, key=_arrival)
-    with all_or_nothing(workspace, say):
-        if twin and twin is not last:
-            remember(workspace, companion_path(twin.path))
-            withdraw(workspace, twin.name, replaced_by_download(version.time))
-        added = add_in_place_of(last)
+    added = add_in_place_of([twin, last] if twin and twin is not last else [last])
     say(tr("{file} is withdrawn: the source has corrected it under the same date.", file=last.name))
     return added
 
