@@ -17,7 +17,8 @@ _FILES_IN_A_RELEASE, _ROUNDS = 10, 9
 def _grow(workspace: Path, releases: range) -> None:
     """Each release rests on ten more files, of one made-up figure each. They go straight into raw/, to save time."""
     from risklib.core.files import file_sha256
-    from risklib.workspace.raw import Companion, register
+    from risklib.workspace.companion import Companion
+    from risklib.workspace.raw import register
 
     sectors = ("refining", "petrochemical", "gas_distribution", "trunk_pipelines")
     (workspace / "raw/made_up").mkdir(exist_ok=True)

@@ -13,7 +13,8 @@ if TYPE_CHECKING:
     from risklib.calculator.report.route_ranking import rank_sections
     from risklib.core.errors import Problem, RisklibError, UsageError
     from risklib.core.quantities import from_dbr, from_ppm, per_year, to_dbr, to_ppm
-    from risklib.release.reader import Release, list_releases
+    from risklib.release.locating import list_releases
+    from risklib.release.reader import Release
     from risklib.release.standing import open_release
     from risklib.site.attached import admissible
 
@@ -45,7 +46,9 @@ def __getattr__(name: str) -> Any:
             from risklib.core import quantities as module
         case "open_release":
             from risklib.release import standing as module
-        case "Release" | "list_releases":
+        case "list_releases":
+            from risklib.release import locating as module
+        case "Release":
             from risklib.release import reader as module
         case _:
             raise AttributeError(f"module 'risklib' has no attribute '{name}'")

@@ -22,7 +22,7 @@ from risklib.core.numerals import NumberFormat
 from risklib.pipeline.ingest.layouts import layout as model
 from risklib.pipeline.ingest.read import read_file
 from risklib.sheets.cells import CellError, Sign, parse_number, parse_year, year_of_date
-from risklib.workspace.raw import Reading
+from risklib.workspace.companion import Reading
 from tests.support import ROOT
 
 fuzz = settings(max_examples=int(os.environ.get("FUZZ_EXAMPLES", 300)))

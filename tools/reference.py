@@ -26,9 +26,9 @@ from risklib.site.depot import Depot
 from risklib.site.frequency.event_trees import ListedTree
 from risklib.site.frequency.leaks import Equipment
 from risklib.site.model.site_file import Site
+from risklib.workspace.companion import AddOptions
 from risklib.workspace.decisions import Decision
 from risklib.workspace.declarations import Acceptance, Break, Estimate
-from risklib.workspace.raw import AddOptions
 from risklib.workspace.sources import SourceEntry
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"

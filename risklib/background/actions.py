@@ -9,7 +9,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 from risklib.core.decoding import decode
-from risklib.release.reader import Release, Row, method_name
+from risklib.release.manifest import method_name
+from risklib.release.reader import Release, Row
 
 ACCEPTED = "raw/accepted.toml"
 

@@ -20,6 +20,7 @@ from risklib.core.periods import Period
 from risklib.core.text import plain
 from risklib.release import reader
 from risklib.release.index import FigureKey, Index, figure_key, figure_row, period_of, rate_of
+from risklib.release.locating import open_release
 from risklib.release.reader import Release, Row
 from risklib.release.record import label_of
 
@@ -411,7 +412,7 @@ def earlier_index(index: Index) -> Index | None:
     """The release from which this one's diff is taken, for the same territory or Russia. None if it cannot be read."""
     since = json.loads(index.release.read("diff.json"))["from"]
     try:
-        earlier = reader.open_release(index.release.path.parents[1], since) if since else None
+        earlier = open_release(index.release.path.parents[1], since) if since else None
         if earlier:
             reader.require_whole(earlier)
     except RisklibError:

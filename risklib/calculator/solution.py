@@ -24,7 +24,8 @@ from risklib.core.errors import RisklibError, refuse
 from risklib.core.quantities import to_dbr, to_ppm
 from risklib.core.wording import Text, msg
 from risklib.release.index import IN_FORCE
-from risklib.release.reader import Release, Row, open_release
+from risklib.release.locating import open_release
+from risklib.release.reader import Release, Row
 
 
 @dataclass(frozen=True, slots=True)

@@ -19,7 +19,7 @@ from risklib.workspace.folder import create_workspace, find_workspace, locked
 from risklib.workspace.settings import NAME, environment_language, leave_launchers, set_language
 
 if TYPE_CHECKING:
-    from risklib.workspace.raw import Reading
+    from risklib.workspace.companion import Reading
 
 app = typer.Typer()
 
@@ -133,7 +133,7 @@ def init(
 
 def _reading(context: typer.Context) -> "Reading":
     """Those of the command's options that say how a file is read."""
-    from risklib.workspace.raw import Reading
+    from risklib.workspace.companion import Reading
 
     return Reading(**{name: value for name, value in context.params.items() if name in Reading.model_fields and value})
 
@@ -269,11 +269,11 @@ def withdraw(
     workspace: Workspace = None,
     as_json: Json = False,
 ) -> None:
-    from risklib.workspace import raw
+    from risklib.workspace import withdrawal
 
     root = find_workspace(folder(context, workspace))
     with locked(root, say):
-        name = raw.withdraw(root, file, reason).name
+        name = withdrawal.withdraw(root, file, reason).name
     if as_json:
         print_json({"withdrawn": name})
     else:

@@ -67,7 +67,7 @@ def folder(context: typer.Context, workspace: Path | None) -> Path:
 
 
 def opened(context: typer.Context, workspace: Path | None, release: str | None) -> "Release":
-    from risklib.release.reader import open_release
+    from risklib.release.locating import open_release
     from risklib.release.standing import standing_notices
 
     found = open_release(folder(context, workspace), release)

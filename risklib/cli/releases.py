@@ -192,7 +192,7 @@ def gaps(
 @app.command(help=gettext_noop("List the releases."))
 def releases(context: typer.Context, workspace: Workspace = None, out: Out = None, as_json: Json = False) -> None:
     from risklib.background.report import releases as wording
-    from risklib.release.reader import readable_root
+    from risklib.release.locating import readable_root
     from risklib.release.versions import listing
 
     listed = listing(readable_root(folder(context, workspace)))
@@ -213,7 +213,7 @@ def verify(
 ) -> None:
     from risklib.background.report.releases import verified
     from risklib.release.kept_copy import recheck_source
-    from risklib.release.reader import readable_root
+    from risklib.release.locating import readable_root
     from risklib.release.standing import cited
     from risklib.release.versions import verify_inputs
 

@@ -33,7 +33,7 @@ def approve(
 ) -> None:
     from risklib.background.report import approval
     from risklib.pipeline import signoff
-    from risklib.release.reader import open_release
+    from risklib.release.locating import open_release
 
     root = find_workspace(folder(context, workspace))
     found = open_release(root, release)
@@ -80,7 +80,7 @@ def _tell_prefect(workspace: Path, signed: "Signed") -> None:
 
 
 def _as_json(workspace: Path, release: "Release", changed: bool) -> dict[str, object]:
-    from risklib.release.reader import latest_id
+    from risklib.release.locating import latest_id
 
     named = {"release": release.id, "fingerprint": release.fingerprint}
     return named | release.record.as_json() | {"changed": changed, "latest": latest_id(workspace)}

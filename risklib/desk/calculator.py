@@ -3,7 +3,7 @@
 from fastapi import APIRouter, Depends, Request, Response
 
 from risklib.desk.page import render
-from risklib.release.reader import list_releases
+from risklib.release.locating import list_releases
 from risklib.web import api, editor
 from risklib.web.pages import Content, Frame
 

@@ -31,9 +31,9 @@ from risklib.pipeline.ingest.read import read_file
 from risklib.pipeline.ingest.typed import Typed, typed_format, unit_choices
 from risklib.pipeline.report.entered import called, known_text, series_called, unit_called
 from risklib.sheets.cells import parse_year
+from risklib.workspace.companion import Reading
 from risklib.workspace.inputs import Inputs, take_inputs
 from risklib.workspace.provenance import CONFIRMED, TYPED, Citation, citation_of
-from risklib.workspace.raw import Reading
 
 router = APIRouter()
 # What only the agency's yearly report gives, and so what the grid shows at first.

@@ -24,7 +24,8 @@ from risklib.pipeline import Stage
 from risklib.pipeline.cache import FOLDER
 from risklib.pipeline.draft import pending
 from risklib.pipeline.refresh import only_as_seen, require_as_seen, up_to_date
-from risklib.release.reader import Release, open_release, require_whole
+from risklib.release.locating import open_release
+from risklib.release.reader import Release, require_whole
 from risklib.release.versions import is_draft, needs_approval, predecessor_id
 from risklib.workspace.folder import scratch_folder
 from risklib.workspace.inputs import take_inputs

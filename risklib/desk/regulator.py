@@ -13,7 +13,7 @@ from risklib.core.errors import Notice, RisklibError, misuse
 from risklib.core.language import tr
 from risklib.core.wording import msg
 from risklib.desk.page import done, render
-from risklib.release.reader import list_releases
+from risklib.release.locating import list_releases
 from risklib.web import regulator
 from risklib.web.form import Fields
 from risklib.web.pages import Content

@@ -35,10 +35,11 @@ from risklib.documents.model import Block
 from risklib.documents.saving import FORMATS
 from risklib.pipeline.draft import preview
 from risklib.pipeline.entries import kept_document
-from risklib.release.delivery import archive_name
+from risklib.release.delivery import MANIFEST, archive_name
 from risklib.release.export import write_archive
 from risklib.release.index import Index, index_of
-from risklib.release.reader import MANIFEST, Release, latest_id, list_releases, open_release
+from risklib.release.locating import latest_id, list_releases, open_release
+from risklib.release.reader import Release
 from risklib.release.record import RECORD_SUFFIX, SHORT
 from risklib.release.standing import standing_notices
 from risklib.release.versions import is_draft, predecessor_id

@@ -26,7 +26,8 @@ from risklib.pipeline.validate.findings import accept_finding, finding_behind, r
 from risklib.release.reader import Row
 from risklib.release.versions import is_draft
 from risklib.workspace.folder import locked
-from risklib.workspace.raw import RawFile, reinstate, survey, withdraw
+from risklib.workspace.raw import RawFile, survey
+from risklib.workspace.withdrawal import reinstate, withdraw
 
 router = APIRouter(prefix="/review")
 FormText = Annotated[str, Form()]

@@ -30,6 +30,7 @@ from risklib.desk import (
     review,
     signoff,
     site,
+    sources,
 )
 from risklib.desk.auth import AuthMiddleware
 from risklib.desk.justifications import Shelf
@@ -45,6 +46,7 @@ ROUTERS = [
     part.router
     for part in (
         overview,
+        sources,
         files,
         prose,
         grid,
@@ -67,7 +69,7 @@ def create_desk(workspace: Path, key: str, port: int, lang: str) -> FastAPI:
     app.state.said = []
     app.state.clicks = Clicks()
     app.state.restoring = threading.Lock()
-    app.state.downloads = overview.Downloads()
+    app.state.downloads = sources.Downloads()
     app.state.regulator = regulator.host(workspace)
     app.state.runs = Runs()
     app.state.keeper = Shelf(workspace, app.state.runs)

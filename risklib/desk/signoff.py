@@ -14,7 +14,7 @@ from risklib.desk.auth import NAME_COOKIE
 from risklib.desk.page import Said, Workspace, done, render
 from risklib.flows.launch import tell_prefect
 from risklib.pipeline import signoff
-from risklib.release.reader import open_release
+from risklib.release.locating import open_release
 from risklib.workspace.signing import required_name
 
 router = APIRouter()

@@ -17,7 +17,7 @@ from risklib.desk import site_folders, site_jobs
 from risklib.desk.page import Workspace, done, render
 from risklib.desk.runs import Runs
 from risklib.desk.site_folders import files_in, folder_named, listing_of, models_in
-from risklib.release.reader import latest_id
+from risklib.release.locating import latest_id
 from risklib.web.api import download
 
 router = APIRouter(prefix="/site")

@@ -28,22 +28,14 @@ from risklib.pipeline.readings import FileReading, current_of, versions_in
 from risklib.pipeline.validate.checks import CARRIED, READING_CHECKS, UNREAD
 from risklib.pipeline.validate.contracts import check_rows, to_frame
 from risklib.pipeline.validate.reading_findings import of_doubt
+from risklib.workspace.companion import Companion, Download, Reading, replaced_by_file
 from risklib.workspace.declarations import Declarations, load_declarations
 from risklib.workspace.folder import Say, locked
 from risklib.workspace.inputs import Inputs, take_inputs
 from risklib.workspace.provenance import verdict_on
-from risklib.workspace.raw import (
-    Companion,
-    Download,
-    RawFile,
-    Reading,
-    choose_place,
-    register,
-    replaced_by_file,
-    store,
-    withdraw,
-)
+from risklib.workspace.raw import RawFile, choose_place, register, store
 from risklib.workspace.signing import signer
+from risklib.workspace.withdrawal import withdraw
 
 if TYPE_CHECKING:
     from risklib.pipeline.stages import RefreshPlan

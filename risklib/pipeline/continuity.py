@@ -19,18 +19,12 @@ from risklib.pipeline.readings import FileReading, Reader, of_rows, options_of
 from risklib.pipeline.validate.checks import CARRIED, READING_CHECKS, REREAD, UNREAD
 from risklib.pipeline.validate.findings import Finding
 from risklib.pipeline.validate.reading_findings import Change, as_recorded, of_carried, of_reread, of_unread
-from risklib.release.reader import (
-    Release,
-    Row,
-    arrow_table,
-    figures_resting_on,
-    findings_on_page,
-    list_releases,
-    method_name,
-    require_whole,
-)
+from risklib.release.locating import list_releases
+from risklib.release.manifest import method_name
+from risklib.release.reader import Release, Row, arrow_table, figures_resting_on, findings_on_page, require_whole
+from risklib.workspace.companion import Companion
 from risklib.workspace.inputs import Inputs
-from risklib.workspace.raw import Companion, RawFile, is_of_earlier_reader
+from risklib.workspace.raw import RawFile, is_of_earlier_reader
 
 
 class RecordedInputs:

@@ -17,12 +17,14 @@ from risklib.pipeline.add import said_once
 from risklib.pipeline.cache import Cache
 from risklib.pipeline.ingest.observation import Observation
 from risklib.pipeline.readings import Reader
-from risklib.release.reader import Release, Row, findings_on_page, method_name, require_whole
+from risklib.release.manifest import method_name
+from risklib.release.reader import Release, Row, findings_on_page, require_whole
 from risklib.release.versions import DRAFTS, already_published, newest_of_kind, next_id, passed_over, strays_in_curated
+from risklib.workspace.companion import CORRECTED
 from risklib.workspace.declarations import Acceptance, read_declarations
 from risklib.workspace.folder import Say, locked, scratch_folder
 from risklib.workspace.inputs import Inputs, take_inputs
-from risklib.workspace.raw import CORRECTED, RawFile, companion_path, stray_notice, survey
+from risklib.workspace.raw import RawFile, companion_path, stray_notice, survey
 
 # An open page may still be reading an earlier draft, and undoing a step returns to one.
 _DRAFTS_KEPT = 3

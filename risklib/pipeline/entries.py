@@ -28,23 +28,15 @@ from risklib.pipeline.cache import Cache
 from risklib.pipeline.continuity import Continuity
 from risklib.pipeline.ingest.observation import Observation
 from risklib.pipeline.readings import Reader, current_of, versions_in
-from risklib.release.reader import list_releases
+from risklib.release.locating import list_releases
 from risklib.sheets.detect import find_separator
+from risklib.workspace.companion import CORRECTED, Companion, Reading
 from risklib.workspace.folder import Say, all_or_nothing, remember
 from risklib.workspace.inputs import Inputs, take_inputs
 from risklib.workspace.provenance import CONFIRMED, TYPED, Citation, citation_of
-from risklib.workspace.raw import (
-    CORRECTED,
-    Companion,
-    RawFile,
-    Reading,
-    choose_place,
-    companion_path,
-    store,
-    survey,
-    withdraw,
-)
+from risklib.workspace.raw import RawFile, choose_place, companion_path, store, survey
 from risklib.workspace.toml_editing import text_of, with_value
+from risklib.workspace.withdrawal import withdraw
 
 # Indicator, sector and year.
 Figure = tuple[str, str, int]

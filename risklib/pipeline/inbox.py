@@ -16,9 +16,10 @@ from risklib.core.paths import is_clutter
 from risklib.core.wording import msg
 from risklib.pipeline.cache import Cache
 from risklib.pipeline.validate.findings import doubt_json
+from risklib.workspace.companion import AddOptions
 from risklib.workspace.folder import Say, locked
 from risklib.workspace.inputs import take_inputs
-from risklib.workspace.raw import AddOptions, companion_path
+from risklib.workspace.raw import companion_path
 
 if TYPE_CHECKING:
     from risklib.pipeline.add import Added

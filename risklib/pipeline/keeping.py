@@ -22,7 +22,8 @@ from risklib.core.paths import composed, is_clutter, require_room
 from risklib.core.shipped import VERSION
 from risklib.core.wording import Text, msg
 from risklib.release.kept_copy import recheck_source
-from risklib.release.reader import Release, damage_in, latest_id, list_releases
+from risklib.release.locating import latest_id, list_releases
+from risklib.release.reader import Release, damage_in
 from risklib.release.standing import standing_notices
 from risklib.release.versions import strays_in_curated, verify_inputs
 from risklib.workspace.folder import Say, locked

@@ -25,9 +25,10 @@ from risklib.pipeline.ingest.read import read_file
 from risklib.pipeline.ingest.registers.tally import check_across
 from risklib.pipeline.validate.findings import Finding
 from risklib.pipeline.validate.reading_findings import of_doubt
+from risklib.workspace.companion import Companion, Reading
 from risklib.workspace.inputs import Inputs
 from risklib.workspace.provenance import Provenance, Version, in_force, provenance_of
-from risklib.workspace.raw import Companion, RawFile, Reading, changed
+from risklib.workspace.raw import RawFile, changed
 
 _NUMBERS = {"year": pa.int32(), "value": pa.float64()}
 SCHEMA = pa.schema([(name, _NUMBERS.get(name, pa.string())) for name in Observation._fields])

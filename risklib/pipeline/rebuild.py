@@ -22,8 +22,9 @@ from risklib.pipeline.continuity import RecordedInputs
 from risklib.pipeline.readings import FileReading, of_rows
 from risklib.pipeline.validate.checks import CARRIED, FUTURE, READING_CHECKS, REREAD, UNREAD
 from risklib.release.reader import Release, arrow_table, catalogue_of, table_resource
+from risklib.workspace.companion import Companion
 from risklib.workspace.inputs import Inputs, software_hashes
-from risklib.workspace.raw import Companion, RawFile
+from risklib.workspace.raw import RawFile
 
 # Another version of SciPy or DuckDB may change a number's last bits.
 TOLERANCE = 1e-9

@@ -12,14 +12,8 @@ from risklib.background.report.bulletin.rendering import ready_paths, write_read
 from risklib.core.errors import RisklibError, misuse, of_system, refuse, warning
 from risklib.core.text import fold
 from risklib.core.wording import msg
-from risklib.release.reader import (
-    Release,
-    in_force,
-    latest_id,
-    named_in_latest,
-    open_release,
-    require_whole,
-)
+from risklib.release.locating import in_force, latest_id, named_in_latest, open_release
+from risklib.release.reader import Release, require_whole
 from risklib.release.record import RECORD_SUFFIX, Event, append, now
 from risklib.release.standing import standing_notices
 from risklib.release.versions import point_latest_at

@@ -37,11 +37,12 @@ from risklib.release.reader import LARGEST, PAGE_MESSAGES, RESTING, Release
 from risklib.release.versions import already_published, announce, newest_of_kind
 from risklib.release.writer import write_release
 from risklib.workspace.bundle import is_outdated
+from risklib.workspace.companion import Source
 from risklib.workspace.declarations import Declarations, load_declarations
 from risklib.workspace.folder import Say
 from risklib.workspace.inputs import Inputs
 from risklib.workspace.provenance import provenance_of
-from risklib.workspace.raw import RawFile, Source
+from risklib.workspace.raw import RawFile
 
 _CHECKED_AT_ONCE = 250_000
 

@@ -17,8 +17,9 @@ from risklib.core.files import (
     writing_atomically,
 )
 from risklib.core.wording import msg
-from risklib.release.delivery import INDEX, INDEX_FORMAT, archive_name, check_path, read_index
-from risklib.release.reader import MANIFEST, Release, Row, latest_id, list_releases
+from risklib.release.delivery import INDEX, INDEX_FORMAT, MANIFEST, archive_name, check_path, read_index
+from risklib.release.locating import latest_id, list_releases
+from risklib.release.reader import Release, Row
 
 # The earliest date that a zip can hold.
 _NO_DATE = (1980, 1, 1, 0, 0, 0)

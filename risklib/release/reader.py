@@ -1,118 +1,27 @@
-"""A release's manifest, and opening a release. Every file is checked against its hash as it is read.
-
-The manifest, `datapackage.json`, is a Data Package of profile 1.0, with our own facts under the key `risklib`.
-"""
+"""Reading a release: its tables and other files. Each is checked against its hash as it is read."""
 
 import csv
 import hashlib
 import json
-import os
-import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from risklib.catalogue.fields import ReleaseTable, tables
-from risklib.core.errors import Notice, RisklibError, misuse, quote, refuse, suggest
-from risklib.core.files import Stamp, as_recorded, digest, has_hash, stamp_of, while_unchanged, with_retries
+from risklib.core.errors import Notice, RisklibError, misuse, quote, suggest
+from risklib.core.files import as_recorded, has_hash, while_unchanged
 from risklib.core.full_package import naming_full_package
 from risklib.core.paths import composed, conflicted_copy, is_clutter, is_conflicted_copy, stored_path
 from risklib.core.text import restore
 from risklib.core.wording import OnTerminal, msg
-from risklib.release.delivery import MANIFEST as MANIFEST
-from risklib.release.kept_copy import KeptCopy, kept_copy
+from risklib.release.delivery import MANIFEST
+from risklib.release.manifest import RESTORE, read_manifest
 from risklib.release.record import RECORD_SUFFIX, Record, Status, label_of, read_events
 
 if TYPE_CHECKING:
     import pandas as pd
     import pyarrow as pa
-
-FORMAT_VERSION = 1
-_RESTORE = msg("Restore the release from a copy, or publish a new one.")
-_PUBLISH = OnTerminal(msg("Run `risklib refresh`."), msg("Publish a release first."))
-_MEDIA_TYPES = {
-    "csv": "text/csv",
-    "parquet": "application/vnd.apache.parquet",
-    "json": "application/json",
-    "sql": "application/sql",
-    "toml": "application/toml",
-}
-
-
-def describe(
-    folder: Path, release: str, created: str, facts: dict[str, Any], hash_of: Callable[[Path], str]
-) -> dict[str, Any]:
-    """The manifest of every file in a folder."""
-    paths = sorted((path for path in folder.rglob("*") if path.is_file()), key=Path.as_posix)
-    manifest = {
-        "profile": "data-package",
-        "name": f"risklib-{release}",
-        "title": "Background risk in Russia's oil and gas industry",
-        "version": f"{release[1:]}.0.0",
-        "created": created,
-        "risklib": {"format_version": FORMAT_VERSION, "release": release, **facts},
-        "resources": [_resource(folder, path, number, hash_of(path)) for number, path in enumerate(paths)],
-    }
-    return manifest | {"risklib_seal": digest(manifest)}
-
-
-def method_name(name: str) -> str:
-    """Where under `method/` a release keeps a file. No path in a Data Package may have two dots running."""
-    return re.sub(r"\.(?=\.)", "%2E", name)
-
-
-def _resource(folder: Path, path: Path, number: int, sha256: str) -> dict[str, Any]:
-    kind, is_top = path.suffix[1:], path.parent == folder
-    resource = {
-        "name": (path.stem if kind == "csv" else f"{path.stem}-{kind}") if is_top else f"method-{number}",
-        "type": "file",
-        "path": path.relative_to(folder).as_posix(),
-        "format": kind,
-        "mediatype": _MEDIA_TYPES[kind],
-        "bytes": path.stat().st_size,
-        "hash": f"sha256:{sha256}",
-    }
-    if kind == "csv":
-        table = tables()[path.stem]
-        # The profile requires the first two keys. Programs written for the frictionless library read the third.
-        dialect = {"delimiter": ",", "doubleQuote": True, "csv": {"delimiter": ","}}
-        description = f"One row is {table.row}."
-        resource |= {"type": "table", "encoding": "utf-8", "description": description, "dialect": dialect}
-        resource["schema"] = _schema(table)
-    return resource
-
-
-def _schema(table: ReleaseTable) -> dict[str, Any]:
-    fields = [
-        {"name": f.name, "type": f.type, "title": f.title_ru, "description": f.description, "unit": f.unit}
-        for f in table.fields
-    ]
-    return {"fields": fields, "primaryKey": list(table.key)}
-
-
-def read_manifest(folder: Path) -> dict[str, Any]:
-    remedy = OnTerminal(msg("Restore the release from a copy, or run `risklib refresh` for a new one."), _RESTORE)
-    message = msg("release {release} is damaged: {file} is missing or altered", release=folder.name, file=MANIFEST)
-    damaged = refuse("damaged_release", message, remedy)
-    try:
-        manifest: dict[str, Any] = json.loads((folder / MANIFEST).read_bytes())
-        version = manifest["risklib"]["format_version"]
-        is_newer = version > FORMAT_VERSION
-    except (FileNotFoundError, ValueError, KeyError, TypeError, RecursionError):
-        raise damaged from None
-    if is_newer:
-        message = msg(
-            "release {release} has format {version}, newer than the {known} that this risklib reads",
-            release=folder.name,
-            version=version,
-            known=FORMAT_VERSION,
-        )
-        raise refuse("newer_format", message, msg("Upgrade risklib."))
-    if manifest.pop("risklib_seal", None) != digest(manifest):
-        raise damaged
-    return manifest
 
 
 Row = dict[str, Any]
@@ -123,7 +32,6 @@ RESTING = "figures_resting_on"
 # The key in `validation.json` of each year's deadliest accident in a register.
 LARGEST = "largest_accidents"
 _BLOCK = 2**18
-_ID = re.compile(r"v[1-9][0-9]{0,8}")
 _PARSERS: dict[str, Callable[[str], Any]] = {
     "string": restore,
     "integer": lambda text: int(text) if text else None,
@@ -219,7 +127,7 @@ class Release:
             message = msg("release {release} is damaged: {file} does not match its hash", release=self.id, file=file)
         else:
             message = msg("release {release} is damaged: {file} is missing", release=self.id, file=file)
-        remedy = OnTerminal(msg("Restore it from a copy, or run `risklib refresh` for a new release."), _RESTORE)
+        remedy = OnTerminal(msg("Restore it from a copy, or run `risklib refresh` for a new release."), RESTORE)
         return Notice("damaged_release", message, remedy)
 
 
@@ -349,116 +257,3 @@ def parse_lines(release: Release, name: str, lines: Iterable[bytes]) -> list[Row
         {column: parse(text) for (column, parse), text in zip(fields, record, strict=True)}
         for record in csv.reader(line.decode() for line in lines)
     ]
-
-
-def readable_root(source: str | os.PathLike[str]) -> Path:
-    """The folder whose `curated/` has the releases of a workspace, an archive, a site or a release's folder."""
-    return _root(source, kept_copy(source))
-
-
-def _root(source: str | os.PathLike[str], copy: KeptCopy | None) -> Path:
-    root = copy.root if copy else Path(source).resolve()
-    if not (root / "curated").is_dir() and not (root / "raw").is_dir():
-        raise misuse(
-            msg("{path} is not a workspace", path=root),
-            OnTerminal(msg("Name one with --workspace, or make one with `risklib init DIR`.")),
-        )
-    return root
-
-
-def list_releases(workspace: str | os.PathLike[str] = ".") -> list[str]:
-    """The ids of the releases of a workspace, an archive or a site, oldest first."""
-    copy = kept_copy(workspace)
-    folders = ((copy.root if copy else Path(workspace)) / "curated").glob("v*")
-    return sorted((f.name for f in folders if _ID.fullmatch(f.name) and f.is_dir()), key=lambda id: int(id[1:]))
-
-
-def latest_id(workspace: Path) -> str | None:
-    """The release that a consumer gets by default. It is never a candidate or a retracted one.
-
-    LATEST may name such a one after a kill, or after a refresh by a version of risklib that knows no records.
-    """
-    named = named_in_latest(workspace)
-    if named is None or not _ID.fullmatch(named):
-        return named
-    try:
-        is_published = Release(workspace / "curated" / named).status == "published"
-    except (RisklibError, NotADirectoryError):
-        # Whoever opens it is told what is wrong.
-        return named
-    return named if is_published else next((release.id for release in in_force(workspace)), None)
-
-
-def opened_once(folder: Path) -> Release:
-    """For a list that every page shows: the manifest is read again only when it has been written again."""
-    return _opened(folder, stamp_of(folder / MANIFEST))
-
-
-@lru_cache(maxsize=500)
-def _opened(folder: Path, stamp: Stamp) -> Release:
-    return Release(folder)
-
-
-def readable_releases(workspace: Path, opener: Callable[[Path], Release] = Release) -> Iterator[Release]:
-    """Those whose manifest and record can be read, newest first."""
-    for id in reversed(list_releases(workspace)):
-        try:
-            release = opener(workspace / "curated" / id)
-            read_events(release.record_path, release.fingerprint)
-        except RisklibError:
-            continue
-        yield release
-
-
-def in_force(workspace: Path, as_of: str | None = None) -> Iterator[Release]:
-    """The published releases with this as-of date, newest first."""
-    return (one for one in readable_releases(workspace) if one.as_of == as_of and one.status == "published")
-
-
-def waiting_candidate(workspace: Path) -> Release | None:
-    """The newest release, if it waits for approval."""
-    newest = next(readable_releases(workspace), None)
-    return newest if newest and newest.status == "candidate" else None
-
-
-def named_in_latest(workspace: Path) -> str | None:
-    try:
-        return with_retries(lambda: (workspace / "curated" / "LATEST").read_text("utf-8-sig", "replace")).strip()
-    except FileNotFoundError:
-        return None
-
-
-def open_release(workspace: str | os.PathLike[str] = ".", release: str | None = None) -> Release:
-    """Open a release such as "v3"; by default the one that `curated/LATEST` names.
-
-    `workspace` may also be a release's folder, its archive, or the folder or address of an exported site. Every hash is
-    then checked, and a copy is kept. If the source is out of reach later, the copy is read, with a warning.
-    """
-    copy = kept_copy(workspace)
-    root = _root(workspace, copy)
-    is_latest = release is None or release.lower() == "latest"
-    if is_latest and copy and copy.only_release:
-        release, is_latest = copy.only_release, False
-    # LATEST moves last, so read it first: the folder that it names is then sure to be listed.
-    wanted = latest_id(root) if is_latest else f"v{str(release).strip().lower().removeprefix('v')}"
-    known = list_releases(root)
-    if wanted is None and (waiting := waiting_candidate(root)):
-        message = msg("no release is in force: {release} waits for approval", release=waiting.label)
-        command = f"risklib approve {waiting.id}"
-        raise refuse("no_release", message, OnTerminal(msg("Run `{command}`.", command=command)))
-    if wanted is None and known:
-        how_to_name = msg("Run `risklib refresh`, or name one with --release: {ids}.", ids=", ".join(known))
-        message = msg("the workspace has no latest release yet")
-        raise refuse("no_release", message, OnTerminal(how_to_name, _PUBLISH.otherwise))
-    if wanted is None:
-        raise refuse("no_release", msg("the workspace has no release yet"), _PUBLISH)
-    if wanted not in known:
-        if is_latest:
-            message = msg("curated/LATEST names the release {id}, which does not exist", id=quote(wanted))
-        else:
-            message = msg("you asked for the release {id}, which does not exist", id=quote(wanted))
-        remedy = msg("The releases are: {ids}.", ids=", ".join(known[-20:])) if known else _PUBLISH
-        raise refuse("no_release", message, remedy, field="release")
-    if copy:
-        copy.complete(wanted)
-    return Release(root / "curated" / wanted)

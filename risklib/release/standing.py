@@ -6,7 +6,7 @@ import warnings
 from risklib.core.errors import Notice
 from risklib.core.formats import date
 from risklib.core.wording import late, msg
-from risklib.release import reader
+from risklib.release import locating
 from risklib.release.kept_copy import offline_notices
 from risklib.release.reader import Release, Row
 from risklib.release.record import SHORT, label_of
@@ -66,7 +66,7 @@ def open_release(workspace: str | os.PathLike[str] = ".", release: str | None = 
     `workspace` may also be a release's folder, its archive, or the folder or address of an exported site.
     A retracted release opens too, with a `UserWarning` that says why it was retracted and what replaces it.
     """
-    found = reader.open_release(workspace, release)
+    found = locating.open_release(workspace, release)
     for notice in standing_notices(found):
         if notice.type == "retracted":
             warnings.warn(str(notice), stacklevel=2)

@@ -11,16 +11,8 @@ from risklib.core.errors import Notice, RisklibError
 from risklib.core.files import has_hash, while_unchanged, write_atomically
 from risklib.core.paths import conflicted_copy, is_conflicted_copy, stored_path
 from risklib.core.wording import msg
-from risklib.release.reader import (
-    Release,
-    Row,
-    latest_id,
-    list_releases,
-    named_in_latest,
-    readable_releases,
-    require_whole,
-    strays_in,
-)
+from risklib.release.locating import latest_id, list_releases, named_in_latest, readable_releases
+from risklib.release.reader import Release, Row, require_whole, strays_in
 from risklib.release.record import RECORD_SUFFIX, Record
 from risklib.workspace.inputs import Inputs
 from risklib.workspace.settings import publishing_settings

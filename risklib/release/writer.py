@@ -22,7 +22,9 @@ from risklib.core.paths import require_room, stored_path
 from risklib.core.shipped import VERSION
 from risklib.core.text import FORMULA
 from risklib.core.wording import msg
-from risklib.release.reader import MANIFEST, Release, describe, method_name
+from risklib.release.delivery import MANIFEST
+from risklib.release.manifest import describe, method_name
+from risklib.release.reader import Release
 from risklib.release.record import now
 from risklib.release.versions import needs_approval, next_id, retracted_twin
 from risklib.workspace.inputs import Inputs

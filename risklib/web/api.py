@@ -25,8 +25,10 @@ from risklib.core.language import gettext_noop, language, speaking, tr
 from risklib.core.periods import parse_period
 from risklib.core.wording import PAGE, addressing, msg, sentences
 from risklib.documents.saving import render
+from risklib.release.delivery import MANIFEST
 from risklib.release.index import Index, index_of, narrowed
-from risklib.release.reader import MANIFEST, Release, Row, open_release, readable_root, table_resource
+from risklib.release.locating import open_release, readable_root
+from risklib.release.reader import Release, Row, table_resource
 from risklib.release.standing import cited, standing_notices
 from risklib.release.versions import listing
 from risklib.web import schemas

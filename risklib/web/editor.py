@@ -29,7 +29,8 @@ from risklib.calculator.solution import Calculator, Solution
 from risklib.core.errors import Notice, RisklibError, of_system, refuse
 from risklib.core.language import tr
 from risklib.core.wording import PAGE, addressing, msg
-from risklib.release.reader import Release, latest_id, open_release, opened_once, readable_releases
+from risklib.release.locating import latest_id, open_release, opened_once, readable_releases
+from risklib.release.reader import Release
 from risklib.web import form
 from risklib.web.api import Workspace, word_section_of
 from risklib.web.draft import EXAMPLES, OF_THE_INDICATOR, PINS, Draft, draft_of, example, gathered, is_key, tidied

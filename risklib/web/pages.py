@@ -20,7 +20,7 @@ from risklib.core.language import language
 from risklib.core.wording import PAGE, addressing
 from risklib.documents.html import environment
 from risklib.release.index import Index, index_of
-from risklib.release.reader import list_releases, open_release, opened_once
+from risklib.release.locating import list_releases, open_release, opened_once
 from risklib.release.standing import standing_notices
 from risklib.web import form
 from risklib.web.form import Fields

@@ -19,7 +19,7 @@ from risklib.core.errors import RisklibError, refuse
 from risklib.core.language import language, tr
 from risklib.core.shipped import VERSION
 from risklib.core.wording import late, msg
-from risklib.release.reader import readable_root
+from risklib.release.locating import readable_root
 from risklib.web import api, editor, pages, regulator
 from risklib.web.middleware import (
     MAX_FORM_BYTES,

@@ -14,7 +14,7 @@ from risklib.core.text import fold, plain
 
 if TYPE_CHECKING:
     # Quick commands read provenance, and must not load pydantic.
-    from risklib.workspace.raw import Companion
+    from risklib.workspace.companion import Companion
 
 # `older`: it differs, but is of an earlier edition than the copy. `differs`: it is of another publisher or series.
 Verdict = Literal["confirms", "corrects", "differs", "older"]

@@ -1,19 +1,14 @@
-"""`raw/`, the store of input files. Each keeps its bytes untouched, beside a companion: a .toml file that says where it
-came from and how it is read. A wrong file is withdrawn, never deleted, because earlier releases rest on it.
-"""
+"""`raw/`, the store of input files: surveying it, and storing a file. Each keeps its bytes, beside a `companion`."""
 
-import datetime as dt
 import functools
 import re
 import shutil
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any
-
-from pydantic import BeforeValidator, Field
+from typing import Any
 
 from risklib.core import config
-from risklib.core.errors import Notice, RisklibError, misuse, quote, refuse, suggest
+from risklib.core.errors import Notice, RisklibError, refuse
 from risklib.core.files import (
     errors_named_after,
     file_sha256,
@@ -25,165 +20,16 @@ from risklib.core.files import (
     write_atomically,
 )
 from risklib.core.paths import composed, conflicted_copy, is_clutter, is_conflicted_copy, require_room, room_inside
-from risklib.core.periods import parse_vintage
-from risklib.core.wording import OnTerminal, Text, late, msg
-from risklib.workspace.signing import signer
-from risklib.workspace.toml_editing import text_of, with_first_keys, without_first_keys
+from risklib.core.wording import OnTerminal, msg
+from risklib.workspace.companion import Companion
 
 DECLARATIONS = ("catalogue.toml", "estimates.toml", "breaks.toml", "accepted.toml", "decisions.toml")
 _RESERVED = re.compile(r"(?i)(con|prn|aux|nul|com\d|lpt\d)(\..*)?")
 # Counts the readers that may refuse what the one before took. `add` notes it in a comment, which any version can pass.
 READER = 4
 _READER_NOTE = re.compile(r"\A# Added by reader (\d{1,9})\.\n")
-# The marks that the program itself stores as `withdrawn_because`. They are never translated.
-CORRECTED = "corrected by a later entry"
-_REPLACED = re.compile(r"replaced by (raw/\S+|the download of \S+)")
 _DEEPEST_COPY = ".risklib-drafts/0123456789abcdef/method"
 _SHORTEST_STEM = 8
-Vintage = Annotated[str, BeforeValidator(lambda value: parse_vintage(str(value)))]
-
-
-class Source(config.Strict):
-    found_in: str
-    how_obtained: str
-    how_obtained_ru: str = ""
-    # That of the place where the figures were found; empty if it is not known.
-    licence: str = ""
-    # Whom the licence asks to credit.
-    credit: str = ""
-
-
-class Mark(config.Strict):
-    """A person's answer about a row or a column of a wide table or, with neither, the whole. See docs/ru/files.md."""
-
-    row: tuple[str, ...] = ()
-    column: tuple[str, ...] = ()
-    under: str = ""
-    # The table's titles; and, where those do not tell it from another, the heading over it, or else its position.
-    table: str = ""
-    section: str = ""
-    place: str = ""
-    indicator: str = ""
-    sector: str = ""
-    territory: str = ""
-    unit: str = ""
-    year: int = 0
-    skip: bool = False
-    # For a whole table only: as the options of these names are for a whole file.
-    select: tuple[str, ...] = ()
-    confirm: tuple[str, ...] = ()
-    dash_is_gap: bool = False
-
-    @property
-    def is_of_table(self) -> bool:
-        return not self.row and not self.column
-
-    @property
-    def line(self) -> "Mark":
-        """Where it is, without what it is."""
-        return Mark(**self.model_dump(include={"row", "column", "under", "table", "section", "place"}))
-
-
-class Reading(config.Strict):
-    """How a file is read. `add` records it, so that every refresh reads the file the same way."""
-
-    layout: str = ""
-    indicator: str = ""
-    sector: str = ""
-    territory: str = ""
-    unit: str = ""
-    sheet: str = ""
-    select: tuple[str, ...] = ()
-    covers: str = ""
-    # Words of the file that the user has confirmed do not narrow its figures.
-    confirm: tuple[str, ...] = ()
-    # For a register: COLUMN=VALUE, the rows to count; and that it lists every event in Russia.
-    where: tuple[str, ...] = ()
-    all_russia: bool = False
-    # For a table of one year that does not name it.
-    year: int = 0
-    # That a dash stands for a missing figure, and not for zero.
-    dash_is_gap: bool = False
-    marks: tuple[Mark, ...] = ()
-    # The saved layout that gave these options, where nothing showed that it is of the same table.
-    assumed: str = ""
-    # A copy of the layout, which may change or be lost later.
-    layout_text: str = ""
-
-
-class AddOptions(Reading):
-    """What `risklib add` would be told of a file, where nobody is there to type it."""
-
-    vintage: Vintage | None = None
-    publisher: str | None = None
-    origin: str | None = None
-
-    @property
-    def reading(self) -> Reading:
-        return Reading(**self.model_dump(include=set(Reading.model_fields)))
-
-    @property
-    def given(self) -> dict[str, Any]:
-        return {"vintage": self.vintage, "publisher": self.publisher, "origin": self.origin}
-
-
-class Passport(config.Strict):
-    """What an EMISS export says of its indicator."""
-
-    # The indicator's number in EMISS, such as "58699"; empty for an Excel export of one that we do not know.
-    indicator: str
-    title: str = ""
-    # Dates, as 2026-08-21; empty where the export does not state them.
-    last_update: str = ""
-    next_release: str = ""
-    # The day on which the export was made. Only SDMX states it.
-    exported: str = ""
-    agency: str = ""
-
-
-class Download(config.Strict):
-    """Where and when `risklib fetch` got a file."""
-
-    # Its id in the catalogue of sources.
-    source: str
-    url: str
-    # In UTC, as 2026-08-21T06:00:00Z.
-    time: str
-
-
-class Companion(Reading):
-    """The keys of the .toml file beside a stored file."""
-
-    sha256: str
-    publisher: str
-    origin: str
-    second_hand: bool = False
-    added: Vintage
-    added_by: str = ""
-    vintage: Vintage
-    sources: dict[str, Source] = Field(default_factory=dict)
-    passport: Passport | None = None
-    download: Download | None = None
-    withdrawn: str = ""
-    withdrawn_because: str = ""
-    withdrawn_by: str = ""
-
-    @property
-    def is_replaced(self) -> bool:
-        """Whether the program withdrew it for a successor, as opposed to a person for a reason of their own."""
-        return is_replacement(self.withdrawn_because)
-
-
-def is_replacement(reason: str) -> bool:
-    return _REPLACED.fullmatch(reason) is not None
-
-
-def replaced_by_file(name: str) -> str:
-    return f"replaced by {name}"
-
-
-def replaced_by_download(time: str) -> str:
-    return f"replaced by the download of {time}"
 
 
 @dataclass(frozen=True)
@@ -362,45 +208,3 @@ def _as_toml(data: dict[str, Any]) -> str:
     import tomli_w
 
     return tomli_w.dumps(data, multiline_strings=True)
-
-
-def withdraw(workspace: Path, wanted: str, reason: str) -> RawFile:
-    """`wanted` is the stored file's path or name, or the path of the file that was added."""
-    files = [file for file in survey(workspace, check_hashes=False)[0] if not file.about.withdrawn]
-    path = Path(wanted)
-    found = [file for file in files if file.path in ((workspace / path).resolve(), path.resolve())]
-    if not found and path.is_file():
-        content = file_sha256(path)
-        found = [file for file in files if file.about.sha256 == content]
-    found = found or [file for file in files if file.name.endswith(f"/{wanted}")]
-    if not found:
-        remedy: Text = late(suggest, wanted, [file.name for file in files])
-        raise misuse(msg("{text} is not among the files in use", text=quote(wanted)), remedy)
-    if len(found) > 1:
-        remedy = msg("Name one: {names}.", names=", ".join(file.name for file in found))
-        raise misuse(msg("{text} fits several files", text=quote(wanted)), remedy)
-    marks = {"withdrawn": dt.date.today().isoformat(), "withdrawn_because": reason, "withdrawn_by": signer()}
-    marked = with_first_keys(text_of(workspace, f"{found[0].name}.toml"), marks)
-    write_atomically(companion_path(found[0].path), marked.encode())
-    return found[0]
-
-
-def reinstate(workspace: Path, name: str) -> RawFile:
-    """Undoes a withdrawal. `name` is the stored file's, such as `raw/other/a.csv`."""
-    files = survey(workspace, check_hashes=False)[0]
-    file = next((file for file in files if file.name == name and file.about.withdrawn), None)
-    if file is None:
-        raise misuse(msg("{text} is not among the withdrawn files", text=quote(name)))
-    if not file.path.is_file() or not has_hash(file.path, file.about.sha256):
-        message = msg("the file is gone or has been changed, so it cannot be used again")
-        raise refuse("hash_changed", message, msg("Add the original anew."), file=name)
-    read_so = {*Reading.model_fields, "sha256"}
-    for other in files:
-        if not other.about.withdrawn and other.about.model_dump(include=read_so) == file.about.model_dump(
-            include=read_so
-        ):
-            raise misuse(msg("the same file is in use already, as {name}", name=other.name))
-    marks = ["withdrawn", "withdrawn_because", "withdrawn_by"]
-    unmarked = without_first_keys(text_of(workspace, f"{name}.toml"), marks)
-    write_atomically(companion_path(file.path), unmarked.encode())
-    return file

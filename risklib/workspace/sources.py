@@ -20,9 +20,9 @@ from risklib.core.errors import Notice, RisklibError, quote, suggest
 from risklib.core.files import digest, to_json, write_atomically
 from risklib.core.network import Validators, is_web_address, without_password
 from risklib.core.wording import late, msg
+from risklib.workspace.companion import AddOptions
 from risklib.workspace.folder import scratch_folder
 from risklib.workspace.provenance import shipped_sources
-from risklib.workspace.raw import AddOptions
 
 OWN_FILE = "sources.toml"
 # The source whose `url` is EMISS's catalogue of open data, where each source with an `emiss` number is looked up.

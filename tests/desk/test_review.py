@@ -11,7 +11,7 @@ from risklib.pipeline.draft import preview
 from risklib.pipeline.entries import Entry, store_entries
 from risklib.release.versions import is_draft
 from risklib.workspace.provenance import CONFIRMED, Citation
-from risklib.workspace.raw import withdraw
+from risklib.workspace.withdrawal import withdraw
 from tests.support import Workspace, one, series, snapshot, table_bytes
 
 HOSTILE = "<script>alert(1)</script>"

@@ -9,7 +9,7 @@ import zipfile
 import pytest
 
 from risklib.pipeline import Stage
-from risklib.release.reader import open_release
+from risklib.release.locating import open_release
 from tests.support import Workspace, cli, series, snapshot, table_bytes
 
 pytest.importorskip("resource", reason="these faults need a POSIX system")

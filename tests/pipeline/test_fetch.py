@@ -9,7 +9,7 @@ import tomllib
 import pytest
 
 from risklib.catalogue.load import load_catalogue
-from risklib.pipeline.fetch import read_links
+from risklib.pipeline.emiss_catalogue import read_links
 from risklib.pipeline.ingest.emiss.exports import indicators_by_id
 from risklib.workspace.sources import load_sources
 from tests.agency import Answer

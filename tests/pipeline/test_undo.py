@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from risklib.core.errors import Notice, RisklibError
 from risklib.pipeline.validate.findings import finding_behind, new_finding
 from risklib.workspace.declarations import Acceptance
-from risklib.workspace.raw import reinstate, withdraw
 from risklib.workspace.toml_editing import with_entry, with_first_keys, without_entries, without_first_keys
+from risklib.workspace.withdrawal import reinstate, withdraw
 
 REASONS = st.lists(st.sampled_from(["да", "\n", "[[accepted]]", "# ", '"', "\\"]), max_size=5).map(
     lambda parts: "x" + "".join(parts)

@@ -7,7 +7,8 @@ import pytest
 
 from risklib.core.files import file_sha256
 from risklib.pipeline import update
-from risklib.workspace.raw import Companion, register
+from risklib.workspace.companion import Companion
+from risklib.workspace.raw import register
 from tests.support import ROOT, Workspace, one, snapshot
 
 NEWER = ("raw/energy_institute/oil_refined.csv", "raw/rosstat/deaths_births_working_age.csv")

@@ -9,7 +9,7 @@ import risklib
 from risklib.core import files
 from risklib.pipeline import signoff
 from risklib.release import record, versions
-from risklib.release.reader import open_release
+from risklib.release.locating import open_release
 from risklib.workspace import inputs
 from tests.support import Workspace, series, snapshot
 

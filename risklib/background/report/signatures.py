@@ -58,7 +58,7 @@ def _what(index: Index, action: Action) -> str:
 
 def _reason(action: Action) -> str:
     """The program's own marks are stored in English."""
-    from risklib.workspace.raw import CORRECTED, is_replacement
+    from risklib.workspace.companion import CORRECTED, is_replacement
 
     if action.action == "withdrawn" and (action.reason == CORRECTED or is_replacement(action.reason)):
         return tr("a later entry or file replaced it")

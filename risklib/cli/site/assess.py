@@ -117,7 +117,7 @@ def calculator_for(
 ) -> "Calculator | None":
     """A workspace or a release that is named must be there. The current folder serves only if it has a release."""
     from risklib.calculator.solution import Calculator
-    from risklib.release.reader import latest_id
+    from risklib.release.locating import latest_id
 
     root = folder(context, workspace)
     is_named = workspace or release or root != Path()

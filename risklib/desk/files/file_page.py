@@ -24,7 +24,7 @@ from risklib.pipeline.ingest.observation import Observation
 from risklib.pipeline.ingest.tables.labelling import label_of
 from risklib.pipeline.ingest.tables.wide import NOT_KNOWN
 from risklib.sheets.sheet import Sheet
-from risklib.workspace.raw import Mark, Reading
+from risklib.workspace.companion import Mark, Reading
 
 _SECTIONS = {"indicator": "indicators", "sector": "sectors", "territory": "territories"}
 _MULTIPLES = {"persons": ("тыс.", "млн"), "count": ("тыс.",), "RUB": ("тыс.", "млрд"), "km": ("тыс.",)}

@@ -51,8 +51,8 @@ from risklib.pipeline.ingest.tables.labelling import LineMarks
 from risklib.pipeline.report.intake import added_summary
 from risklib.sheets.cells import parse_year
 from risklib.sheets.sheet import Sheet
+from risklib.workspace.companion import Mark, Reading
 from risklib.workspace.folder import locked
-from risklib.workspace.raw import Mark, Reading
 
 # The doubts over a table's wording, which its next edition will share. Any other is asked anew each year.
 _LASTING = {

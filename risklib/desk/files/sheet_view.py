@@ -24,7 +24,7 @@ from risklib.pipeline.ingest.tables.structure import WideTable, find_tables
 from risklib.sheets.accounts import Position, address
 from risklib.sheets.cells import is_figure, is_number, year_of_date
 from risklib.sheets.sheet import Sheet
-from risklib.workspace.raw import Mark
+from risklib.workspace.companion import Mark
 
 _HEADER_WITHIN, _MOST_VALUES = 50, 30
 

@@ -31,8 +31,8 @@ from risklib.pipeline.ingest.observation import Collector, Observation, TableAcc
 from risklib.pipeline.ingest.read import read_beginning, read_file
 from risklib.pipeline.ingest.tables.labelling import is_about, shortest_names
 from risklib.sheets import detect
+from risklib.workspace.companion import Mark, Reading
 from risklib.workspace.folder import Say, locked
-from risklib.workspace.raw import Mark, Reading
 
 _MOST_STEPS = 200
 

@@ -17,7 +17,7 @@ from risklib.core.wording import OnTerminal, Text, late, msg
 from risklib.sheets.accounts import Position
 from risklib.sheets.cells import CellError, Sign, number_format_of, parse_number
 from risklib.sheets.sheet import Cell, Sheet
-from risklib.workspace.raw import Mark, Passport, Reading, Source
+from risklib.workspace.companion import Mark, Passport, Reading, Source
 
 if TYPE_CHECKING:
     import numpy as np

@@ -26,7 +26,7 @@ from risklib.pipeline.ingest.tables.structure import WideTable, find_tables
 from risklib.pipeline.ingest.tables.wide import WideReader
 from risklib.sheets import detect
 from risklib.sheets.sheet import Sheet
-from risklib.workspace.raw import Reading
+from risklib.workspace.companion import Reading
 
 # A register larger than this is not held in memory. It reads the same: see `registers.large`.
 SCAN_FROM_BYTES = 5_000_000

@@ -15,7 +15,8 @@ from risklib.core.network import without_password
 from risklib.documents.model import Block, Document, Heading, Items, Paragraph, Table
 from risklib.pipeline.report.intake import added_summary
 from risklib.pipeline.validate.findings import doubt_json
-from risklib.workspace.raw import Passport, RawFile, survey
+from risklib.workspace.companion import Passport
+from risklib.workspace.raw import RawFile, survey
 from risklib.workspace.sources import EMISS, Attempt, SourceEntry, Status, last_attempt, load_sources
 
 if TYPE_CHECKING:

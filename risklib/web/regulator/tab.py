@@ -25,7 +25,7 @@ from risklib.core.wording import PAGE, addressing, msg
 from risklib.documents.model import Document
 from risklib.documents.saving import render
 from risklib.release.index import Index, index_of
-from risklib.release.reader import latest_id, open_release
+from risklib.release.locating import latest_id, open_release
 from risklib.web import form
 from risklib.web.api import download
 from risklib.web.form import Fields

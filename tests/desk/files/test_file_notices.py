@@ -9,7 +9,7 @@ from risklib.core.language import LANGUAGES, speaking
 from risklib.core.wording import PAGE, addressing
 from risklib.desk.files import questions
 from risklib.pipeline.ingest.read import read_file
-from risklib.workspace.raw import Reading
+from risklib.workspace.companion import Reading
 from tests.support import ROOT
 
 FOR_A_TERMINAL = re.compile(r"(?<![\w-])--[a-z]|risklib [a-z]|\b[a-z]+_[a-z_]+\b|\bdoubt-\w")

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from risklib.catalogue.load import load_catalogue
 from risklib.pipeline.ingest.read import read_file
-from risklib.workspace.raw import Reading
+from risklib.workspace.companion import Reading
 from tests.support import ROOT, cli
 
 CASES = ROOT / "tests/cases/files"

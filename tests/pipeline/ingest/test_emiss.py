@@ -12,7 +12,7 @@ from risklib.core.errors import RisklibError
 from risklib.pipeline.add import add_file, require_sound
 from risklib.pipeline.ingest.emiss.exports import indicators_by_id, known
 from risklib.pipeline.ingest.read import read_file
-from risklib.workspace.raw import Download, Mark, Reading
+from risklib.workspace.companion import Download, Mark, Reading
 from tests.emiss_exports import excel, sdmx, yearly
 
 PIPES, OIL = "trunk_pipelines", "Добыча нефти и природного газа"

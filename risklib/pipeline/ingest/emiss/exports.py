@@ -32,8 +32,8 @@ from risklib.sheets.accounts import Position
 from risklib.sheets.cells import parse_year
 from risklib.sheets.sdmx import announced, refuse_truncated
 from risklib.sheets.sheet import Cell, Sheet
+from risklib.workspace.companion import Passport, Source
 from risklib.workspace.provenance import agency_id
-from risklib.workspace.raw import Passport, Source
 
 _WHOLE_YEAR = ("значение показателя за год", "январь-декабрь")
 

@@ -29,7 +29,7 @@ from risklib.pipeline.ingest.tables import extract
 from risklib.sheets import sdmx
 from risklib.sheets.cells import is_dash, parse_year
 from risklib.sheets.sheet import Sheet
-from risklib.workspace.raw import Mark
+from risklib.workspace.companion import Mark
 
 RUSSIA = "RU"
 # From this year EMISS files Russia as «…без учета новых субъектов», and leaves the old row blank.

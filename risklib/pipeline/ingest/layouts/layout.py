@@ -16,7 +16,7 @@ from risklib.core.text import fold
 from risklib.core.wording import msg
 from risklib.pipeline.ingest.labels import without_marks
 from risklib.sheets.sheet import Sheet
-from risklib.workspace.raw import Mark
+from risklib.workspace.companion import Mark
 
 # One label may be written without the brackets of a list.
 Labels = Annotated[tuple[str, ...], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)]

@@ -25,7 +25,8 @@ from risklib.pipeline.ingest.tables.labelling import key_of, lasting
 from risklib.sheets.accounts import doubt
 from risklib.sheets.cells import is_figure, year_of_date
 from risklib.sheets.sheet import Sheet
-from risklib.workspace.raw import Reading, safe_name
+from risklib.workspace.companion import Reading
+from risklib.workspace.raw import safe_name
 
 _WITHIN_ROWS, _WITHIN_COLUMNS, _CAPTION_LINES = 100, 100, 3
 _ANY_SHEET = re.compile(r"(?i)(?:лист|sheet|table|таблица|page \d+, table)? ?\d*")

@@ -19,7 +19,7 @@ from risklib.pipeline.ingest.tables.structure import WideTable
 from risklib.pipeline.ingest.tables.tidy import COLUMN_OF
 from risklib.sheets.accounts import Position
 from risklib.sheets.cells import is_figure
-from risklib.workspace.raw import Mark
+from risklib.workspace.companion import Mark
 
 _VALIDITY = re.compile(r"\((по|до|с) (?:\d\d\.\d\d\.)?(\d{4})[^)]*\)")
 _NUMBERING = re.compile(r"^\d{1,2}(?:\.\d+)*[.)] +|^(?:в том числе|в т\. ?ч\.|из них|of which):? *", re.IGNORECASE)

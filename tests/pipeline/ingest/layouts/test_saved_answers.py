@@ -10,7 +10,7 @@ from risklib.pipeline.ingest.layouts.layout import saved_answers
 from risklib.pipeline.ingest.layouts.saved_answers import layout_of, save_layout
 from risklib.pipeline.ingest.read import read_file
 from risklib.pipeline.report.intake import added_summary
-from risklib.workspace.raw import Mark, Reading
+from risklib.workspace.companion import Mark, Reading
 
 CATALOGUE = load_catalogue(None)
 TITLE = "Сведения по форме 7 за {last} год"

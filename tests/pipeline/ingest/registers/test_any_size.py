@@ -12,7 +12,7 @@ import pytest
 from risklib.catalogue.load import load_catalogue
 from risklib.pipeline.ingest import read
 from risklib.pipeline.ingest.registers import large, rollup
-from risklib.workspace.raw import Reading
+from risklib.workspace.companion import Reading
 from tests.support import ROOT
 
 CATALOGUE = load_catalogue(ROOT)

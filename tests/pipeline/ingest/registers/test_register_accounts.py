@@ -6,7 +6,7 @@ import pytest
 from risklib.catalogue.load import load_catalogue
 from risklib.core.errors import RisklibError
 from risklib.pipeline.ingest.read import read_file
-from risklib.workspace.raw import Reading
+from risklib.workspace.companion import Reading
 from tests.support import ROOT
 
 CASES = ROOT / "tests/cases/files"

@@ -12,7 +12,7 @@ import pytest
 
 from risklib.catalogue.load import load_catalogue
 from risklib.pipeline.ingest.read import read_file
-from risklib.workspace.raw import Reading
+from risklib.workspace.companion import Reading
 from tests.sheets.savers import saved
 from tests.support import ROOT
 

@@ -7,7 +7,7 @@ from risklib.catalogue.load import load_catalogue
 from risklib.pipeline.ingest.read import read_file
 from risklib.pipeline.ingest.typed import parse_typed, typed_format
 from risklib.sheets.cells import CellError
-from risklib.workspace.raw import Mark, Reading
+from risklib.workspace.companion import Mark, Reading
 from tests.support import ROOT
 
 CASES, CATALOGUE = ROOT / "tests/cases/files", load_catalogue(ROOT)

@@ -4,7 +4,7 @@ import pytest
 
 from risklib.catalogue.load import load_catalogue
 from risklib.pipeline.ingest.read import read_file
-from risklib.workspace.raw import Reading
+from risklib.workspace.companion import Reading
 
 CATALOGUE = load_catalogue()
 FIRES, ROADS = "Число погибших при пожарах в России|;2022;2023|", "Погибшие в ДТП в России|;2022;2023"
