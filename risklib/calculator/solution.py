@@ -6,6 +6,7 @@ so that no omission or choice loosens a limit unseen.
 """
 
 import dataclasses
+import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -13,10 +14,9 @@ from itertools import product
 from pathlib import Path
 
 from risklib.calculator.applicability import stopped_unless_insufficient
-from risklib.calculator.case import Case, CaseInputs, SiteFacts, read_case
+from risklib.calculator.case import RISKS, Case, CaseInputs, SiteFacts, read_case
 from risklib.calculator.figures import CURRENT, RECOMPUTED, BackgroundFigure, ReleaseFigures
 from risklib.calculator.hazard_degree import BY_CLASS
-from risklib.calculator.plausibility import caution_on_absurd
 from risklib.calculator.rules import DEGREES, exceeds
 from risklib.calculator.stages import ChosenBasis, Stages
 from risklib.calculator.working import Kind, Working
@@ -126,7 +126,7 @@ def _leniency(solution: Solution) -> tuple[bool, float]:
 
 def _solve(given: CaseInputs, figures: ReleaseFigures, is_pinned: bool) -> Solution:
     working = _work_and_cross_check(given, figures)
-    caution_on_absurd(given, working)
+    _caution_on_absurd(given, working)
     zero = _reference_r_gl(given, figures, working)
     latest = _with_latest_figures(given, figures, working)
     is_estimated = any(figure.is_estimated for figure in (*working.used.values(), zero) if figure)
@@ -342,3 +342,39 @@ def _by_r_ng(given: CaseInputs, figures: ReleaseFigures, bases: tuple[ChosenBasi
 
 def _changed(working: Working, stricter: Working) -> str | None:
     return stricter.verdict if stricter.verdict != working.verdict else None
+
+
+# The bounds of a plausible figure are ours, not the Order's. They are far outside anything real.
+
+# Per year: from once in a trillion years, to one in ten.
+_DEATH = (1e-12, 0.1)
+# Mln RUB: from ten thousand roubles, to a hundred billion.
+_DAMAGE = (0.01, 1e5)
+_PEOPLE = (0.01, 1e7)
+_CRITERIA = {"individual_risk": _DEATH, "damage": (_DAMAGE[0], 1e7), "deaths": _PEOPLE, "affected": _PEOPLE}
+# How many times a value may differ from the sector's, or from the case's own background.
+_TIMES = {"accident": 1e3, "other": 1e4}
+
+
+def _caution_on_absurd(given: CaseInputs, working: Working) -> None:
+    """A valid number may be absurd for its indicator: most often, it is in another unit."""
+    low, high = _plausible_range(given, working)
+    # A site's model gives a risk as small as its people are far away, and that is no slip of the pen.
+    is_modelled = bool(given.facts.criteria) and given.case.indicator in ("death", "other")
+    for key in RISKS:
+        value = given.values.get(key)
+        if value and (value > high or (value < low and not is_modelled)):
+            working.caution(Kind.ABSURD, of=key, risk=value)
+    for key, (least, most) in _CRITERIA.items():
+        value = given.criteria.get(key)
+        if value and not least <= value <= most:
+            working.caution(Kind.ABSURD_CRITERION, criterion=key, number=value)
+
+
+def _plausible_range(given: CaseInputs, working: Working) -> tuple[float, float]:
+    indicator = given.case.indicator
+    if indicator not in _TIMES:
+        return _DEATH if indicator == "death" else _DAMAGE
+    figure = working.used.get("r_ng") if indicator == "accident" else None
+    usual = figure.value if figure else working.background
+    return (usual / _TIMES[indicator], usual * _TIMES[indicator]) if usual else (0, math.inf)

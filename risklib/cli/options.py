@@ -8,7 +8,7 @@ import typer
 from risklib.cli.output import caution, format_of
 from risklib.core.errors import misuse
 from risklib.core.formats import known_language
-from risklib.core.language import LANGUAGES, gettext_noop
+from risklib.core.language import LANGUAGES, gettext_noop, tr
 from risklib.core.wording import msg
 from risklib.workspace.settings import default_language
 from risklib.workspace.signing import required_name, signing_as
@@ -137,3 +137,26 @@ def with_language(command: Any, option: Any = None) -> Any:
     for child in getattr(command, "commands", {}).values():
         with_language(child, option)
     return command
+
+
+def _positive(text: str) -> float:
+    from risklib.site.common import as_number
+
+    try:
+        number: float = as_number(text)
+    except ValueError as error:
+        raise typer.BadParameter(str(error)) from None
+    if not 0 < number < 1e15:
+        raise typer.BadParameter(tr("it must be above zero, and not absurdly large"))
+    return number
+
+
+def number_option(help: str) -> Any:
+    return typer.Option(parser=_positive, metavar="NUMBER", help=help)
+
+
+def kept_input(source: Path, out: Path | None, option: str = "--out") -> Path:
+    """Gives `source` back, unless `out` would write over it: both may be workbooks."""
+    if out and out.resolve() == source.resolve():
+        raise misuse(msg("it must be another file than the input"), field=option)
+    return source

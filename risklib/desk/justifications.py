@@ -1,6 +1,6 @@
-"""The justifications that the desk keeps, and the site files attached to their cases.
+"""The calculator on the desk: its pages, the justifications that it keeps, and the site files of their cases.
 
-Each is a TOML file under `justifications/`, as `admissible` reads it. A site that is attached is copied to
+A justification is a TOML file under `justifications/`, as `admissible` reads it. A site that is attached is copied to
 `justifications/sites/DIGEST/`, so that a later change of the workbook changes no verdict unseen.
 """
 
@@ -15,6 +15,7 @@ from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
 
+from fastapi import APIRouter, Depends, Request, Response
 from markupsafe import Markup
 
 from risklib.calculator.case import RISKS
@@ -26,12 +27,14 @@ from risklib.core.files import digest, move, write_atomically
 from risklib.core.language import tr
 from risklib.core.wording import msg
 from risklib.desk import site_jobs
-from risklib.desk.page import TEMPLATES
+from risklib.desk.page import TEMPLATES, render
 from risklib.desk.runs import Run, Runs
 from risklib.desk.site_folders import Model, digest_of, files_in, folders, listing_of, models_in
-from risklib.web import form
+from risklib.release.locating import list_releases
+from risklib.web import api, editor, form
 from risklib.web.draft import EXAMPLES, Draft, draft_of, example
 from risklib.web.editor import Keeper, Visit
+from risklib.web.pages import Content, Frame
 
 FOLDER = "justifications"
 _ATTACHED = re.compile(r"(sites/[0-9a-f]{12})/([^/\\:]+)")
@@ -267,3 +270,24 @@ def _own_keys(item: Item) -> dict[str, Any]:
 
 def _asked(item: Item) -> dict[str, Any]:
     return {key: value for key, value in item.keys.items() if key in _ASKED_OF_SITES}
+
+
+# The calculator's pages, as `serve` has them, in the desk's frame.
+ROOT = "/calculator"
+
+
+def _in_the_desk(request: Request, content: Content) -> Response:
+    if not list_releases(request.app.state.workspace):
+        return render(request, "calculator.html")
+    return render(request, "calculator.html", content.problems, content=content)
+
+
+def _set_frame(request: Request) -> None:
+    request.app.state.frame = Frame(ROOT, _in_the_desk)
+
+
+router = APIRouter(dependencies=[Depends(_set_frame)])
+router.add_api_route(ROOT, editor.opened)
+router.add_api_route(ROOT, editor.edited, methods=["POST"])
+router.include_router(editor.router, prefix=ROOT)
+router.add_api_route(ROOT + "/api/releases/{release}/report.{format}", api.report)

@@ -17,10 +17,10 @@ from starlette.exceptions import HTTPException
 from risklib.core.errors import RisklibError
 from risklib.core.language import tr
 from risklib.desk import (
-    calculator,
     files,
     grid,
     help,
+    justifications,
     keeping,
     overview,
     prose,
@@ -33,7 +33,6 @@ from risklib.desk import (
     sources,
 )
 from risklib.desk.auth import AuthMiddleware
-from risklib.desk.justifications import Shelf
 from risklib.desk.once import Clicks, OnceMiddleware
 from risklib.desk.page import refused
 from risklib.desk.runs import Runs
@@ -56,7 +55,7 @@ ROUTERS = [
         signoff,
         keeping,
         regulator,
-        calculator,
+        justifications,
         site,
         help,
     )
@@ -72,7 +71,7 @@ def create_desk(workspace: Path, key: str, port: int, lang: str) -> FastAPI:
     app.state.downloads = sources.Downloads()
     app.state.regulator = regulator.host(workspace)
     app.state.runs = Runs()
-    app.state.keeper = Shelf(workspace, app.state.runs)
+    app.state.keeper = justifications.Shelf(workspace, app.state.runs)
     for router in ROUTERS:
         app.include_router(router)
     app.mount("/static", StaticFiles(directory=Path(__file__).parent / "static"))

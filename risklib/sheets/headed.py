@@ -18,14 +18,16 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from enum import Enum, auto
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
+from risklib.core import config
 from risklib.core.errors import Notice, RisklibError, quote, refuse, suggest
 from risklib.core.text import fold, restore
 from risklib.core.wording import msg
 from risklib.sheets.detect import read_sheets
 from risklib.sheets.sheet import Cell, Sheet, address, as_text
 
+Made = TypeVar("Made")
 _HEADER_WITHIN = 100
 _LONGEST_HEADING = 150
 _BLANKS = ("", "-", "–", "—")
@@ -201,3 +203,33 @@ def _spellings(title: str, headings: Mapping[str, str]) -> list[str]:
     """A heading for each key: in Russian, where the user writes so and there is one."""
     russian = {key: heading for heading, key in reversed(list(headings.items())) if not heading.isascii()}
     return [key if title.isascii() else russian.get(key, key) for key in dict.fromkeys(headings.values())]
+
+
+def read_list(
+    path: Path,
+    model: type[config.Model],
+    other_headings: dict[str, str],
+    required: str,
+    make: Callable[[config.Model], Made],
+) -> list[Made]:
+    """A list as records of one model, with every row's faults reported at once.
+
+    `other_headings` gives each key's other spellings, separated by semicolons.
+    """
+    headings = {key: key for key in model.model_fields}
+    headings |= {heading: key for key, words in other_headings.items() for heading in words.split(";")}
+    texts = {key for key, field in model.model_fields.items() if field.annotation is str}
+    made, problems = [], list[Notice]()
+    for row, record in read_records(path, headings, required):
+        try:
+            if isinstance(record, Notice):
+                raise RisklibError(record)
+            cells = {key: as_text(cell) if key in texts else cell for key, cell in record.items() if not is_blank(cell)}
+            made.append(make(config.build(model, cells)))
+        except RisklibError as error:
+            problems += at_row(error, path, row)
+    if problems:
+        raise RisklibError(*problems)
+    if not made:
+        raise refuse("no_data", msg("the list is empty"), file=path.name)
+    return made

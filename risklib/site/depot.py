@@ -15,9 +15,9 @@ from pydantic import BeforeValidator, Field, model_validator
 from risklib.core import config
 from risklib.core.errors import Notice, quote, refuse
 from risklib.core.wording import msg
+from risklib.sheets.headed import read_list
 from risklib.site.common import Amount, Positive, Share, spelled, table
 from risklib.site.hazards.ranking import RiskLevel, place_in_matrix
-from risklib.site.lists import read_list
 from risklib.site.model.surroundings import Plan, WindRose
 
 _WORDS = {"да": True, "нет": False, "хранение": "storage", "использование": "use"}

@@ -24,7 +24,7 @@ from risklib.calculator.figures import ReleaseFigures
 from risklib.calculator.joint import SITES, Item, Joint, items_of, placed, solve_jointly
 from risklib.calculator.justification import Files, Justification
 from risklib.calculator.report import joint_verdict, steps
-from risklib.calculator.report.other_release import differences
+from risklib.calculator.report.joint_verdict import between_releases
 from risklib.calculator.solution import Calculator, Solution
 from risklib.core.errors import Notice, RisklibError, of_system, refuse
 from risklib.core.language import tr
@@ -354,7 +354,7 @@ def _answers(visit: Visit, items: list[Item], calculator: Calculator, is_pinned:
             release = calculator.figures(target).release
             pins = {"release": release.id, "fingerprint": release.fingerprint}
             moved = [_solved(item._replace(keys={**item.keys, **pins}), calculator) for item in items]
-            values["move"] = differences(outcomes, moved, visit.draft.release, release.id)
+            values["move"] = between_releases(outcomes, moved, visit.draft.release, release.id)
     return values
 
 

@@ -1,12 +1,13 @@
 """A joint verdict in words, and the table of results that it rests on."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from risklib.calculator.joint import Joint, sectors_differ, unreduced
 from risklib.calculator.report import steps, vocabulary
-from risklib.calculator.report.phrasing import Phrasing, telling_digits
+from risklib.calculator.report.phrasing import Phrasing, one_line, telling_digits
 from risklib.calculator.rules import rules
 from risklib.calculator.solution import Solution
+from risklib.core.errors import RisklibError
 from risklib.core.formats import short
 from risklib.core.language import gettext_noop, tr, tr_in, tr_plural
 from risklib.documents.model import (
@@ -183,3 +184,39 @@ def _judged(solution: Solution, limit: float, key: str, verdict: str | None) -> 
 
 def _number(value: float | None, digits: int = 3) -> Cell:
     return NOTHING if value is None else Number(value, short(value, digits))
+
+
+Outcome = Solution | RisklibError
+
+
+def between_releases(old: Sequence[Outcome], new: Sequence[Outcome], old_release: str, new_release: str) -> list[Block]:
+    """What would change in each calculation, if the justification were moved to another release."""
+    rows: list[list[Cell]] = []
+    for number, (before, after) in enumerate(zip(old, new, strict=True), 1):
+        was, becomes = _summary(before), _summary(after)
+        for what in was | becomes:
+            texts = [side.get(what) or NOTHING for side in (was, becomes)]
+            if texts[0] != texts[1]:
+                rows.append([str(number), what, texts[0], Toned(texts[1], "careful")])
+    if not rows:
+        return [Paragraph(tr("No limit, verdict, caution or background figure changes."))]
+    return [Table("", [tr_in("column", "Calculation"), tr("What changes"), old_release, new_release], rows)]
+
+
+def _summary(outcome: Outcome) -> dict[str, str]:
+    if isinstance(outcome, RisklibError):
+        return {tr("Error"): one_line(outcome)}
+    phrasing, working = Phrasing(outcome), outcome.working
+
+    def risk(value: float | None) -> str:
+        return phrasing.risk(value, digits=4) if value else ""
+
+    return {
+        tr("Value of the background"): risk(working.background),
+        tr("Admissible risk"): risk(working.admissible),
+        tr("Admissible risk for the public"): risk(working.admissible_public),
+        tr("Verdict on the measures"): phrasing.verdict(),
+        tr("Cautions"): " ".join(phrasing.cautions()),
+        tr("Years of the background figures"): ", ".join(sorted({str(own.period) for own in outcome.taken.values()})),
+        tr("Admissible risk on recomputed figures"): risk(outcome.latest.admissible if outcome.latest else None),
+    }

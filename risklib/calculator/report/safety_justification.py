@@ -9,7 +9,8 @@ from itertools import count
 from risklib.background.report import naming
 from risklib.calculator.case import RISKS
 from risklib.calculator.joint import Joint
-from risklib.calculator.report import joint_verdict, site_changes, steps, vocabulary
+from risklib.calculator.report import joint_verdict, steps, vocabulary
+from risklib.calculator.report import steps as site_changes
 from risklib.calculator.report.joint_verdict import listed, shared
 from risklib.calculator.report.phrasing import FormalPhrasing, Phrasing, blank, sentence, to_fill_in
 from risklib.calculator.rules import rules
@@ -120,10 +121,10 @@ class _Section:
         table = inputs(self.joint)
         if table.rows:
             self._table(gettext_noop("Table {number} gives the inputs and their sources."), tr("Inputs"), table)
-        changes = _table(self.joint, site_changes.columns(), site_changes.rows)
+        changes = _table(self.joint, site_changes.site_changes_columns(), site_changes.site_changes_rows)
         if changes.rows:
             lead = gettext_noop("Table {number} lists every input that differs between the two models of the facility.")
-            self._table(lead, site_changes.title(), changes)
+            self._table(lead, site_changes.site_changes_title(), changes)
         if any(solution.given.has_r_ob for solution in self.joint.solutions):
             self._blank(tr("the method and the assumptions by which the facility's risk was assessed"))
 

@@ -4,12 +4,26 @@ from collections.abc import Iterator
 
 from risklib.background.report import naming
 from risklib.calculator.case import RISKS
-from risklib.calculator.report import site_changes, vocabulary
+from risklib.calculator.report import vocabulary
 from risklib.calculator.report.phrasing import FROM_ORDER_387, Phrasing
 from risklib.calculator.solution import Solution
 from risklib.core.formats import short
 from risklib.core.language import gettext_noop, tr, tr_in
-from risklib.documents.model import Block, Card, Cards, Caution, Document, Heading, Paragraph, Tone
+from risklib.documents.model import (
+    Block,
+    Card,
+    Cards,
+    Caution,
+    Cell,
+    Column,
+    Document,
+    Heading,
+    Paragraph,
+    Table,
+    Tone,
+    Toned,
+)
+from risklib.release.reader import Row
 
 EDITIONS = {
     "order-331": gettext_noop(
@@ -38,7 +52,7 @@ def reasoning(solution: Solution) -> list[Block]:
         )
         for step in solution.working.steps
     ]
-    return [*_part(tr("Given"), list(_given(solution))), *site_changes.blocks(solution), *_part(tr("Solution"), steps)]
+    return [*_part(tr("Given"), list(_given(solution))), *site_changes_blocks(solution), *_part(tr("Solution"), steps)]
 
 
 def conclusion(solution: Solution) -> list[Block]:
@@ -130,3 +144,39 @@ def sources(solution: Solution) -> Iterator[str]:
     for source in Phrasing(solution).sources():
         yield f"{source}."
     yield release_line(solution)
+
+
+def site_changes_json(solution: Solution) -> Row:
+    """The inputs that differ between a case's two site files; nothing for a case that has none."""
+    changes = solution.given.facts.changes
+    if changes is None:
+        return {}
+    listed = [
+        {"what": str(own.what), "before": own.before, "after": own.after, "key": list(own.key), "bearing": own.bearing}
+        for own in changes
+    ]
+    return {"changes": listed}
+
+
+def site_changes_title() -> str:
+    return tr("What differs between the models before and after the deviation")
+
+
+def site_changes_columns() -> list[Column | str]:
+    return [tr("Input of the model"), tr("Before the deviation"), tr("After the deviation")]
+
+
+def site_changes_rows(solution: Solution) -> Iterator[tuple[Cell, ...]]:
+    """Those that have a caution come first, and are marked."""
+    for own in sorted(solution.given.facts.changes or (), key=lambda own: own.bearing == "plain"):
+        what = str(own.what) if own.bearing == "plain" else Toned(str(own.what), "careful")
+        yield what, str(own.before_text), str(own.after_text)
+
+
+def site_changes_blocks(solution: Solution) -> list[Block]:
+    changes = solution.given.facts.changes
+    if changes is None:
+        return []
+    if not changes:
+        return [Paragraph(tr("The models before and after the deviation have the same inputs."), role="body")]
+    return [Table(site_changes_title(), site_changes_columns(), list(site_changes_rows(solution)), is_dense=True)]

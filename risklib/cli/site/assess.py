@@ -9,9 +9,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from risklib.cli.options import Json, Out, ReleaseId, Workspace, existing, folder
+from risklib.cli.options import Json, Out, ReleaseId, Workspace, existing, folder, kept_input
 from risklib.cli.output import answer, format_of, save, say, write
-from risklib.cli.site.options import keep
 from risklib.core.errors import misuse
 from risklib.core.language import gettext_noop, tr
 from risklib.core.wording import msg
@@ -89,7 +88,7 @@ def _spare_inputs(site: "Site", file: Path, before: Path | None, outputs: Mappin
 
     inputs = files_of(site, file) + (files_of(read_site(existing(before)), before) if before else [])
     for (option, path), source in itertools.product(outputs.items(), inputs):
-        keep(source, path, option)
+        kept_input(source, path, option)
 
 
 def _deviation(before: Path, case: Path, root: Path, release: str | None) -> "DeviationFiles":

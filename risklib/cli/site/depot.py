@@ -5,9 +5,8 @@ from typing import Annotated
 
 import typer
 
-from risklib.cli.options import Json, Out, existing
+from risklib.cli.options import Json, Out, existing, kept_input
 from risklib.cli.output import answer, say, write
-from risklib.cli.site.options import keep
 from risklib.core.language import gettext_noop, tr
 
 app = typer.Typer()
@@ -74,7 +73,7 @@ def depots(
     from risklib.site.report import depots as ranking
     from risklib.site.report import depots as report
 
-    studies = rank_depots(keep(existing(file), out))
+    studies = rank_depots(kept_input(existing(file), out))
     if out:
         write(lambda: report.report_document(studies[0]) if len(studies) == 1 else report.list_document(studies), out)
     answer(as_json, None, lambda: ranking.ranking_json(studies), lambda: ranking.ranking_document(studies))

@@ -5,9 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from risklib.cli.options import Json, Out, existing
+from risklib.cli.options import Json, Out, existing, kept_input, number_option
 from risklib.cli.output import answer, save, say
-from risklib.cli.site.options import keep, number_option
 from risklib.core.language import gettext_noop, tr
 
 if TYPE_CHECKING:
@@ -28,7 +27,7 @@ def equipment(
     from risklib.site.frequency.leaks import read_leaks
     from risklib.site.report import frequencies as report
 
-    leaks = read_leaks(keep(existing(file), out))
+    leaks = read_leaks(kept_input(existing(file), out))
     answer(as_json, out, lambda: report.leaks_json(leaks), lambda: report.leaks_document(leaks))
 
 

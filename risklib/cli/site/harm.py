@@ -4,9 +4,8 @@ from typing import Annotated
 
 import typer
 
-from risklib.cli.options import Json, Out
+from risklib.cli.options import Json, Out, number_option
 from risklib.cli.output import answer
-from risklib.cli.site.options import number_option
 from risklib.core.errors import misuse
 from risklib.core.language import gettext_noop
 from risklib.core.wording import msg

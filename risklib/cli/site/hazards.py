@@ -5,9 +5,8 @@ from typing import Annotated
 
 import typer
 
-from risklib.cli.options import Json, Out, existing
+from risklib.cli.options import Json, Out, existing, kept_input
 from risklib.cli.output import answer, print_json, save, say
-from risklib.cli.site.options import keep
 from risklib.core.errors import misuse
 from risklib.core.language import gettext_noop, speaking, tr
 from risklib.core.wording import msg
@@ -69,12 +68,12 @@ def hazards(
     from risklib.site.reading import is_site, read_site
     from risklib.site.report import hazards as report
 
-    keep(existing(file), out)
+    kept_input(existing(file), out)
     studies = studies_of(read_site(file), file) if is_site(file) else read_studies(file)
     if not studies:
         raise misuse(msg("the site names no worksheets"), field="worksheets")
     for study in studies:
-        keep(file.parent / study.file, out)
+        kept_input(file.parent / study.file, out)
     answer(as_json, out, lambda: report.as_json(studies), lambda: report.document(studies))
 
 
@@ -87,7 +86,7 @@ def rank(
     from risklib.site.hazards.ranking import rank_hazards
     from risklib.site.report import ranking as report
 
-    hazards = rank_hazards(keep(existing(file), out))
+    hazards = rank_hazards(kept_input(existing(file), out))
     answer(as_json, out, lambda: report.ranking_json(hazards), lambda: report.ranking_document(hazards))
 
 

@@ -10,8 +10,8 @@ from pydantic import Field
 from risklib.core.config import Strict
 from risklib.core.errors import quote, refuse
 from risklib.core.wording import Key, msg
+from risklib.sheets.headed import read_list
 from risklib.site.common import Number, Positive, Term, as_number, spelled, table
-from risklib.site.lists import read_list
 
 _HOURS_IN_A_YEAR = 8784
 _HEADINGS = {

@@ -6,8 +6,8 @@ from typing import Any
 
 from risklib.calculator.rules import exceeds
 from risklib.core import config
+from risklib.sheets.headed import read_list
 from risklib.site.common import Amount, Positive, Share, spelled, table
-from risklib.site.lists import read_list
 
 _HEADINGS = {
     "hazard": "name;опасность;событие",

@@ -4,7 +4,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import count
 
-from risklib.calculator.report import site_changes, steps
+from risklib.calculator.report import steps
+from risklib.calculator.report import steps as site_changes
 from risklib.calculator.report.phrasing import FormalPhrasing, blank, telling_digits, to_fill_in
 from risklib.calculator.rules import exceeds
 from risklib.calculator.solution import Solution
@@ -139,7 +140,7 @@ def _inputs(results: StudyResults) -> Iterator[Block]:
     )
     yield from body(tr("The annexes give the model of the facility in full, so that the calculation can be repeated."))
     if results.solution:
-        yield from under(tr("The facility before the deviation"), site_changes.blocks(results.solution))
+        yield from under(tr("The facility before the deviation"), site_changes.site_changes_blocks(results.solution))
     # In groups, so that it can break across lines.
     rows = [(path.name, " ".join(own[n : n + 16] for n in range(0, 64, 16))) for path, own in results.files.items()]
     yield from under(
