@@ -13,7 +13,7 @@ from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import BeforeValidator, Field, StrictFloat, StrictStr, WithJsonSchema
 
-from risklib.calculator.figures import CURRENT, RECOMPUTED, ReleaseFigures
+from risklib.calculator.background_figures import CURRENT, RECOMPUTED, ReleaseFigures
 from risklib.core import wording
 from risklib.core.config import Strict
 from risklib.core.errors import Notice, RisklibError, message_of, quote, refuse, suggest

@@ -8,9 +8,9 @@ from typing import Literal, NamedTuple, get_args
 
 from risklib.background.decisions import Decision
 from risklib.background.edition import Edition, draft_edition
+from risklib.calculator.background_figures import CURRENT
 from risklib.calculator.batch import HEADINGS, case_from_flat
 from risklib.calculator.case import Case, SiteFacts
-from risklib.calculator.figures import CURRENT
 from risklib.calculator.flips import FlipCause, FlipCauses
 from risklib.calculator.joint import Item, placed
 from risklib.calculator.justification import is_justification

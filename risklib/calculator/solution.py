@@ -14,11 +14,11 @@ from itertools import product
 from pathlib import Path
 
 from risklib.calculator.applicability import stopped_unless_insufficient
+from risklib.calculator.background_figures import CURRENT, RECOMPUTED, BackgroundFigure, ReleaseFigures
 from risklib.calculator.case import RISKS, Case, CaseInputs, SiteFacts, read_case
-from risklib.calculator.figures import CURRENT, RECOMPUTED, BackgroundFigure, ReleaseFigures
+from risklib.calculator.eight_stages import ChosenBasis, Stages
 from risklib.calculator.hazard_degree import BY_CLASS
 from risklib.calculator.rules import DEGREES, exceeds
-from risklib.calculator.stages import ChosenBasis, Stages
 from risklib.calculator.working import Kind, Working
 from risklib.core.errors import RisklibError, refuse
 from risklib.core.quantities import to_dbr, to_ppm

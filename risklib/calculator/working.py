@@ -9,8 +9,8 @@ from functools import cache
 from typing import TypedDict, Unpack
 
 from risklib.background.firmness import Firmness
+from risklib.calculator.background_figures import BackgroundFigure
 from risklib.calculator.case import CaseInputs, RiskInterval
-from risklib.calculator.figures import BackgroundFigure
 from risklib.calculator.hazard_degree import HazardAssessment
 from risklib.core.errors import Notice
 from risklib.core.periods import Period

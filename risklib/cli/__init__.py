@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from risklib.cli import analysis, archives, calculator, inputs, releases, signoff, site
+from risklib.cli import analysis, archives, calculator, intake, releases, signoff, site
 from risklib.cli.options import WORKSPACE_HELP, command_language, with_language
 from risklib.cli.output import keeping_cautions, say
 from risklib.cli.typer_words import run_translated
@@ -27,7 +27,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _commands in (inputs, releases, signoff, archives, analysis, calculator):
+for _commands in (intake, releases, signoff, archives, analysis, calculator):
     app.add_typer(_commands.app)
 app.add_typer(site.app, name="site")
 

@@ -74,8 +74,8 @@ def backup(
     workspace: Workspace = None,
     as_json: Json = False,
 ) -> None:
-    from risklib.pipeline.keeping import back_up
-    from risklib.pipeline.report.keeping import backup_document, backup_json
+    from risklib.pipeline.backups import back_up
+    from risklib.pipeline.report.backups import backup_document, backup_json
 
     made = back_up(find_workspace(folder(context, workspace)), out.expanduser(), say)
     answer(as_json, None, lambda: backup_json(made), lambda: backup_document(made))
@@ -89,10 +89,10 @@ def restore(
     directory: Annotated[Path, typer.Argument(help=gettext_noop("The folder to make."))],
     as_json: Json = False,
 ) -> None:
-    from risklib.pipeline import keeping
-    from risklib.pipeline.report.keeping import backup_json, restored_document
+    from risklib.pipeline import backups
+    from risklib.pipeline.report.backups import backup_json, restored_document
 
-    restored = keeping.restore(existing(file.expanduser()), directory.expanduser())
+    restored = backups.restore(existing(file.expanduser()), directory.expanduser())
     answer(as_json, None, lambda: backup_json(restored), lambda: restored_document(restored))
     if not restored.check.is_whole:
         raise typer.Exit(1)

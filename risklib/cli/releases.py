@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from risklib.cli.inputs import fetch_directly
+from risklib.cli.intake import fetch_directly
 from risklib.cli.options import (
     By,
     Fetch,
@@ -236,8 +236,8 @@ def verify(
 
 
 def _verify_all(workspace: Path, release: str | None, rebuild: bool, out: Path | None, as_json: bool) -> None:
-    from risklib.pipeline.keeping import verify_all
-    from risklib.pipeline.report.keeping import check_document, check_json
+    from risklib.pipeline.backups import verify_all
+    from risklib.pipeline.report.backups import check_document, check_json
 
     if release:
         raise misuse(msg("--all and --release do not go together"))

@@ -32,8 +32,8 @@ from risklib.desk.runs import Run, Runs
 from risklib.desk.site_folders import Model, digest_of, files_in, folders, listing_of, models_in
 from risklib.release.locating import list_releases
 from risklib.web import api, editor, form
-from risklib.web.draft import EXAMPLES, Draft, draft_of, example
 from risklib.web.editor import Keeper, Visit
+from risklib.web.justification_draft import EXAMPLES, Draft, draft_of, example
 from risklib.web.pages import Content, Frame
 
 FOLDER = "justifications"

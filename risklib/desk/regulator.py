@@ -17,7 +17,7 @@ from risklib.release.locating import list_releases
 from risklib.web import regulator
 from risklib.web.form import Fields
 from risklib.web.pages import Content
-from risklib.web.regulator import draft
+from risklib.web.regulator import edition_tabs
 from risklib.web.regulator.portfolios import Portfolios
 from risklib.web.regulator.tab import Host, Visit, titles
 from risklib.workspace.folder import scratch_folder
@@ -41,7 +41,7 @@ def _in_the_desk(request: Request, content: Content) -> Response:
 
 router = APIRouter()
 router.include_router(regulator.router)
-router.include_router(draft.uploads_router)
+router.include_router(edition_tabs.uploads_router)
 
 
 @router.get("/calculator/tables")
@@ -62,10 +62,10 @@ def _decide(request: Request, fields: Fields) -> Response:
     kept = {key: value for key, value in fields.items() if key not in ("seen", "remove")}
     try:
         with _DECIDING:
-            visit = draft.DECISION.visit(request, {"seen": ""} | fields)
+            visit = edition_tabs.DECISION.visit(request, {"seen": ""} | fields)
             said = _remove(visit) if "remove" in fields else _save(visit)
     except RisklibError as error:
-        return draft.DECISION.show(request, kept, error.notices)
+        return edition_tabs.DECISION.show(request, kept, error.notices)
     query = {key: value for key, value in kept.items() if key in ("rate", "period", "portfolio")}
     return done(request, f"/decision?{urlencode(query)}", said)
 
@@ -78,7 +78,7 @@ def _check_may_change(visit: Visit) -> None:
 
 def _save(visit: Visit) -> str:
     blank = [key for key in ("kind", "by", "reason") if key not in visit.fields]
-    decision = draft.trial_of(visit)
+    decision = edition_tabs.trial_of(visit)
     if blank or decision is None:
         raise RisklibError(*(Notice("missing", msg("this must be filled in"), field=key) for key in blank))
     # The second click of a double one finds its work done.

@@ -17,11 +17,11 @@ from starlette.exceptions import HTTPException
 from risklib.core.errors import RisklibError
 from risklib.core.language import tr
 from risklib.desk import (
+    backups,
     files,
     grid,
     help,
     justifications,
-    keeping,
     overview,
     prose,
     publish,
@@ -53,7 +53,7 @@ ROUTERS = [
         publish,
         releases,
         signoff,
-        keeping,
+        backups,
         regulator,
         justifications,
         site,

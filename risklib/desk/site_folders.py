@@ -86,7 +86,7 @@ def _is_model(path: Path) -> bool:
 
 def _model(folder: Path, name: str) -> Model:
     from risklib.site.reading import read_site
-    from risklib.site.study.findings import files_of
+    from risklib.site.study.study_results import files_of
 
     with contextlib.suppress(RisklibError, OSError, ValueError), confined_to(folder):
         paths = files_of(read_site(folder / name), folder / name)

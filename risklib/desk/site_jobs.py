@@ -16,12 +16,12 @@ from risklib.documents.saving import render
 from risklib.site.attached import fill_case
 
 if TYPE_CHECKING:
-    from risklib.site.study.findings import Findings
+    from risklib.site.study.study_results import Findings
 
 
 def _findings(path: Path, workspace: Path, release: str | None) -> "Findings":
     from risklib.site.reading import read_site
-    from risklib.site.study.findings import findings_of
+    from risklib.site.study.study_results import findings_of
 
     return findings_of(read_site(path), path, Calculator(workspace, release) if release else None)
 
@@ -44,7 +44,7 @@ def report(files: Files, model: str, workspace: Path, release: str | None) -> by
     """The report of clause 50, for Word."""
     from risklib.site.reading import naming_cells, read_site
     from risklib.site.report import study_report
-    from risklib.site.study.findings import check_study, results_of
+    from risklib.site.study.study_results import check_study, results_of
 
     with unpacked(files) as folder, naming_cells(folder / model):
         check_study(read_site(folder / model), folder / model)
@@ -61,7 +61,7 @@ def deviation_report(files: Files, before: str, after: str, keys: dict[str, Any]
     from risklib.site.measures.judging import DeviationCase
     from risklib.site.reading import naming_cells, read_site
     from risklib.site.report import study_report
-    from risklib.site.study.findings import DeviationFiles, check_study, results_of
+    from risklib.site.study.study_results import DeviationFiles, check_study, results_of
 
     name = f"{tr('Justification')}.toml"
     with unpacked({**files, name: Justification(keys).as_bytes()}) as folder:

@@ -20,7 +20,7 @@ def is_site(path: Path) -> bool:
     """Rather than a hazard worksheet, which may be a workbook too."""
     if not is_workbook(path):
         return path.suffix.lower() == ".toml"
-    from risklib.site.workbook.reader import has_site_sheet
+    from risklib.site.workbook.to_site import has_site_sheet
 
     return has_site_sheet(path)
 
@@ -34,7 +34,7 @@ def read_own_keys(path: Path) -> Site:
     """Without the scenarios of its worksheets."""
     if not is_workbook(path):
         return config.load(Site, path, path.name)
-    from risklib.site.workbook.reader import read_workbook
+    from risklib.site.workbook.to_site import read_workbook
 
     return read_workbook(path)
 
@@ -48,7 +48,7 @@ def naming_cells(*paths: Path | None) -> Iterator[None]:
         workbooks = [path for path in paths if path and is_workbook(path)]
         if not workbooks:
             raise
-        from risklib.site.workbook.reader import in_cells
+        from risklib.site.workbook.to_site import in_cells
 
         problems = error.notices
         for path in workbooks:

@@ -18,9 +18,9 @@ from fastapi import APIRouter, Depends, Request, Response
 from markupsafe import Markup
 
 from risklib.calculator import justification as stored
+from risklib.calculator.background_figures import ReleaseFigures
 from risklib.calculator.batch import case_from_flat
 from risklib.calculator.case import RISKS
-from risklib.calculator.figures import ReleaseFigures
 from risklib.calculator.joint import SITES, Item, Joint, items_of, placed, solve_jointly
 from risklib.calculator.justification import Files, Justification
 from risklib.calculator.report import joint_verdict, steps
@@ -33,8 +33,18 @@ from risklib.release.locating import latest_id, open_release, opened_once, reada
 from risklib.release.reader import Release
 from risklib.web import form
 from risklib.web.api import Workspace, word_section_of
-from risklib.web.draft import EXAMPLES, OF_THE_INDICATOR, PINS, Draft, draft_of, example, gathered, is_key, tidied
 from risklib.web.form import Fields
+from risklib.web.justification_draft import (
+    EXAMPLES,
+    OF_THE_INDICATOR,
+    PINS,
+    Draft,
+    draft_of,
+    example,
+    gathered,
+    is_key,
+    tidied,
+)
 from risklib.web.middleware import MAX_FORM_BYTES, status_of
 from risklib.web.pages import TEMPLATES, Address, Content, address_of
 

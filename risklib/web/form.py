@@ -9,9 +9,9 @@ from dataclasses import asdict, dataclass, field, replace
 from typing import TypeGuard
 
 from risklib.background.report.naming import name
+from risklib.calculator.background_figures import CURRENT, RECOMPUTED, ReleaseFigures
 from risklib.calculator.batch import keys_from_flat
 from risklib.calculator.case import RISKS, Case, Hazard
-from risklib.calculator.figures import CURRENT, RECOMPUTED, ReleaseFigures
 from risklib.calculator.joint import Item, check_count
 from risklib.calculator.report import vocabulary
 from risklib.core.errors import Notice, RisklibError, refuse

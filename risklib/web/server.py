@@ -32,7 +32,7 @@ from risklib.web.middleware import (
     refused,
 )
 from risklib.web.pages import STANDALONE
-from risklib.web.regulator import draft, lineage
+from risklib.web.regulator import edition_tabs, lineage
 from risklib.web.regulator.portfolios import Portfolios
 from risklib.web.regulator.tab import Host
 from risklib.workspace.folder import Say
@@ -73,7 +73,7 @@ def create_app(workspace: Path, hosts: list[str] | None = None, lang: str = "") 
     app.include_router(pages.downloads_router)
     app.include_router(regulator.router)
     app.include_router(lineage.router)
-    app.include_router(draft.uploads_router, max_body_size=MAX_UPLOAD_BYTES)
+    app.include_router(edition_tabs.uploads_router, max_body_size=MAX_UPLOAD_BYTES)
     for kind in (RisklibError, RequestValidationError, HTTPException):
         app.add_exception_handler(kind, refused)
     app.middleware("http")(guard)

@@ -5,7 +5,7 @@ import pytest
 from risklib.core.errors import RisklibError
 from risklib.sheets.detect import read_sheets
 from risklib.sheets.headed import is_total, read_records
-from risklib.site.hazards.review import read_studies
+from risklib.site.hazards.hazard_study import read_studies
 from risklib.site.workbook.book import layouts
 from risklib.site.workbook.sheets import SheetReader
 from tests.support import cli

@@ -15,7 +15,7 @@ from risklib.calculator.solution import Calculator
 from risklib.core import config
 from risklib.core.errors import RisklibError
 from risklib.core.language import speaking
-from risklib.site.measures.changes import changes_between
+from risklib.site.measures.changed_inputs import changes_between
 from risklib.site.measures.deviation import fill_case
 from risklib.site.reading import read_site
 from risklib.site.risk.indicators import primaries_of

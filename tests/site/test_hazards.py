@@ -9,7 +9,7 @@ import pytest
 import xlsxwriter
 
 from risklib.sheets.detect import read_sheets
-from risklib.site.hazards.vocabulary import heading_of, words
+from risklib.site.hazards.worksheet_words import heading_of, words
 from risklib.site.reading import read_site
 from tests.support import ROOT, cli
 

@@ -13,9 +13,9 @@ from scipy import stats
 from risklib.site.model.study_inputs import Range
 from risklib.site.reading import read_site
 from risklib.site.risk.indicators import indicators, model_of, primaries_of
-from risklib.site.uncertainty.analysis import analyse, draw
-from risklib.site.uncertainty.factors import factors_of, quantile
+from risklib.site.uncertainty.monte_carlo import analyse, draw
 from risklib.site.uncertainty.propagation import propagate
+from risklib.site.uncertainty.random_factors import factors_of, quantile
 from tests.support import ROOT, cli
 
 EFFECTS = {

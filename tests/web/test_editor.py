@@ -16,7 +16,7 @@ from lxml import html
 
 import risklib
 from risklib.calculator.justification import Justification, parse
-from risklib.web.draft import Draft, draft_of, tidied
+from risklib.web.justification_draft import Draft, draft_of, tidied
 from risklib.web.server import create_app
 from tests.support import ROOT, snapshot
 

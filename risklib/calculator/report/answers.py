@@ -8,13 +8,12 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from risklib.background.report import firmness
+from risklib.calculator.background_figures import BackgroundFigure
 from risklib.calculator.batch import RowResult
-from risklib.calculator.figures import BackgroundFigure
 from risklib.calculator.joint import ITEMS, Item, Joint, solve_jointly
 from risklib.calculator.report import joint_verdict, vocabulary
-from risklib.calculator.report import steps as site_changes
 from risklib.calculator.report.phrasing import Phrasing, one_line
-from risklib.calculator.report.steps import verdict_tone
+from risklib.calculator.report.steps import site_changes_json, verdict_tone
 from risklib.calculator.solution import Calculator, Solution
 from risklib.calculator.working import Working
 from risklib.core.errors import RisklibError
@@ -52,7 +51,7 @@ def as_json(solution: Solution) -> Row:
     cautions = phrasing.cautions()
     return (
         numbers(solution)
-        | site_changes.site_changes_json(solution)
+        | site_changes_json(solution)
         | {
             "deviation": solution.given.case.deviation,
             "measures": solution.given.case.measures,

@@ -9,8 +9,8 @@ from weakref import WeakKeyDictionary
 
 from risklib.background.report import by_activity, firmness, naming
 from risklib.background.report.sources import second_hand_text
+from risklib.calculator.background_figures import BackgroundFigure, ReleaseFigures
 from risklib.calculator.case import RiskInterval
-from risklib.calculator.figures import BackgroundFigure, ReleaseFigures
 from risklib.calculator.report import vocabulary
 from risklib.calculator.report.vocabulary import FORMAL_SENTENCES, SENTENCES
 from risklib.calculator.rules import factor_table, rules

@@ -10,9 +10,9 @@ from risklib.background.report import naming
 from risklib.calculator.case import RISKS
 from risklib.calculator.joint import Joint
 from risklib.calculator.report import joint_verdict, steps, vocabulary
-from risklib.calculator.report import steps as site_changes
 from risklib.calculator.report.joint_verdict import listed, shared
 from risklib.calculator.report.phrasing import FormalPhrasing, Phrasing, blank, sentence, to_fill_in
+from risklib.calculator.report.steps import site_changes_columns, site_changes_rows, site_changes_title
 from risklib.calculator.rules import rules
 from risklib.calculator.solution import Solution
 from risklib.calculator.working import Kind, WorkingStep
@@ -121,10 +121,10 @@ class _Section:
         table = inputs(self.joint)
         if table.rows:
             self._table(gettext_noop("Table {number} gives the inputs and their sources."), tr("Inputs"), table)
-        changes = _table(self.joint, site_changes.site_changes_columns(), site_changes.site_changes_rows)
+        changes = _table(self.joint, site_changes_columns(), site_changes_rows)
         if changes.rows:
             lead = gettext_noop("Table {number} lists every input that differs between the two models of the facility.")
-            self._table(lead, site_changes.site_changes_title(), changes)
+            self._table(lead, site_changes_title(), changes)
         if any(solution.given.has_r_ob for solution in self.joint.solutions):
             self._blank(tr("the method and the assumptions by which the facility's risk was assessed"))
 

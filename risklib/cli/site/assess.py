@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from risklib.calculator.solution import Calculator
     from risklib.documents.model import Document
     from risklib.site.model.site_file import Site
-    from risklib.site.study.findings import DeviationFiles, StudyResults
+    from risklib.site.study.study_results import DeviationFiles, StudyResults
 
 app = typer.Typer()
 
@@ -48,7 +48,7 @@ def assess(
     from risklib.site.reading import naming_cells, read_site
     from risklib.site.report import indicators
     from risklib.site.report.geojson import as_geojson, origin_of
-    from risklib.site.study.findings import check_study, findings_of, results_of
+    from risklib.site.study.study_results import check_study, findings_of, results_of
 
     site = read_site(existing(file))
     wanted = {option: path for option, path in (("--report", report), ("--out", out)) if path}
@@ -84,7 +84,7 @@ def _spare_inputs(site: "Site", file: Path, before: Path | None, outputs: Mappin
     if not any(outputs.values()):
         return
     from risklib.site.reading import read_site
-    from risklib.site.study.findings import files_of
+    from risklib.site.study.study_results import files_of
 
     inputs = files_of(site, file) + (files_of(read_site(existing(before)), before) if before else [])
     for (option, path), source in itertools.product(outputs.items(), inputs):
@@ -95,7 +95,7 @@ def _deviation(before: Path, case: Path, root: Path, release: str | None) -> "De
     from risklib.calculator.solution import Calculator
     from risklib.core import config
     from risklib.site.measures.judging import DeviationCase
-    from risklib.site.study.findings import DeviationFiles
+    from risklib.site.study.study_results import DeviationFiles
 
     calculator = Calculator(root, release)
     # A missing release is told before the long work.
@@ -139,7 +139,7 @@ def uncertainty(
     from risklib.site.reading import naming_cells, read_site
     from risklib.site.report import uncertainty as report
     from risklib.site.risk.indicators import model_of, primaries_of
-    from risklib.site.uncertainty.analysis import analyse
+    from risklib.site.uncertainty.monte_carlo import analyse
 
     site = read_site(existing(file))
     _spare_inputs(site, file, None, {"--out": out})

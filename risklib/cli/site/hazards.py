@@ -22,7 +22,7 @@ def methods(
     out: Out = None,
     as_json: Json = False,
 ) -> None:
-    from risklib.site.hazards.vocabulary import choose_methods
+    from risklib.site.hazards.worksheet_words import choose_methods
     from risklib.site.report import hazard_methods as report
 
     rows = choose_methods(stage)
@@ -41,8 +41,8 @@ def worksheet(
     nodes: Annotated[Path | None, typer.Option(help=gettext_noop("A list of nodes, or an earlier worksheet."))] = None,
     as_json: Json = False,
 ) -> None:
-    from risklib.site.hazards.review import read_nodes, with_named
-    from risklib.site.hazards.vocabulary import method_named
+    from risklib.site.hazards.hazard_study import read_nodes, with_named
+    from risklib.site.hazards.worksheet_words import method_named
     from risklib.site.report.hazard_methods import blank_worksheet
 
     if out.suffix.lower() != ".xlsx":
@@ -63,7 +63,7 @@ def hazards(
     out: Out = None,
     as_json: Json = False,
 ) -> None:
-    from risklib.site.hazards.review import read_studies
+    from risklib.site.hazards.hazard_study import read_studies
     from risklib.site.hazards.to_scenarios import studies_of
     from risklib.site.reading import is_site, read_site
     from risklib.site.report import hazards as report

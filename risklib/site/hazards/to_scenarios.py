@@ -7,9 +7,9 @@ from pathlib import Path
 from risklib.core.errors import Notice, RisklibError, quote, refuse, suggest
 from risklib.core.text import fold
 from risklib.core.wording import Text, msg
+from risklib.site.hazards.hazard_study import read_studies
 from risklib.site.hazards.records import HazardStudy, Location, ScenarioData, StudyEntry, StudyNode
-from risklib.site.hazards.review import read_studies
-from risklib.site.hazards.vocabulary import heading_of, words
+from risklib.site.hazards.worksheet_words import heading_of, words
 from risklib.site.model.site_file import OwnScenario, Site
 from risklib.site.risk.scenarios import beside, leaks_of
 

@@ -17,7 +17,7 @@ from risklib.sheets.detect import read_sheets
 from risklib.sheets.headed import RowKind, header_candidates, row_kind
 from risklib.sheets.sheet import Sheet, address
 from risklib.site.hazards.records import Location, Recommendation
-from risklib.site.hazards.vocabulary import (
+from risklib.site.hazards.worksheet_words import (
     DITTO,
     OF_A_LAYER,
     fact_key,

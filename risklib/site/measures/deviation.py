@@ -14,7 +14,7 @@ from risklib.core.errors import Notice, refuse
 from risklib.core.wording import msg
 from risklib.site.cautions import caution, once
 from risklib.site.common import NEGLIGIBLE
-from risklib.site.measures.changes import changes_between
+from risklib.site.measures.changed_inputs import changes_between
 from risklib.site.measures.measure_sets import escalation_frequency
 from risklib.site.model.site_file import Site
 from risklib.site.reading import naming_cells, read_site
@@ -29,8 +29,8 @@ from risklib.site.risk.indicators import (
     model_of,
     primaries_of,
 )
-from risklib.site.uncertainty.analysis import UncertaintyAnalysis, analyse
-from risklib.site.uncertainty.factors import has_ranges
+from risklib.site.uncertainty.monte_carlo import UncertaintyAnalysis, analyse
+from risklib.site.uncertainty.random_factors import has_ranges
 
 # Keys that a case may have only when it comes with site files.
 SITE_CASE_KEYS = ("group_deaths", "exposure")

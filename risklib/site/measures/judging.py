@@ -13,7 +13,7 @@ from risklib.core import config
 from risklib.core.errors import refuse
 from risklib.core.wording import msg
 from risklib.site.arrays import Flags, Floats
-from risklib.site.measures.changes import changes_between
+from risklib.site.measures.changed_inputs import changes_between
 from risklib.site.measures.deviation import case_indicator, fill_case_from
 from risklib.site.measures.measure_sets import TIE, MeasureSets
 from risklib.site.model.study_inputs import Indicator

@@ -9,10 +9,10 @@ from risklib.core.language import tr
 from risklib.documents.model import Block, Paragraph, Table
 from risklib.site.model.site_file import Site
 from risklib.site.report import indicators
-from risklib.site.report.inputs import input_tables
+from risklib.site.report.input_tables import input_tables
 from risklib.site.risk.indicators import Primaries
 from risklib.site.risk.scenarios import beside
-from risklib.site.study.findings import StudyResults
+from risklib.site.study.study_results import StudyResults
 
 
 def annexes(results: StudyResults) -> dict[str, Sequence[Block]]:

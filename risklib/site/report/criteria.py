@@ -22,7 +22,7 @@ from risklib.documents.model import Block, Caution, Cell, Column, Items, Number,
 from risklib.site.report.table_parts import MOST_ROWS, PER_YEAR, Json, figure, group_name, is_noise, numeric, per_cent
 from risklib.site.risk.breakdown import ComponentRisk, Contribution
 from risklib.site.risk.indicators import Indicators
-from risklib.site.study.findings import ComparedRisk, Findings
+from risklib.site.study.study_results import ComparedRisk, Findings
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from risklib.site.model.site_file import Site
 from risklib.site.report.base_map import Feature, equipment_features, people_features
 from risklib.site.report.table_parts import Json
 from risklib.site.risk.breakdown import LEVELS
-from risklib.site.study.findings import Findings
+from risklib.site.study.study_results import Findings
 
 # The ellipsoid's equatorial radius in metres, its flattening, and its eccentricity squared.
 _RADIUS, _FLATTENING = 6_378_137.0, 1 / 298.257223563

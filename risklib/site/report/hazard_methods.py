@@ -8,7 +8,7 @@ from risklib.core.text import plain
 from risklib.documents.excel import FormColumn, FormSheet, render_forms
 from risklib.documents.model import Block, Document, Table
 from risklib.site.hazards.records import StudyNode
-from risklib.site.hazards.vocabulary import Suitability, deviations_of, heading_of, words
+from risklib.site.hazards.worksheet_words import Suitability, deviations_of, heading_of, words
 from risklib.site.report.table_parts import Json
 
 _METHODS = {

@@ -22,9 +22,9 @@ from risklib.documents.model import (
     Tone,
     Toned,
 )
-from risklib.site.hazards.entries import CATEGORIES
 from risklib.site.hazards.records import HazardStudy, Location, LoopDemand, Safeguard, StudyEntry
-from risklib.site.hazards.vocabulary import heading_of, says_nothing
+from risklib.site.hazards.study_entries import CATEGORIES
+from risklib.site.hazards.worksheet_words import heading_of, says_nothing
 from risklib.site.report.hazard_methods import PRINCIPLES, method_name
 from risklib.site.report.hazard_remarks import cautions, in_order, remark_text
 from risklib.site.report.ranking import advice_on, level_name, matrix_words, sil_name

@@ -32,7 +32,7 @@ from risklib.site.report.table_parts import (
 )
 from risklib.site.risk.breakdown import share_of
 from risklib.site.risk.indicators import Assessment, Indicators, ScenarioRisk
-from risklib.site.study.findings import Findings, findings_of
+from risklib.site.study.study_results import Findings, findings_of
 
 _MOST_IN_SUMMARY, _MOST_TREES = 10, 8
 _MADE_UP = gettext_noop("a made-up example")

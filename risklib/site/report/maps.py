@@ -38,7 +38,7 @@ from risklib.site.report.table_parts import figure, numeric, shortened
 from risklib.site.risk.breakdown import LEVELS, HazardDistances
 from risklib.site.risk.indicators import Indicators, Zones
 from risklib.site.risk.potential_risk import Contour
-from risklib.site.study.findings import Findings
+from risklib.site.study.study_results import Findings
 
 ZONE_NAMES = {
     "lethal": gettext_noop("Nine in ten die"),

@@ -9,7 +9,7 @@ from risklib.documents.charts import MAIN, RED, Areas, Axis, Chart, Lines, Mark,
 from risklib.documents.model import Block, Cell, Column, Paragraph, Table
 from risklib.site.report.table_parts import Json, figure, numeric
 from risklib.site.risk.breakdown import RouteProfile
-from risklib.site.study.findings import Findings
+from risklib.site.study.study_results import Findings
 
 _MOST_DRAWN = 3
 _POTENTIAL, _COLLECTIVE = (

@@ -6,7 +6,7 @@ from risklib.core.formats import listed
 from risklib.core.language import gettext_noop, tr
 from risklib.site.model.site_file import Site
 from risklib.site.report.hazard_methods import method_name
-from risklib.site.study.findings import StudyResults
+from risklib.site.study.study_results import StudyResults
 
 # Each formula follows the sentence that names its terms.
 FORMULAS = (

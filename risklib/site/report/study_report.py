@@ -5,8 +5,8 @@ from dataclasses import replace
 from itertools import count
 
 from risklib.calculator.report import steps
-from risklib.calculator.report import steps as site_changes
 from risklib.calculator.report.phrasing import FormalPhrasing, blank, telling_digits, to_fill_in
+from risklib.calculator.report.steps import site_changes_blocks
 from risklib.calculator.rules import exceeds
 from risklib.calculator.solution import Solution
 from risklib.core.errors import Notice
@@ -35,7 +35,7 @@ from risklib.site.report.annexes import annexes
 from risklib.site.report.frequencies import leak_table
 from risklib.site.report.measures import choice_cautions
 from risklib.site.report.table_parts import MOST_ROWS, calculated, group_name, is_noise, shortened
-from risklib.site.study.findings import SIDES, Side, StudyResults
+from risklib.site.study.study_results import SIDES, Side, StudyResults
 
 
 def body(*texts: str) -> list[Block]:
@@ -140,7 +140,7 @@ def _inputs(results: StudyResults) -> Iterator[Block]:
     )
     yield from body(tr("The annexes give the model of the facility in full, so that the calculation can be repeated."))
     if results.solution:
-        yield from under(tr("The facility before the deviation"), site_changes.site_changes_blocks(results.solution))
+        yield from under(tr("The facility before the deviation"), site_changes_blocks(results.solution))
     # In groups, so that it can break across lines.
     rows = [(path.name, " ".join(own[n : n + 16] for n in range(0, 64, 16))) for path, own in results.files.items()]
     yield from under(

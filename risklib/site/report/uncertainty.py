@@ -11,8 +11,8 @@ from risklib.site.cautions import scenario_name
 from risklib.site.model.study_inputs import Range
 from risklib.site.report.indicators import decade_axis
 from risklib.site.report.table_parts import PER_YEAR, Json, figure, numeric
-from risklib.site.uncertainty.analysis import FixedInputs, Influence, Spread, UncertaintyAnalysis
-from risklib.site.uncertainty.factors import Factor
+from risklib.site.uncertainty.monte_carlo import FixedInputs, Influence, Spread, UncertaintyAnalysis
+from risklib.site.uncertainty.random_factors import Factor
 
 _INDICATORS = {
     "staff_risk": gettext_noop("Greatest individual risk of staff, a year"),

@@ -13,7 +13,7 @@ from risklib.site.measures.measure_sets import layouts_of
 from risklib.site.model.study_inputs import OF_CASUALTIES
 from risklib.site.risk.casualties import count_realisations
 from risklib.site.risk.indicators import Primaries
-from risklib.site.uncertainty.analysis import DRAWS_ANEW
+from risklib.site.uncertainty.monte_carlo import DRAWS_ANEW
 
 # Of one core, as on the station of benchmarks/station.py: for a realisation against an area or a road, and a point.
 _SECONDS_AN_AREA, _SECONDS_A_POINT = 2e-5, 1e-6

@@ -16,7 +16,7 @@ from risklib.site.consequence import Effect
 from risklib.site.model.site_file import People, Place
 from risklib.site.model.study_inputs import OF_CASUALTIES, Input
 from risklib.site.risk.indicators import Primaries, RiskModel, model_of
-from risklib.site.uncertainty.factors import Factor
+from risklib.site.uncertainty.random_factors import Factor
 
 
 @dataclass(frozen=True)

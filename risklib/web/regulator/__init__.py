@@ -2,8 +2,8 @@
 
 from fastapi import APIRouter
 
-from risklib.web.regulator import draft, figures
+from risklib.web.regulator import edition_tabs, release_tabs
 
 router = APIRouter(include_in_schema=False)
-router.include_router(figures.router)
-router.include_router(draft.router)
+router.include_router(release_tabs.router)
+router.include_router(edition_tabs.router)

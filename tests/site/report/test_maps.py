@@ -22,7 +22,7 @@ from risklib.site.report import maps
 from risklib.site.report.base_map import background
 from risklib.site.report.geojson import to_degrees
 from risklib.site.study import plan_picture
-from risklib.site.study.findings import findings_of
+from risklib.site.study.study_results import findings_of
 from tests.site.risk.test_breakdown import EXAMPLE, SITE, assert_adds_up
 from tests.support import cli
 

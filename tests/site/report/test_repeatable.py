@@ -14,7 +14,7 @@ from risklib.core.errors import RisklibError
 from risklib.site.reading import read_site
 from risklib.site.risk.indicators import indicators, model_of, primaries_of
 from risklib.site.study import workload
-from risklib.site.study.findings import check_study
+from risklib.site.study.study_results import check_study
 
 EFFECTS = {
     "пожар": {"kind": "pool_fire", "radius": 10, "distance": [10, 30, 50], "heat": [40, 10, 2]},

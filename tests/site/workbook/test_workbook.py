@@ -16,7 +16,7 @@ from risklib.site.frequency.leaks import Equipment
 from risklib.site.model.people import STANDARD_SHARES
 from risklib.site.model.site_file import Site
 from risklib.site.reading import read_own_keys, read_site
-from risklib.site.report.inputs import input_tables as tables_by_sheet
+from risklib.site.report.input_tables import input_tables as tables_by_sheet
 from risklib.site.report.template import as_workbook
 from risklib.site.risk.indicators import primaries_of
 from risklib.site.workbook.book import choices, chosen_from, layouts

@@ -14,11 +14,11 @@ from risklib.core.errors import RisklibError, misuse, quote, refuse
 from risklib.core.wording import msg
 from risklib.site.frequency import bdd
 from risklib.site.frequency.branches import ModelAssumptions
-from risklib.site.frequency.open_psa import definitions
-from risklib.site.frequency.open_psa.definitions import Definitions
+from risklib.site.frequency.open_psa import model_files
 from risklib.site.frequency.open_psa.elements import Id, Reference
 from risklib.site.frequency.open_psa.expressions import MISSION_TIME_TAG, Evaluator, Usage, probability
 from risklib.site.frequency.open_psa.instructions import MONOTONE, Connective, Formula, events_in
+from risklib.site.frequency.open_psa.model_files import Definitions
 from risklib.site.frequency.open_psa.operations import DEVIATES, HOURS_A_YEAR
 
 # The format leaves the mission time to the analysis.
@@ -99,12 +99,12 @@ class PsaModel:
             quantity = self.values.of(self.defined.basic_events[id.key], trace)
             self._chances[id] = EventProbability(probability(quantity, id.key, place), trace.tags)
 
-    def _expand(self, group: definitions.CommonCauseGroup) -> None:
+    def _expand(self, group: model_files.CommonCauseGroup) -> None:
         """Makes one independent event for each set of a group's members that can fail together."""
         trace = Usage()
         quantities = [self.values.of(expression, trace) for expression in (group.distribution, *group.factors)]
         total, *factors = (probability(quantity, group.name, group.place) for quantity in quantities)
-        shares = {size: share for size, share in definitions.common_cause_shares(group, factors).items() if share}
+        shares = {size: share for size, share in model_files.common_cause_shares(group, factors).items() if share}
         self._common_causes += sum(math.comb(len(group.members), size) for size in shares)
         if self._common_causes > MAX_COMMON_CAUSES:
             message = msg(

@@ -9,8 +9,8 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from risklib.calculator.applicability import caution_from_sites, is_insensitive, state_indicator, weigh_intervals
+from risklib.calculator.background_figures import CURRENT, RECOMPUTED, BackgroundFigure, ReleaseFigures
 from risklib.calculator.case import CaseInputs
-from risklib.calculator.figures import CURRENT, RECOMPUTED, BackgroundFigure, ReleaseFigures
 from risklib.calculator.hazard_degree import judge_hazard, needs_average
 from risklib.calculator.rules import DEGREES, exceeds, factor_table, rules
 from risklib.calculator.working import Kind, Working

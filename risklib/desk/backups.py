@@ -13,8 +13,8 @@ from risklib.core.errors import RisklibError
 from risklib.core.files import file_sha256
 from risklib.core.language import tr
 from risklib.desk.page import Said, Workspace, done, render
-from risklib.pipeline import keeping
-from risklib.pipeline.report.keeping import check_document, restored_document
+from risklib.pipeline import backups
+from risklib.pipeline.report.backups import check_document, restored_document
 from risklib.workspace.settings import NAME
 
 router = APIRouter(prefix="/keeping")
@@ -22,15 +22,15 @@ router = APIRouter(prefix="/keeping")
 
 @router.get("")
 def page(request: Request, workspace: Workspace, check: bool = False) -> Response:
-    checked = check_document(keeping.verify_all(workspace)) if check else None
-    return render(request, "keeping.html", checked=checked)
+    checked = check_document(backups.verify_all(workspace)) if check else None
+    return render(request, "backups.html", checked=checked)
 
 
 @router.get("/backup")
 def backup(workspace: Workspace) -> Response:
     folder = Path(tempfile.mkdtemp(prefix="risklib-"))
     try:
-        made = keeping.back_up(workspace, folder / "backup.zip", Said())
+        made = backups.back_up(workspace, folder / "backup.zip", Said())
     except BaseException:
         shutil.rmtree(folder, ignore_errors=True)
         raise
@@ -53,7 +53,7 @@ def restore(request: Request, workspace: Workspace, archive: UploadFile) -> Resp
         if folder.is_dir():
             return done(request, "/keeping", tr("This backup is restored in {path}", path=folder), how_to_open)
         try:
-            restored = keeping.restore(copy, folder, archive.filename or "")
+            restored = backups.restore(copy, folder, archive.filename or "")
         except RisklibError as error:
-            return render(request, "keeping.html", error.notices)
-    return render(request, "keeping.html", checked=restored_document(restored), how_to_open=how_to_open)
+            return render(request, "backups.html", error.notices)
+    return render(request, "backups.html", checked=restored_document(restored), how_to_open=how_to_open)

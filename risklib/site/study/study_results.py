@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
+from risklib.calculator.background_figures import BackgroundFigure
 from risklib.calculator.case import Case, SiteFacts
-from risklib.calculator.figures import BackgroundFigure
 from risklib.calculator.route import rank
 from risklib.calculator.rules import exceeds
 from risklib.calculator.solution import Calculator, Solution
@@ -36,8 +36,8 @@ from risklib.site.risk.breakdown import (
 from risklib.site.risk.indicators import Assessment, Indicators, Primaries, assess_site, model_of, primaries_of
 from risklib.site.study.plan_picture import SiteDrawing, read_drawing
 from risklib.site.study.workload import check_workload
-from risklib.site.uncertainty.analysis import UncertaintyAnalysis, analyse
-from risklib.site.uncertainty.factors import has_ranges
+from risklib.site.uncertainty.monte_carlo import UncertaintyAnalysis, analyse
+from risklib.site.uncertainty.random_factors import has_ranges
 
 Side = Literal["staff", "public"]
 SIDES: tuple[Side, ...] = ("staff", "public")

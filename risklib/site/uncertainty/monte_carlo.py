@@ -15,8 +15,7 @@ from risklib.site.common import Term
 from risklib.site.model.site_file import Site
 from risklib.site.model.study_inputs import OF_CASUALTIES, Input
 from risklib.site.risk.indicators import RiskModel
-from risklib.site.uncertainty import factors as laws
-from risklib.site.uncertainty.factors import Factor, factors_of, has_ranges
+from risklib.site.uncertainty import random_factors as laws
 from risklib.site.uncertainty.propagation import (
     SampledIndicators,
     accident_frequencies,
@@ -25,6 +24,7 @@ from risklib.site.uncertainty.propagation import (
     propagate,
     scenario_groups,
 )
+from risklib.site.uncertainty.random_factors import Factor, factors_of, has_ranges
 
 
 @dataclass(frozen=True)

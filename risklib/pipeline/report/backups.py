@@ -5,7 +5,7 @@ from typing import Any
 from risklib.core.errors import first_few
 from risklib.core.language import tr
 from risklib.documents.model import Block, Caution, Cell, Document, Items, Paragraph, Table, Toned
-from risklib.pipeline.keeping import Backup, WorkspaceCheck
+from risklib.pipeline.backups import Backup, WorkspaceCheck
 from risklib.release.record import label_of
 
 _MOST_FAULTS = 5

@@ -11,9 +11,10 @@ from risklib.core.errors import Notice, RisklibError, quote, refuse
 from risklib.core.text import fold
 from risklib.core.wording import msg
 from risklib.site.common import table
-from risklib.site.hazards.entries import CATEGORIES, CATEGORY_OF, RowReader, demand_of, entry_of
 from risklib.site.hazards.records import EventTotal, HazardStudy, Location, NodeCoverage, StudyEntry, StudyNode
-from risklib.site.hazards.vocabulary import (
+from risklib.site.hazards.study_entries import CATEGORIES, CATEGORY_OF, RowReader, demand_of, entry_of
+from risklib.site.hazards.worksheet import NODE_LABEL, NODES, Worksheet, WorksheetRow, read_worksheet, rows_of
+from risklib.site.hazards.worksheet_words import (
     Deviation,
     deviation_of,
     deviations_of,
@@ -23,7 +24,6 @@ from risklib.site.hazards.vocabulary import (
     says_nothing,
     words,
 )
-from risklib.site.hazards.worksheet import NODE_LABEL, NODES, Worksheet, WorksheetRow, read_worksheet, rows_of
 
 
 def read_studies(path: Path) -> list[HazardStudy]:

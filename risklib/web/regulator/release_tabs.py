@@ -17,7 +17,7 @@ from risklib.core.text import year_runs
 from risklib.core.wording import msg
 from risklib.documents.model import Caution, Document, Heading
 from risklib.release.index import Index
-from risklib.web.regulator.draft import unpublished_note
+from risklib.web.regulator.edition_tabs import unpublished_note
 from risklib.web.regulator.tab import Tab, Visit
 
 

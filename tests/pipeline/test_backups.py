@@ -11,7 +11,7 @@ import pytest
 
 from risklib.background.diff import earlier_index
 from risklib.core import files, paths
-from risklib.pipeline.keeping import CONTENTS
+from risklib.pipeline.backups import CONTENTS
 from risklib.release.index import Index
 from tests.support import Workspace, cli, one, series, snapshot
 

@@ -17,7 +17,8 @@ from risklib.core.wording import Text, msg
 from risklib.site.common import as_number, table
 from risklib.site.hazards.ranking import integrity_of, place_in_matrix
 from risklib.site.hazards.records import LoopDemand, LopaResult, Rating, Safeguard, ScenarioData, StudyEntry
-from risklib.site.hazards.vocabulary import (
+from risklib.site.hazards.worksheet import SUBJECT, WorksheetRow
+from risklib.site.hazards.worksheet_words import (
     BANDS,
     LEVELS,
     PLAIN_LEVELS,
@@ -32,7 +33,6 @@ from risklib.site.hazards.vocabulary import (
     words,
     worst,
 )
-from risklib.site.hazards.worksheet import SUBJECT, WorksheetRow
 
 # The worst first. A row that nobody rated may be as bad as any.
 CATEGORIES = ("high", "unrated", "medium", "low")
