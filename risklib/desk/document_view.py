@@ -36,7 +36,7 @@ _TIERS = ("offer", "suggestion", "passage")
 
 
 @dataclass(frozen=True)
-class Item:
+class FoundPassage:
     """An offer, a suggestion, or a passage from which a figure may be entered."""
 
     page: int
@@ -80,7 +80,7 @@ class OpenDocument:
     # If not, `count` is of the parts in which it is shown, and those are never cited.
     has_pages: bool
     found: FoundInProse
-    items: dict[int, list[Item]]
+    items: dict[int, list[FoundPassage]]
     paragraphs: dict[int, list[TextParagraph]]
     is_searched: bool = True
 
@@ -192,12 +192,14 @@ def _divide(paragraphs: list[TextParagraph]) -> int:
     return part
 
 
-def _items(found: FoundInProse) -> dict[int, list[Item]]:
+def _items(found: FoundInProse) -> dict[int, list[FoundPassage]]:
     figures = [*found.offers, *found.suggestions]
-    items = [Item(one.page or 1, one.passage, (one.indicator,), reasons_text(one.doubts), one) for one in figures]
+    items = [
+        FoundPassage(one.page or 1, one.passage, (one.indicator,), reasons_text(one.doubts), one) for one in figures
+    ]
     quoted = {one.passage for one in figures}
     others = [one for one in found.passages if one.text not in quoted and " | " not in one.text]
-    items += [Item(one.page or 1, one.text, one.indicators, one.unsure) for one in others]
+    items += [FoundPassage(one.page or 1, one.text, one.indicators, one.unsure) for one in others]
     by_page = defaultdict(list)
     for item in {item.name: item for item in items}.values():
         by_page[item.page].append(item)
@@ -211,7 +213,7 @@ class Piece(NamedTuple):
     """A stretch of a paragraph, and the item whose sentence or number it is."""
 
     text: str
-    item: Item | None
+    item: FoundPassage | None
     is_number: bool
 
 
@@ -238,7 +240,7 @@ def _address(jpeg: bytes) -> str:
     return f"data:image/jpeg;base64,{base64.b64encode(jpeg).decode()}"
 
 
-def _blocks(upload: Upload, paragraphs: list[TextParagraph], items: list[Item]) -> list[tuple[str, Any]]:
+def _blocks(upload: Upload, paragraphs: list[TextParagraph], items: list[FoundPassage]) -> list[tuple[str, Any]]:
     blocks: list[tuple[str, Any]] = []
     for paragraph in paragraphs:
         if " | " in paragraph.text:
@@ -254,8 +256,8 @@ def _blocks(upload: Upload, paragraphs: list[TextParagraph], items: list[Item]) 
     return blocks
 
 
-def _pieces(text: str, items: list[Item]) -> list[Piece]:
-    owners: list[tuple[Item | None, bool]] = [(None, False)] * len(text)
+def _pieces(text: str, items: list[FoundPassage]) -> list[Piece]:
+    owners: list[tuple[FoundPassage | None, bool]] = [(None, False)] * len(text)
     weakest_first = sorted(items, key=lambda item: -_TIERS.index(item.tier))
     placed = [(item, start) for item in weakest_first if (start := text.find(item.text)) >= 0]
     for item, start in placed:

@@ -21,7 +21,7 @@ from risklib.core.language import language, tr
 from risklib.core.periods import FIRST_YEAR
 from risklib.core.text import plain
 from risklib.core.wording import msg
-from risklib.desk.document_view import Item, OpenDocument, open_document, shown_page
+from risklib.desk.document_view import FoundPassage, OpenDocument, open_document, shown_page
 from risklib.desk.entering import Fields, Form, asked_year, shown_years, submit
 from risklib.desk.page import Workspace, done, render
 from risklib.desk.uploads import Upload, find_upload
@@ -227,15 +227,15 @@ def _typed_entries(cells: dict[str, Figure], form: Form, citation: Citation, tab
     return entries
 
 
-def _is_chosen(item: Item, form: Form) -> bool:
+def _is_chosen(item: FoundPassage, form: Form) -> bool:
     return bool(form.text(f"{item.name}.take" if item.offer else f"{item.name}.value"))
 
 
-def _given(item: Item, form: Form) -> dict[str, str]:
+def _given(item: FoundPassage, form: Form) -> dict[str, str]:
     return {part: form.text(f"{item.name}.{part}", offered) for part, offered in item.offered.items()}
 
 
-def _mind_unticked(item: Item, form: Form) -> None:
+def _mind_unticked(item: FoundPassage, form: Form) -> None:
     """A person who has corrected an offer would take it for stored."""
     given = _given(item, form)
     # A list cannot show a series whose sector is not known, and so sends none.
@@ -245,7 +245,7 @@ def _mind_unticked(item: Item, form: Form) -> None:
         form.fault(f"{item.name}.value", message, msg("Tick it, or clear its value."))
 
 
-def _entry(item: Item, form: Form, citation: Citation) -> Entry | None:
+def _entry(item: FoundPassage, form: Form, citation: Citation) -> Entry | None:
     """An offer that was changed in any way counts as typed."""
     given = _given(item, form)
     indicator, _, sector = given["series"].partition(".")
@@ -283,7 +283,7 @@ def _take_once(entries: dict[str, Entry], name: str, entry: Entry, form: Form) -
             form.fault(place, msg("this figure is chosen twice, with different values"), msg("Keep one."))
 
 
-def _standing(item: Item, stored: _Stored) -> tuple[str, str]:
+def _standing(item: FoundPassage, stored: _Stored) -> tuple[str, str]:
     """A tone, and what the workspace has for an offer."""
     if item.offer is None or not item.offer.year or item.offered["series"] not in stored.series[item.offer.indicator]:
         return "", ""

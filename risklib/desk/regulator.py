@@ -19,7 +19,7 @@ from risklib.web.form import Fields
 from risklib.web.pages import Content
 from risklib.web.regulator import edition_tabs
 from risklib.web.regulator.portfolios import Portfolios
-from risklib.web.regulator.tab import Host, Visit, titles
+from risklib.web.regulator.tab import Host, TabRequest, titles
 from risklib.workspace.folder import scratch_folder
 
 _PORTFOLIOS = ".risklib-portfolios"
@@ -70,13 +70,13 @@ def _decide(request: Request, fields: Fields) -> Response:
     return done(request, f"/decision?{urlencode(query)}", said)
 
 
-def _check_may_change(visit: Visit) -> None:
+def _check_may_change(visit: TabRequest) -> None:
     visit.check_is_as_seen()
     if not visit.can_decide:
         raise misuse(msg("a decision is taken on the latest release only"))
 
 
-def _save(visit: Visit) -> str:
+def _save(visit: TabRequest) -> str:
     blank = [key for key in ("kind", "by", "reason") if key not in visit.fields]
     decision = edition_tabs.trial_of(visit)
     if blank or decision is None:
@@ -88,7 +88,7 @@ def _save(visit: Visit) -> str:
     return tr("The decision is saved, and the draft follows it. Publish a release to put it in the bulletin.")
 
 
-def _remove(visit: Visit) -> str:
+def _remove(visit: TabRequest) -> str:
     rate = visit.fields["remove"]
     if any(decision.rate == rate for decision in visit.decisions):
         _check_may_change(visit)

@@ -14,7 +14,7 @@ from risklib.core.text import fold
 from risklib.core.wording import msg
 from risklib.release.locating import in_force, latest_id, named_in_latest, open_release
 from risklib.release.reader import Release, require_whole
-from risklib.release.record import RECORD_SUFFIX, Event, append, now
+from risklib.release.record import RECORD_SUFFIX, StatusEvent, append, now
 from risklib.release.standing import standing_notices
 from risklib.release.versions import point_latest_at
 from risklib.workspace.folder import Say, locked
@@ -39,7 +39,7 @@ def approve(workspace: Path, id: str, by: str, say: Say, fingerprint: str = "") 
             require_approvable(workspace, release)
             if publishing_settings(workspace).approval:
                 _require_second_person(release, name)
-            _note(workspace, release, Event("approved", release.fingerprint, now(), name), say)
+            _note(workspace, release, StatusEvent("approved", release.fingerprint, now(), name), say)
         settle(workspace, say)
         _write_reports(workspace, release, say)
     return Signed(release, is_new)
@@ -54,7 +54,7 @@ def retract(workspace: Path, id: str, by: str, reason: str, say: Say, fingerprin
         release = _as_seen(workspace, id, fingerprint)
         is_new = release.status != "retracted"
         if is_new:
-            _note(workspace, release, Event("retracted", release.fingerprint, now(), name, reason), say)
+            _note(workspace, release, StatusEvent("retracted", release.fingerprint, now(), name, reason), say)
         settle(workspace, say)
         _write_reports(workspace, release, say)
     return Signed(release, is_new)
@@ -132,7 +132,7 @@ def replacement_for(workspace: Path, release: Release) -> Release | None:
     return later[-1] if later else in_force_before(workspace, release)
 
 
-def _replacements_due(workspace: Path) -> Iterator[tuple[Release, Event]]:
+def _replacements_due(workspace: Path) -> Iterator[tuple[Release, StatusEvent]]:
     for release in _with_records(workspace):
         record = release.record
         if record.retraction is None:
@@ -140,10 +140,10 @@ def _replacements_due(workspace: Path) -> Iterator[tuple[Release, Event]]:
         instead = replacement_for(workspace, release)
         id, fingerprint = (instead.id, instead.fingerprint) if instead else ("", "")
         if id != (record.replacement.replacement if record.replacement else ""):
-            yield release, Event("replaced", release.fingerprint, now(), "", "", id, fingerprint)
+            yield release, StatusEvent("replaced", release.fingerprint, now(), "", "", id, fingerprint)
 
 
-def _note(workspace: Path, release: Release, event: Event, say: Say) -> None:
+def _note(workspace: Path, release: Release, event: StatusEvent, say: Say) -> None:
     """The ready reports go first, so that a kill never leaves one that tells the old standing."""
     for path in ready_paths(workspace, release):
         try:

@@ -73,7 +73,7 @@ class Contents:
 
 
 @dataclass(frozen=True)
-class Offer:
+class ListedRelease:
     """A release that a source has."""
 
     release: str
@@ -122,7 +122,7 @@ def _check_count(count: int, limit: int, source: str) -> None:
         raise refuse("limit", msg("it lists more than the {limit} entries allowed", limit=limit), file=source)
 
 
-def read_index(index: bytes, source: str) -> tuple[str, list[Offer]]:
+def read_index(index: bytes, source: str) -> tuple[str, list[ListedRelease]]:
     """A site's latest release, or "" if it has none in force, and all its releases."""
     try:
         document = json.loads(index)
@@ -131,7 +131,7 @@ def read_index(index: bytes, source: str) -> tuple[str, list[Offer]]:
             raise refuse("newer_format", message, msg("Upgrade risklib."), source)
         _check_count(len(document["releases"]), MAX_RELEASES, source)
         offers = [
-            Offer(_matched(_ID, row["release"]), _matched(_SHA256, row["manifest_sha256"]), row["record"])
+            ListedRelease(_matched(_ID, row["release"]), _matched(_SHA256, row["manifest_sha256"]), row["record"])
             for row in document["releases"]
         ]
         ids = {offer.release for offer in offers}

@@ -24,7 +24,7 @@ from risklib.core.network import DownloadError, is_web_address, without_password
 from risklib.core.progress import warn
 from risklib.core.wording import Text, late, msg
 from risklib.release import delivery
-from risklib.release.delivery import INDEX, MANIFEST, ArchiveStore, FolderStore, Offer, Store, WebStore, damaged
+from risklib.release.delivery import INDEX, MANIFEST, ArchiveStore, FolderStore, ListedRelease, Store, WebStore, damaged
 from risklib.release.record import MAX_RECORD_BYTES, RECORD_SUFFIX, now, read_events
 
 _CACHE_VARIABLE = "RISKLIB_CACHE"
@@ -241,12 +241,12 @@ class KeptCopy:
             write_atomically(curated / "LATEST", f"{latest}\n".encode())
         write_atomically(self.root / _CHECKED, f"{now()} {only}".encode())
 
-    def _offer(self, store: Store, release: str, scratch: Path) -> Offer:
+    def _offer(self, store: Store, release: str, scratch: Path) -> ListedRelease:
         manifest = self._read(store, f"{release}/{MANIFEST}", scratch) or b""
         record = self._read(store, release + RECORD_SUFFIX, scratch, MAX_RECORD_BYTES)
         if record is not None:
             self._check_record(release, scratch)
-        return Offer(release, sha256(manifest), (record or b"").decode("utf-8-sig"))
+        return ListedRelease(release, sha256(manifest), (record or b"").decode("utf-8-sig"))
 
     def _check_record(self, release: str, record: Path) -> None:
         try:
@@ -255,7 +255,7 @@ class KeptCopy:
             place = f"{self.name}, {release}{RECORD_SUFFIX}"
             raise RisklibError(dataclasses.replace(error.notices[0], file=place)) from None
 
-    def _take_record(self, offer: Offer, scratch: Path) -> None:
+    def _take_record(self, offer: ListedRelease, scratch: Path) -> None:
         """A record only grows. So a source that has been put back to an older state takes no retraction back."""
         folder = self.root / "curated" / offer.release
         record = folder.with_name(offer.release + RECORD_SUFFIX)
@@ -270,7 +270,7 @@ class KeptCopy:
             self._check_record(offer.release, scratch)
             _put(scratch, record)
 
-    def _take_manifest(self, store: Store, offer: Offer, scratch: Path) -> None:
+    def _take_manifest(self, store: Store, offer: ListedRelease, scratch: Path) -> None:
         """One damaged release does not keep the others from being read."""
         path = f"{offer.release}/{MANIFEST}"
         kept = self.root / "curated" / path

@@ -26,7 +26,7 @@ SHORT = 12
 
 
 @dataclass(frozen=True)
-class Event:
+class StatusEvent:
     """One line of a record. Names are as people stated them: nothing proves them."""
 
     event: EventKind
@@ -48,18 +48,18 @@ class Event:
 @dataclass(frozen=True)
 class Record:
     needs_approval: bool
-    events: tuple[Event, ...]
+    events: tuple[StatusEvent, ...]
 
     @property
-    def approval(self) -> Event | None:
+    def approval(self) -> StatusEvent | None:
         return self._last("approved")
 
     @property
-    def retraction(self) -> Event | None:
+    def retraction(self) -> StatusEvent | None:
         return self._last("retracted")
 
     @property
-    def replacement(self) -> Event | None:
+    def replacement(self) -> StatusEvent | None:
         """The event that names what to use instead of a retracted release, if there is anything."""
         last = self._last("replaced")
         return last if last and last.replacement else None
@@ -91,7 +91,7 @@ class Record:
             }
         return {"status": self.status, "approval": approval, "retraction": retraction}
 
-    def _last(self, kind: EventKind) -> Event | None:
+    def _last(self, kind: EventKind) -> StatusEvent | None:
         return next((event for event in reversed(self.events) if event.event == kind), None)
 
 
@@ -104,7 +104,7 @@ def now() -> str:
     return dt.datetime.now(dt.UTC).isoformat(timespec="seconds")
 
 
-def read_events(path: Path, fingerprint: str) -> tuple[Event, ...]:
+def read_events(path: Path, fingerprint: str) -> tuple[StatusEvent, ...]:
     """A line that cannot be understood is an error: it might have been a retraction."""
     if not path.exists():
         return ()
@@ -121,16 +121,16 @@ def read_events(path: Path, fingerprint: str) -> tuple[Event, ...]:
     return tuple(event for event in events if event.fingerprint == fingerprint)
 
 
-def _event(line: dict[str, Any]) -> Event:
-    known = {field.name for field in dataclasses.fields(Event)}
-    event = Event(**{key: value for key, value in line.items() if key in known})
+def _event(line: dict[str, Any]) -> StatusEvent:
+    known = {field.name for field in dataclasses.fields(StatusEvent)}
+    event = StatusEvent(**{key: value for key, value in line.items() if key in known})
     if event.event not in get_args(EventKind) or not all(isinstance(value, str) for value in vars(event).values()):
         raise ValueError
     dt.datetime.fromisoformat(event.at)
     return event
 
 
-def append(path: Path, event: Event) -> None:
+def append(path: Path, event: StatusEvent) -> None:
     """The caller holds the workspace's lock. A kill leaves the record with the whole line or without it."""
     before = path.read_bytes().rstrip() + b"\n" if path.exists() else b""
     line = json.dumps({key: value for key, value in vars(event).items() if value}, ensure_ascii=False)

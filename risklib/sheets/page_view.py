@@ -37,7 +37,7 @@ _ROWS = re.compile(r"(?m)(?:^.* [-+]?\d[\d,.]* +(?:[-+]?\d[\d,.]*|[-–—]) *\r
 _PER_CENT = 100
 
 
-class Frame(NamedTuple):
+class PictureArea(NamedTuple):
     """A place on a page's picture, in per cent of its width and height."""
 
     left: float
@@ -54,13 +54,13 @@ class Quotation(NamedTuple):
 
 class Located(NamedTuple):
     # One for each line. There are none if the words were not found.
-    passage: list[Frame]
-    span: list[Frame]
+    passage: list[PictureArea]
+    span: list[PictureArea]
 
 
 class PageView(NamedTuple):
     jpeg: bytes
-    regions: list[tuple[Kind, Frame]]
+    regions: list[tuple[Kind, PictureArea]]
     # In the order of the quotations.
     located: list[Located]
 
@@ -97,7 +97,7 @@ def _jpeg(picture: Image.Image) -> bytes:
     return stream.getvalue()
 
 
-def _frame(page: PdfPage, box: Box) -> Frame:
+def _frame(page: PdfPage, box: Box) -> PictureArea:
     """The page may be turned or cropped."""
     size, x, y = 100 * _PER_CENT, ctypes.c_int(), ctypes.c_int()
     corners = []
@@ -105,7 +105,7 @@ def _frame(page: PdfPage, box: Box) -> Frame:
         pdfium.FPDF_PageToDevice(page, 0, 0, size, size, 0, *point, x, y)
         corners.append([min(max(value / 100, 0), _PER_CENT) for value in (x.value, y.value)])
     (left, right), (top, bottom) = map(sorted, zip(*corners, strict=True))
-    return Frame(left, top, round(right - left, 2), round(bottom - top, 2))
+    return PictureArea(left, top, round(right - left, 2), round(bottom - top, 2))
 
 
 def _boxes(layer: PdfTextPage, start: int, end: int) -> list[Box]:
@@ -122,13 +122,13 @@ def _around(boxes: list[Box]) -> Box:
     return min(lefts), min(bottoms), max(rights), max(tops)
 
 
-def _unruled_tables(page: PdfPage, layer: PdfTextPage, text: str) -> list[Frame]:
+def _unruled_tables(page: PdfPage, layer: PdfTextPage, text: str) -> list[PictureArea]:
     """Successive lines that each end in two numbers."""
     blocks = (_boxes(layer, *rows.span()) for rows in _ROWS.finditer(text))
     return [_frame(page, _around(boxes)) for boxes in blocks if boxes]
 
 
-def _is_free(frame: Frame, regions: list[tuple[Kind, Frame]]) -> bool:
+def _is_free(frame: PictureArea, regions: list[tuple[Kind, PictureArea]]) -> bool:
     return not any(
         frame.top < other.top + other.height and other.top < frame.top + frame.height for _, other in regions
     )
@@ -158,7 +158,7 @@ def _locate(page: PdfPage, layer: PdfTextPage, letters: str, positions: list[int
         else:
             start, shift = len(wanted) - ended, tail + _ANCHOR - len(wanted)
 
-    def frames(low: int, high: int) -> list[Frame]:
+    def frames(low: int, high: int) -> list[PictureArea]:
         if not start <= low < high <= end:
             return []
         return [_frame(page, box) for box in _boxes(layer, positions[low + shift], positions[high + shift - 1] + 1)]
@@ -182,7 +182,7 @@ def count_frames(path: Path, file: str) -> int:
 
 def view_of_picture(path: Path, file: str, number: int) -> PageView:
     if jpeg := _redrawn(path.read_bytes(), number - 1):
-        return PageView(jpeg, [("scan", Frame(0, 0, _PER_CENT, _PER_CENT))], [])
+        return PageView(jpeg, [("scan", PictureArea(0, 0, _PER_CENT, _PER_CENT))], [])
     raise _not_shown(file)
 
 

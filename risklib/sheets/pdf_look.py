@@ -25,7 +25,7 @@ _MOST_DEPTH = 15
 _SOUND_WORD = re.compile(r"[А-ЯЁ]?[а-яё]+|[А-ЯЁ]+|(?=.*[aeiouyAEIOUY])(?:[A-Z]?[a-z]+|[A-Z]+)")
 
 
-class Region(NamedTuple):
+class PageRegion(NamedTuple):
     kind: Kind
     box: Box
 
@@ -105,26 +105,26 @@ class _Drawn(NamedTuple):
         return min(self.box[2] - self.box[0], self.box[3] - self.box[1]) <= _THIN
 
 
-def regions_of(page: PdfPage, text: str, with_tables: bool = False) -> list[Region]:
+def regions_of(page: PdfPage, text: str, with_tables: bool = False) -> list[PageRegion]:
     """What the page's text does not tell. Ruled tables take longer to find, and so are found only on request."""
     whole: Box = page.get_bbox()
     if is_garbled(text):
-        return [Region("garbled", whole)]
+        return [PageRegion("garbled", whole)]
     handles = (pdfium.FPDFPage_GetObject(page.raw, index) for index in range(pdfium.FPDFPage_CountObjects(page.raw)))
     drawn = list(_drawn(handles, None, 0))
     images = [one for one in drawn if one.is_image]
     if sum(_area(one.box) for one in images) > _area(whole) / 2 and len(text) < _STAMP:
-        return [Region("scan", whole)]
-    found = [Region("picture", box) for box, _ in _clusters(images) if _is_large(box)]
+        return [PageRegion("scan", whole)]
+    found = [PageRegion("picture", box) for box, _ in _clusters(images) if _is_large(box)]
     # A page's background or frame would join all that is drawn on it.
     paths = [one for one in drawn if not one.is_image and _area(one.box) < 0.7 * _area(whole)]
     if not with_tables and not _is_chart(paths):
         return found
     for box, members in _clusters(paths):
         if _is_large(box) and _is_chart(members):
-            found.append(Region("chart", box))
+            found.append(PageRegion("chart", box))
         elif with_tables and box[2] - box[0] > _LEAST_WIDTH and box[3] - box[1] > _NEAR:
-            found.append(Region("table", box))
+            found.append(PageRegion("table", box))
     return found
 
 

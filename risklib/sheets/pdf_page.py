@@ -24,7 +24,7 @@ _SPACE, _CELL_GAP = 0.17, 0.9
 DESCENT = 0.22
 
 
-class Shape(TypedDict):
+class PdfShape(TypedDict):
     """A box, with pdfplumber's keys."""
 
     x0: float
@@ -35,7 +35,7 @@ class Shape(TypedDict):
     height: float
 
 
-class Char(Shape):
+class Char(PdfShape):
     text: str
     # The unit vector along its line: (1, 0) for upright text.
     along: tuple[float, float]
@@ -45,7 +45,7 @@ class Char(Shape):
     is_struck: bool
 
 
-class Edge(Shape):
+class Edge(PdfShape):
     # "h" or "v".
     orientation: str
 
@@ -157,8 +157,8 @@ class PageContent:
             270: PdfMatrix(0, -1, -1, 0, top, right),
         }[source.get_rotation()]
         self.edges: list[Edge] = []
-        self._strokes: list[Shape] = []
-        self._backgrounds: list[Shape] = []
+        self._strokes: list[PdfShape] = []
+        self._backgrounds: list[PdfShape] = []
         self._has_picture = False
         for index in range(pdfium.FPDFPage_CountObjects(source)):
             self._add(pdfium.FPDFPage_GetObject(source, index), self._upright, 0)
@@ -217,7 +217,7 @@ class PageContent:
             else:
                 x0, top = (left + near, base) if along[1] > 0 else (left - far, base - advance)
                 width, height = size, advance
-            place = Shape(x0=x0, x1=x0 + width, top=top, bottom=top + height, width=width, height=height)
+            place = PdfShape(x0=x0, x1=x0 + width, top=top, bottom=top + height, width=width, height=height)
             yield Char(
                 **place,
                 text=text,
@@ -260,13 +260,13 @@ def _outlines(path: Handle, matrix: PdfMatrix) -> list[list[Point]]:
     return found
 
 
-def _around(points: list[Point]) -> Shape:
+def _around(points: list[Point]) -> PdfShape:
     across, down = zip(*points, strict=True)
     x0, x1, top, bottom = min(across), max(across), min(down), max(down)
     return {"x0": x0, "x1": x1, "top": top, "bottom": bottom, "width": x1 - x0, "height": bottom - top}
 
 
-def inside(char: Shape, box: tuple[float, ...]) -> bool:
+def inside(char: PdfShape, box: tuple[float, ...]) -> bool:
     return bool(
         box[0] <= (char["x0"] + char["x1"]) / 2 < box[2] and box[1] <= (char["top"] + char["bottom"]) / 2 < box[3]
     )
@@ -299,7 +299,7 @@ def _without_copies(chars: list[Char]) -> list[Char]:
     return found
 
 
-def _mark_struck(chars: list[Char], strokes: list[Shape]) -> None:
+def _mark_struck(chars: list[Char], strokes: list[PdfShape]) -> None:
     """A stroke through the middle of upright letters, which ends where letters do. A table's rule runs further."""
     by_level: dict[int, list[Char]] = {}
     for char in chars:

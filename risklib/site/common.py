@@ -24,7 +24,7 @@ def table(name: str) -> dict[str, Any]:
 
 
 @dataclass(frozen=True)
-class Term(Key):
+class BareKey(Key):
     """A key or an id in a message, which a TOML file's author reads bare, or as `written`: `pool_fire`, `[[leaks]]`.
 
     A workbook's author reads its heading or its word instead.
@@ -42,10 +42,10 @@ def keys(names: str, kind: type[Key] = Key) -> dict[str, Key]:
 
 
 def terms(names: Iterable[str], join: Callable[[Iterable[str]], str] = ", ".join) -> Text:
-    return late(_joined, join, tuple(map(Term, names)))
+    return late(_joined, join, tuple(map(BareKey, names)))
 
 
-def _joined(join: Callable[[Iterable[str]], str], words: Iterable[Term]) -> str:
+def _joined(join: Callable[[Iterable[str]], str], words: Iterable[BareKey]) -> str:
     return join(map(str, words))
 
 

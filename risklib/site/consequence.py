@@ -18,7 +18,7 @@ from risklib.core.formats import amount, listed
 from risklib.core.wording import Key, late, msg
 from risklib.site import harm
 from risklib.site.arrays import Flags, Floats, Values
-from risklib.site.common import Amount, Positive, Term, keys, table, terms
+from risklib.site.common import Amount, BareKey, Positive, keys, table, terms
 
 Hazard = Literal["thermal", "blast", "toxic"]
 # Kind → its hazard, the keys that it needs and those that it may have.
@@ -65,9 +65,9 @@ class Effect(Strict):
     def _check(self) -> Self:
         _, needed, allowed = _KINDS[self.kind]
         if missing := [key for key in needed.split() if not getattr(self, key)]:
-            raise ValueError(msg("a {kind} needs {keys}", kind=Term(self.kind), keys=terms(missing, listed)))
+            raise ValueError(msg("a {kind} needs {keys}", kind=BareKey(self.kind), keys=terms(missing, listed)))
         if unused := sorted(self.model_fields_set - {"kind", *_AIMING, *needed.split(), *allowed.split()}):
-            raise ValueError(msg("a {kind} takes no {keys}", kind=Term(self.kind), keys=terms(unused)))
+            raise ValueError(msg("a {kind} takes no {keys}", kind=BareKey(self.kind), keys=terms(unused)))
         if any(len(getattr(self, key)) not in (0, len(self.distance)) for key in _CURVES):
             raise ValueError(msg("each list must have a value for every distance"))
         if np.any(np.diff(self.distance) <= 0) or not self.reach:

@@ -116,21 +116,21 @@ def _damaged() -> RisklibError:
 
 
 @dataclass(frozen=True)
-class Upload:
+class SentFile:
     name: str
     data: bytes
 
 
-async def _sent(request: Request) -> tuple[Fields, Upload | None]:
+async def _sent(request: Request) -> tuple[Fields, SentFile | None]:
     async with request.form(max_files=1, max_part_size=MAX_FORM_BYTES) as sent:
         file, upload = sent.get("_file", ""), None
         if not isinstance(file, str) and file.filename:
-            upload = Upload(file.filename, await file.read())
+            upload = SentFile(file.filename, await file.read())
         return {key: value for key, value in sent.items() if isinstance(value, str)}, upload
 
 
 router = APIRouter(include_in_schema=False)
-Sent = Annotated[tuple[Fields, Upload | None], Depends(_sent)]
+Sent = Annotated[tuple[Fields, SentFile | None], Depends(_sent)]
 
 
 @router.get("/")
@@ -244,7 +244,7 @@ def _removed(visit: Visit) -> tuple[Fields, ...]:
     return _cases_in(visit.controls.get("_removed") or "[]")
 
 
-def _open(visit: Visit, keeper: Keeper, upload: Upload | None) -> None:
+def _open(visit: Visit, keeper: Keeper, upload: SentFile | None) -> None:
     if upload is None:
         raise refuse("usage", msg("choose the justification's file first"))
     stored.check_amount(1, len(upload.data), upload.name, keeper.max_packed)

@@ -11,7 +11,7 @@ from risklib.core.config import Strict
 from risklib.core.errors import quote, refuse
 from risklib.core.wording import Key, msg
 from risklib.sheets.headed import read_list
-from risklib.site.common import Number, Positive, Term, as_number, spelled, table
+from risklib.site.common import BareKey, Number, Positive, as_number, spelled, table
 
 _HOURS_IN_A_YEAR = 8784
 _HEADINGS = {
@@ -144,11 +144,11 @@ def _own_rates(item: Equipment) -> dict[str, float]:
 
 def _check_size(item: Equipment, type: str, per: str) -> None:
     if per == "metre":
-        reason = msg("the frequency of {type} is per metre", type=Term(type))
+        reason = msg("the frequency of {type} is per metre", type=BareKey(type))
     elif per == "hour":
-        reason = msg("the frequency of {type} is per hour", type=Term(type))
+        reason = msg("the frequency of {type} is per hour", type=BareKey(type))
     else:
-        reason = msg("the frequency of {type} is per year", type=Term(type))
+        reason = msg("the frequency of {type} is per year", type=BareKey(type))
     for field, is_needed in (("length", per == "metre"), ("hours", per == "hour")):
         is_given = getattr(item, field) is not None
         if is_needed and not is_given:

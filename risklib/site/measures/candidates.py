@@ -8,7 +8,7 @@ from typing import Any
 from risklib.core.errors import Notice, RisklibError, quote, refuse, suggest
 from risklib.core.language import gettext_noop
 from risklib.core.wording import msg
-from risklib.site.common import Term
+from risklib.site.common import BareKey
 from risklib.site.model.people import MAX_PEOPLE, share_of
 from risklib.site.model.site_file import People, Place, Site
 from risklib.site.model.study_inputs import Kind, Measure
@@ -66,7 +66,7 @@ def check_size(site: Site, file: str) -> None:
         raise refuse(
             "no_data",
             msg("the site lists no measures"),
-            msg("Give each under {measures}.", measures=Term("measures", written="[[measures]]")),
+            msg("Give each under {measures}.", measures=BareKey("measures", written="[[measures]]")),
             file=file,
         )
     if len({row.name for row in site.measures}) > MAX_MEASURES or len(site.measures) > MAX_ROWS:
@@ -130,7 +130,7 @@ def _unknown(field: str, names: Sequence[str], known: Sequence[str]) -> Iterator
     for name in names:
         if name not in known:
             yield Notice(
-                "unknown_id", msg("{name} is not known", name=quote(name)), suggest(name, known, Term), field=field
+                "unknown_id", msg("{name} is not known", name=quote(name)), suggest(name, known, BareKey), field=field
             )
 
 

@@ -17,7 +17,7 @@ from risklib.core.errors import quote
 from risklib.core.formats import amount, listed, local
 from risklib.core.wording import Key, Text, late, msg
 from risklib.site.arrays import Flags, Floats
-from risklib.site.common import Amount, Names, Number, Positive, Share, Term, keys, table, terms
+from risklib.site.common import Amount, BareKey, Names, Number, Positive, Share, keys, table, terms
 from risklib.site.model import polygons
 
 _DAY, _WEEK = 24 * 60, 7 * 24 * 60
@@ -243,7 +243,7 @@ class Place(Strict):
 
 
 def _one_shape() -> Text:
-    shapes = keys("x y", Term) | keys("size polygon line")
+    shapes = keys("x y", BareKey) | keys("size polygon line")
     return msg("give one of: {x} and {y}, with a {size} if it is a rectangle; a {polygon}; or a {line}", **shapes)
 
 

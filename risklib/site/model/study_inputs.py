@@ -14,7 +14,7 @@ from risklib.core.config import Strict
 from risklib.core.errors import quote
 from risklib.core.quantities import per_year
 from risklib.core.wording import Key, msg
-from risklib.site.common import Amount, Names, Number, Positive, Term, keys, table, terms
+from risklib.site.common import Amount, BareKey, Names, Number, Positive, keys, table, terms
 
 Prose = Annotated[str, Field(max_length=20_000)]
 
@@ -143,7 +143,7 @@ class Measure(Strict):
                 message = msg("{key} goes together with at least one of: {keys}", key=Key(subject), keys=terms(changes))
                 raise ValueError(message)
         if self.place and not self.people:
-            message = msg("{key} goes together with at least one of: {keys}", key=Key("place"), keys=Term("people"))
+            message = msg("{key} goes together with at least one of: {keys}", key=Key("place"), keys=BareKey("people"))
             raise ValueError(message)
         if not (self.scenarios or self.effect or self.people):
             message = msg(

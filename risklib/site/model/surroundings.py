@@ -15,7 +15,7 @@ from risklib.core.config import Strict
 from risklib.core.errors import quote
 from risklib.core.formats import local
 from risklib.core.wording import Key, late, msg
-from risklib.site.common import Amount, Number, Share, Term, as_number, keys, terms
+from risklib.site.common import Amount, BareKey, Number, Share, as_number, keys, terms
 
 _EDGES = ("left", "right", "bottom", "top")
 _POINTS = ("column1", "row1", "x1", "y1", "column2", "row2", "x2", "y2")
@@ -124,7 +124,7 @@ class WindRose(Strict):
             calms += [value for name, value in values.items() if name not in points]
             values = _in_order(points)
         if len(calms) > 1:
-            raise ValueError(msg("the wind rose gives {name} twice", name=Term("calm")))
+            raise ValueError(msg("the wind rose gives {name} twice", name=BareKey("calm")))
         if len(values) not in (4, 8, 16):
             raise ValueError(msg("a wind rose has 4, 8 or 16 points, clockwise from north"))
         shares, calm = _of_the_year(list(values), calms[0] if calms else 0)

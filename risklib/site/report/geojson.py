@@ -10,7 +10,7 @@ from risklib.core.errors import refuse
 from risklib.core.wording import Key, msg
 from risklib.documents.charts import Point
 from risklib.site.arrays import Floats
-from risklib.site.common import Term
+from risklib.site.common import BareKey
 from risklib.site.model.site_file import Site
 from risklib.site.report.base_map import Feature, equipment_features, people_features
 from risklib.site.report.table_parts import Json
@@ -56,7 +56,7 @@ def origin_of(site: Site, file: str = "") -> Point:
     """Latitude and longitude. Without them there are only metres, which GeoJSON cannot hold."""
     if site.plan is None or site.plan.latitude is None or site.plan.longitude is None:
         message = msg("GeoJSON is in degrees, and the site does not say where on the Earth it is")
-        keys = {"latitude": Key("latitude"), "longitude": Key("longitude"), "plan": Term("plan", written="[plan]")}
+        keys = {"latitude": Key("latitude"), "longitude": Key("longitude"), "plan": BareKey("plan", written="[plan]")}
         remedy = msg("Give {latitude} and {longitude} of the point x = 0, y = 0 under {plan}.", **keys)
         raise refuse("missing_key", message, remedy, file=file, field="plan")
     return site.plan.latitude, site.plan.longitude

@@ -14,7 +14,7 @@ from risklib.core.formats import amount, local
 from risklib.core.wording import Key, late, msg
 from risklib.site.arrays import Floats, Points
 from risklib.site.cautions import caution
-from risklib.site.common import Term, keys, one_of
+from risklib.site.common import BareKey, keys, one_of
 from risklib.site.frequency.branches import Branch, EventTree, StandardBranch, evaluate
 from risklib.site.frequency.event_trees import Leak, build_tree, ignition_cautions, leak_tree, read_tree
 from risklib.site.frequency.fault_trees import analyse
@@ -28,7 +28,7 @@ MAX_SCENARIOS = 20_000
 _METRES_A_POINT, _POINTS_A_REACH, MAX_POINTS = 10, 20, 300_000
 # Each stretch is cut in four where the site is small enough for that to cost little.
 _FINER, _CHEAP = 4, 2_000_000
-_LEAKS, _SCENARIOS = Term("leaks", written="[[leaks]]"), Term("scenarios", written="[[scenarios]]")
+_LEAKS, _SCENARIOS = BareKey("leaks", written="[[leaks]]"), BareKey("scenarios", written="[[scenarios]]")
 
 
 @dataclass(frozen=True)
@@ -266,7 +266,7 @@ def _points(
     """The points at which a leak may start, `[point, 2]`, and their `Scenario.slack`. `room` is the most allowed."""
     x, y, x2, y2 = place
     if x is None or y is None or (x2 is None) != (y2 is None):
-        axes = keys("x y x2 y2", Term)
+        axes = keys("x y x2 y2", BareKey)
         message = msg("{item} needs {x} and {y} in the list; a route, {x2} and {y2} too", item=quote(name), **axes)
         raise refuse("bad_value", message, file=file)
     start, end = np.array([x, y]), np.array([x, y] if x2 is None else [x2, y2])

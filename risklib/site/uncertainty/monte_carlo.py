@@ -11,7 +11,7 @@ from risklib.core.errors import refuse
 from risklib.core.formats import amount
 from risklib.core.wording import Text, late, msg
 from risklib.site.arrays import Floats, Indices
-from risklib.site.common import Term
+from risklib.site.common import BareKey
 from risklib.site.model.site_file import Site
 from risklib.site.model.study_inputs import OF_CASUALTIES, Input
 from risklib.site.risk.indicators import RiskModel
@@ -149,7 +149,7 @@ def analyse(model: RiskModel, draws: int | None = None, seed: int = SEED, also_a
         message = msg("the site gives no ranges, and Order 387 has none to take in their place")
         remedy = msg(
             "Give each under {ranges}, with its law and its source.",
-            ranges=Term("ranges", written="[[uncertainty.ranges]]"),
+            ranges=BareKey("ranges", written="[[uncertainty.ranges]]"),
         )
         raise refuse("no_data", message, remedy, file=model.primaries.path.name, field="uncertainty")
     factors = factors_of(model.primaries)

@@ -14,7 +14,7 @@ from risklib.core.errors import Notice, RisklibError, quote, refuse, suggest
 from risklib.core.formats import amount
 from risklib.core.wording import Key, Text, late, msg
 from risklib.site.arrays import Floats
-from risklib.site.common import Term
+from risklib.site.common import BareKey
 from risklib.site.model.people import MAX_ABOARD, MAX_PEOPLE, People
 from risklib.site.model.study_inputs import Input, Range
 from risklib.site.risk.indicators import Primaries
@@ -93,7 +93,7 @@ def _faults(own: Range, names: dict[str, set[int]]) -> Iterator[tuple[Text, Text
     seen: set[int] = set()
     for name in dict.fromkeys(own.of):
         if name not in names:
-            yield msg("{name} is not known", name=quote(name)), suggest(name, names, Term)
+            yield msg("{name} is not known", name=quote(name)), suggest(name, names, BareKey)
             continue
         if own.moves == "apart" and seen & names[name]:
             yield msg("{name} overlaps another name of the range, so they cannot move apart", name=quote(name)), ""

@@ -19,7 +19,7 @@ from risklib.core.formats import local
 from risklib.core.library_errors import misfit_cause
 from risklib.core.text import plain
 from risklib.core.wording import Key, Message, Text, addressing, audience, late, msg
-from risklib.site.common import Term
+from risklib.site.common import BareKey
 from risklib.site.frequency.branches import evaluate
 from risklib.site.frequency.event_trees import ListedTree, build_tree
 from risklib.site.frequency.leaks import Equipment, LeakFrequency, leaks_of_item
@@ -146,7 +146,7 @@ def _for_sheet(text: Text, layout: Layout, scenarios: Vocabulary | None) -> str:
 
 def _key_name(layout: Layout, scenarios: Vocabulary | None, key: Key) -> str | None:
     """A key's heading on this sheet, its parent or its children; or else the word for an id, or a sheet's title."""
-    if scenarios and key.name in scenarios.words and isinstance(key, Term):
+    if scenarios and key.name in scenarios.words and isinstance(key, BareKey):
         return scenarios.word_for(key.name)
     near = [own for own in layouts().values() if layout.id == own.parent or layout.parent == own.id]
     fields = {name.split(".")[0]: field for own in (*near, layout) for name, field in reversed(own.fields.items())}

@@ -32,7 +32,7 @@ from risklib.documents.model import Block, Caution, Document, Paragraph
 from risklib.release.index import Index
 from risklib.web.middleware import UPLOADS
 from risklib.web.regulator.portfolios import MAX_UNPACKED, SUFFIXES
-from risklib.web.regulator.tab import Host, Tab, TabAddress, Visit, typed_in
+from risklib.web.regulator.tab import Host, Tab, TabAddress, TabRequest, typed_in
 
 
 def _kinds(index: Index, rate: str) -> dict[str, str]:
@@ -46,7 +46,7 @@ def _kinds(index: Index, rate: str) -> dict[str, str]:
     }
 
 
-def trial_of(visit: Visit) -> Decision | None:
+def trial_of(visit: TabRequest) -> Decision | None:
     """The decision that the fields describe. It can be tried before it has a name and a reason."""
     fields, index = visit.fields, visit.index
     if "kind" not in fields:
@@ -74,13 +74,13 @@ def _value(index: Index, rate: str, text: str) -> float | str:
     return text if unit else float(f"{float(number) * order_divisor(index, rate):.12g}")
 
 
-def _followed(visit: Visit) -> tuple[Decision, ...]:
+def _followed(visit: TabRequest) -> tuple[Decision, ...]:
     trial = trial_of(visit)
     visit.values["is_trial"] = trial is not None
     return with_decision(visit.decisions, trial) if trial else visit.decisions
 
 
-def unpublished_note(visit: Visit) -> list[Caution]:
+def unpublished_note(visit: TabRequest) -> list[Caution]:
     """A document names its release, so it must say when the release alone would give another."""
     if visit.values.get("is_trial"):
         return [Caution(tr("This follows a trial decision, which is not saved."))]
@@ -94,16 +94,16 @@ def unpublished_note(visit: Visit) -> list[Caution]:
     return [Caution(note)]
 
 
-def _noted(visit: Visit, document: Document) -> Document:
+def _noted(visit: TabRequest, document: Document) -> Document:
     return replace(document, blocks=[*unpublished_note(visit), *document.blocks])
 
 
-def _edition(visit: Visit) -> Document:
+def _edition(visit: TabRequest) -> Document:
     edition = draft_edition(visit.index, visit.period(), _followed(visit))
     return _noted(visit, draft_report.document(visit.index, edition))
 
 
-def _portfolio(visit: Visit) -> Path | None:
+def _portfolio(visit: TabRequest) -> Path | None:
     """The desk has one user, so it goes on with the last upload. In `serve` that may be someone else's."""
     portfolios = visit.host.portfolios
     visit.values["suffixes"] = SUFFIXES
@@ -123,7 +123,7 @@ def _items_in(file: Path) -> list[Item]:
     return [item._replace(faults=(fault,)) if item.has_sites else item for item in items]
 
 
-def _impact_on(visit: Visit, portfolio: Path, decisions: Sequence[Decision]) -> Impact:
+def _impact_on(visit: TabRequest, portfolio: Path, decisions: Sequence[Decision]) -> Impact:
     cases = Portfolio([portfolio], [])
     impact = impact_of(cases, visit.workspace, visit.index.release.id, visit.period(), _items_in, decisions)
     # Where the upload is kept is no business of the reader's.
@@ -136,7 +136,7 @@ def _impact_on(visit: Visit, portfolio: Path, decisions: Sequence[Decision]) -> 
     return replace(impact, failures=failures)
 
 
-def _impact(visit: Visit) -> Document | None:
+def _impact(visit: TabRequest) -> Document | None:
     portfolio = _portfolio(visit)
     if portfolio is None:
         return None
@@ -149,7 +149,7 @@ def _portfolio_line(portfolio: Path) -> str:
     return tr("Portfolio: {name}.", name=portfolio.name)
 
 
-def _decision(visit: Visit) -> Document | None:
+def _decision(visit: TabRequest) -> Document | None:
     index, period = visit.index, visit.period()
     rows = draft_edition(index, period, visit.decisions)
     visit.values["choices"] = {row.rate: figures.listed_name(index, row.rate) for row in rows.figures}

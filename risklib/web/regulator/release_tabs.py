@@ -18,7 +18,7 @@ from risklib.core.wording import msg
 from risklib.documents.model import Caution, Document, Heading
 from risklib.release.index import Index
 from risklib.web.regulator.edition_tabs import unpublished_note
-from risklib.web.regulator.tab import Tab, Visit
+from risklib.web.regulator.tab import Tab, TabRequest
 
 
 def _no_data(index: Index, *periods: Period | None) -> list[Caution]:
@@ -46,7 +46,7 @@ def _subtitle(index: Index) -> str:
     return " · ".join(parts)
 
 
-def _overview(visit: Visit) -> Document:
+def _overview(visit: TabRequest) -> Document:
     index, subject = visit.index, Subject(visit.index, decisions=visit.decisions)
     blocks = [*_no_data(index), *unpublished_note(visit), *first_page.blocks(subject, with_all_rows=True)[1:]]
     if in_full := first_page.in_full(subject):
@@ -55,7 +55,7 @@ def _overview(visit: Visit) -> Document:
     return Document(tr("Background risk under Order 331"), blocks, _subtitle(index))
 
 
-def _figure(visit: Visit) -> Document:
+def _figure(visit: TabRequest) -> Document:
     index = visit.index
     lengths = [str(length) for length in range(SHORTEST, LONGEST + 1)]
     offered = [id for id in index.rates if index.printed_figure(id) or figures.known_years(index, id)]
@@ -72,14 +72,14 @@ def _figure(visit: Visit) -> Document:
     return replace(document, blocks=[*(unpublished_note(visit) if proposal else []), *document.blocks])
 
 
-def _tables(visit: Visit) -> Document:
+def _tables(visit: TabRequest) -> Document:
     index, period = visit.index, visit.period()
     return Document(
         tr("The Order's tables"), [*_no_data(index, period), *order_tables.blocks(index, period)], _subtitle(index)
     )
 
 
-def _comparison(visit: Visit) -> Document:
+def _comparison(visit: TabRequest) -> Document:
     index = visit.index
     usual = None if {"a", "b"} <= visit.fields.keys() else Subject(index).comparison
     for key, period in (("a", usual.a), ("b", usual.b)) if usual else ():

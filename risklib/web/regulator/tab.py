@@ -1,7 +1,7 @@
 """What the regulator's tabs share. A tab is a form and a document, which it shows and also gives as Word or Excel.
 
 Every form but an upload is sent by GET, so a result has an address to keep. A file's address is that of its page, with
-the state that the page was made from: see `Visit.file_link`.
+the state that the page was made from: see `TabRequest.file_link`.
 """
 
 from collections.abc import Callable, Sequence
@@ -68,7 +68,7 @@ class TabAddress(Address):
 
 
 @dataclass
-class Visit:
+class TabRequest:
     """One request for a tab: what was typed, and the one state of the inputs from which it is answered."""
 
     host: Host
@@ -128,7 +128,7 @@ class Visit:
 class Tab:
     page: str
     # None where there is nothing to show but the form.
-    document: Callable[[Visit], Document | None]
+    document: Callable[[TabRequest], Document | None]
     # The Order is for Russia as a whole, so its draft has no choice of territory.
     has_territory: bool = False
 
@@ -136,11 +136,11 @@ class Tab:
         router.add_api_route(self.page, self.page_of)
         router.add_api_route(self.page + ".{format}", self.file_of)
 
-    def visit(self, request: Request, fields: Fields) -> Visit:
+    def visit(self, request: Request, fields: Fields) -> TabRequest:
         workspace: Path = request.app.state.workspace
         release = open_release(workspace, fields.get("release"))
         index = index_of(release, fields.get("territory", "")) if self.has_territory else Index(release, "RU")
-        return Visit(request.app.state.regulator, workspace, TabAddress("", self.page, fields), index)
+        return TabRequest(request.app.state.regulator, workspace, TabAddress("", self.page, fields), index)
 
     def page_of(self, request: Request) -> Response:
         return self.show(request, _without_seen(typed_in(request)))
@@ -189,7 +189,7 @@ class Tab:
             return host.around(request, Content(visit.address, Markup(html), visit.index, _placed(problems)))
 
 
-def _without_standing(visit: Visit, document: Document) -> Document:
+def _without_standing(visit: TabRequest, document: Document) -> Document:
     """That a release is a candidate or retracted is said once: by a page's frame, and at the head of a file."""
     standing = standing_blocks(visit.index.release)
     return replace(document, blocks=[block for block in document.blocks if block not in standing])
