@@ -3,7 +3,7 @@
 import datetime as dt
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -310,12 +310,20 @@ class _Rollup:
         elif filled or measure.role != "exposure":
             doubts += self._doubts(series, year, able, is_zero=not filled)
             unit, number = self._sum(indicator, able)
-            columns = part.source.columns
-            column = address(0, columns.get(measure.role, columns["date"])).removesuffix("1")
+            column = self._cited_column(series, measure.role, part.source.columns)
             note = f"{sum(share.sums['events'] for share in filled)} rows of the register"
             into.add(series._replace(unit=unit), year, number, part.name, f"column {column}", doubts, note=note)
             if measure.role == "deaths":
                 self._name_deadliest(series, year, able)
+
+    def _cited_column(self, series: Series, role: str, columns: Mapping[str, int]) -> str:
+        """The letter of the column that is summed; or of one with an unknown name, for the row contract to blame."""
+        catalogue = self.into.catalogue
+        if series.indicator in catalogue.indicators and series.sector not in catalogue.sectors_of(series.indicator):
+            role = "sector" if "sector" in columns else role
+        elif series.territory not in catalogue.territories and "territory" in columns:
+            role = "territory"
+        return address(0, columns.get(role, columns["date"])).removesuffix("1")
 
     def _name_deadliest(self, series: Series, year: int, shares: list[SheetSums]) -> None:
         found = [(*event, part.name) for part, scope, _ in shares if (event := part.tally.deadliest.get((scope, year)))]

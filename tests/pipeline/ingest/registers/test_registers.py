@@ -14,7 +14,7 @@ from risklib.catalogue.load import load_catalogue
 from risklib.pipeline.ingest.read import read_file
 from risklib.workspace.companion import Reading
 from tests.sheets.savers import saved
-from tests.support import ROOT
+from tests.support import ROOT, cli
 
 HEADINGS = ["id", "date", "sector", "deaths", "damage, thousand RUB"]
 SECTORS = ["trunk_pipelines", "gas_distribution"]
@@ -161,3 +161,15 @@ def test_the_deadliest_event_is_dated_however_its_date_is_spelt(tmp_path):
     reading = Reading(sector="gas_distribution", covers="2020-2022")
     found = read_file(tmp_path / "a.csv", "a.csv", reading, load_catalogue(ROOT))
     assert [event[4:6] for event in found.deadliest] == [(3, "2020-12-31"), (5, "04.03.21"), (2, "2022-03-07")]
+
+
+@pytest.mark.parametrize(
+    ("sector", "territory", "fault", "column"),
+    [("Пекарни", "Москва", "Пекарни", "column C"), ("refining", "Атлантида", "Атлантида", "column D")],
+)
+def test_an_unknown_name_is_blamed_on_its_own_column(tmp_path, sector, territory, fault, column):
+    path = tmp_path / "register.csv"
+    path.write_text(f"id;date;sector;territory;deaths\nA1;14.03.2022;{sector};{territory};1\n", encoding="utf-8")
+    said = [line for line in cli("read", path, "--covers", "2022").err.splitlines() if fault in line]
+    assert said
+    assert all(column in line for line in said)
