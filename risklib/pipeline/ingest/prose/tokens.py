@@ -61,6 +61,9 @@ _SILENT = frozenset('.!…"«»“”„•·▪*\uf0b7\uf02d')
 _SAME_LETTERS = str.maketrans("ё–—−‑‒İ", "е-----i")
 _LOOK_ALIKES = str.maketrans("acekmhopbtxy", "асекмнорвтху")
 _MIXED = re.compile(r"\b(?:(?=[а-я]*[a-z])(?=[a-z]*[а-я])[a-zа-я]{2,40}|[bco])\b")
+# What follows «№» names a document or a well, and counts nothing: «№ 116-ФЗ», «№ К-12/3», «№№ 12, 15 и 17».
+_SERIAL = r"(?:[^\W\d]{1,4}-?)?\d\w*(?:[-./]\w+)*"
+_NUMBERED = rf"№ ?№ ?{_SERIAL}(?:(?:, | и ){_SERIAL})*|№ ?{_SERIAL}"
 _NONE = (
     r"не (?:был[оа] )?(?:зарегистрирован|зафиксирован|допущен|отмечен|произошл|происходил|был)[оаыи]?(?: ни одно\w+)?"
     r"|отсутств(?:уют|овали)|нет|никто не(?= погиб)|ни од(?:ин|ного|ной)"
@@ -90,7 +93,7 @@ def _scanner() -> tuple[re.Pattern[str], list[tuple[str, str]]]:
         pattern = "|".join(lines.strip().splitlines()).replace("~", r"\w*")
         patterns.append(rf"(?:{pattern})(?:(?<!\w)|(?!\w|-[а-я]))()")
     names += [("number", ""), ("unknown", "")]
-    patterns += [rf"(?:{numbers.START})()", r"(?:[^\W\d]+(?:-[^\W\d]+)*|\S)()"]
+    patterns += [rf"(?:{numbers.START})()", rf"(?:{_NUMBERED}|[^\W\d]+(?:-[^\W\d]+)*|\S)()"]
     return re.compile("|".join(patterns)), names
 
 

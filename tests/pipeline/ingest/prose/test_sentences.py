@@ -47,3 +47,11 @@ def test_a_text_offers_what_it_is_labelled_with(text, expected):
     found = read(text)
     assert {(*one.key, one.value) for one in found.offers} == {one[1:] for one in expected if not one[0]}, text
     assert {(*one.key, one.value) for one in found.suggestions} >= {one[1:] for one in expected if one[0]}, text
+
+
+@pytest.mark.parametrize("number", ["№ 12", "№12", "№ 12-бис", "№ К-12", "№ 12/3", "№№ 12, 15 и 17"])
+def test_a_number_of_a_well_or_a_document_is_no_figure(number):
+    found = read(
+        f"Объекты нефтегазодобывающей промышленности¶В 2019 году при аварии на скважине {number} погибли 2 человека."
+    )
+    assert {one.value for one in (*found.offers, *found.suggestions)} == {2}
