@@ -182,3 +182,10 @@ def test_what_is_kept_of_a_folder_ends_with_any_change_in_it(tmp_path, monkeypat
     file.write_text("2")
     os.utime(file, (1, 1))
     assert read() == "2"
+
+
+def test_a_backup_packed_by_a_method_with_no_bound_is_refused(tmp_path):
+    with zipfile.ZipFile(tmp_path / "b.zip", "w", zipfile.ZIP_BZIP2) as archive:
+        archive.writestr("risklib-backup.json", '{"format_version": 1, "files": {}}')
+    cli("restore", tmp_path / "b.zip", tmp_path / "new").fails("the backup is damaged")
+    assert not (tmp_path / "new").exists()
