@@ -36,6 +36,11 @@ def warn(notice: Notice) -> None:
         say(warning(notice))
 
 
+def warnings_told() -> list[str]:
+    """All that the listener has been warned of, worded, for a page on which progress does not stay."""
+    return sorted(map(str, _told.get(set())))
+
+
 def tell(text: str) -> None:
     if say := _listener.get():
         say(text)

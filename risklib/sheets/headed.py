@@ -8,6 +8,7 @@ Lists, tidy tables, registers of events, a site's workbook and hazard worksheets
 - A column with no data may be headed anyhow. One that has data and is not known is reported, unless it holds remarks.
 - Blank rows, rows of dashes, repeats of the header, and the row `1 2 3 …` that numbers the columns hold no record.
 - Nor does a total: a row that begins `Итого по цеху` or `Всего:`. `Итоговая ёмкость` and `Total pump` are names.
+  The user is told of each total that is left out.
 
 `read_records` puts them together for the commonest case: a list whose every heading is a known key.
 """
@@ -22,6 +23,7 @@ from typing import NamedTuple, TypeVar
 
 from risklib.core import config
 from risklib.core.errors import Notice, RisklibError, quote, refuse, suggest
+from risklib.core.progress import warn
 from risklib.core.text import fold, restore
 from risklib.core.wording import msg
 from risklib.sheets.detect import read_sheets
@@ -138,6 +140,13 @@ def may_be_total(label: str) -> bool:
     return _LIKE_A_TOTAL.match(label) is not None
 
 
+def warn_of_totals(rows: Sequence[int], file: str, sheet: str) -> None:
+    """Says that these rows, counted from 0, were taken for totals: a record may only be named like one."""
+    if rows:
+        message = msg("the totals in these rows are left out: {rows}", rows=", ".join(str(row + 1) for row in rows))
+        warn(Notice("left_out", message, file=file, sheet=sheet, severity="warning"))
+
+
 def read_records(
     path: Path, headings: Mapping[str, str], required: str
 ) -> Iterator[tuple[int, dict[str, Cell] | Notice]]:
@@ -148,8 +157,8 @@ def read_records(
     known = {fold(heading): key for heading, key in headings.items()}
     sheet, header = _only_list(path, known, required)
     titles = [as_text(cell) for cell in _unmerged(sheet, header)]
-    body = range(header + 1, len(sheet.rows))
-    rows = [row for row in body if row_kind(_unmerged(sheet, row), [titles]) is RowKind.RECORD]
+    kinds = {row: row_kind(_unmerged(sheet, row), [titles]) for row in range(header + 1, len(sheet.rows))}
+    rows = [row for row, kind in kinds.items() if kind is RowKind.RECORD]
     keys = {column: known.get(fold(title)) for column, title in enumerate(titles)}
     columns = sort_columns(sheet, header, keys, rows)
     faults = []
@@ -163,6 +172,7 @@ def read_records(
             faults.append(Notice("unknown_key", message, suggest(title, _spellings(title, headings)), *where))
     if faults:
         raise RisklibError(*faults)
+    warn_of_totals([row for row, kind in kinds.items() if kind is RowKind.TOTAL], path.name, sheet.name)
     for row in rows:
         filled = {column: cell for column, cell in enumerate(_unmerged(sheet, row)) if cell != ""}
         if any(column >= len(titles) or not titles[column] for column in filled):

@@ -3,6 +3,7 @@
 import pytest
 
 from risklib.core.errors import RisklibError
+from risklib.core.progress import telling
 from risklib.sheets.detect import read_sheets
 from risklib.sheets.headed import is_total, read_records
 from risklib.site.hazards.hazard_study import read_studies
@@ -95,3 +96,14 @@ def test_what_is_a_total():
         map(is_total, ["Итого", "итого за 2022 год", "Всего по цеху", "Общий итог", "Total:", "Всего: 2 аварии"])
     )
     assert not any(map(is_total, ["Итоговая ёмкость", "Total pump", "Всего один насос", "Summer", 5.0]))
+
+
+WITH_TOTALS = [["Позиция", "Тип", "Количество"], ["Р-1", TANK, 1], ["Итого по цеху", "", 1], ["Всего", "", 1]]
+
+
+def test_a_list_says_which_totals_it_leaves_out(tmp_path):
+    with telling((said := []).append):
+        assert len(listed(tmp_path, WITH_TOTALS)) == 1
+        assert said == ["Warning: f.csv: the totals in these rows are left out: 3, 4."]
+        listed(tmp_path, WITH_TOTALS[:2])
+    assert len(said) == 1

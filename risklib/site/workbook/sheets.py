@@ -143,6 +143,8 @@ class SheetReader:
     def __init__(self, sheet: Sheet, layout: Layout, problems: list[Notice]) -> None:
         self.sheet, self.layout, self.problems = sheet, layout, problems
         self.filled = [row for row in range(len(sheet.rows)) if sheet.texts(row)]
+        # The rows that were left out as totals.
+        self.totals: list[int] = []
 
     def refuse(self, at: tuple[int, int], type: str, message: Text, remedy: Text = "") -> None:
         self.problems.append(Notice(type, message, remedy, sheet=self.sheet.name, cell=address(*at)))
@@ -242,7 +244,10 @@ class SheetReader:
             return kind not in (RowKind.BLANK, RowKind.HEADER)
         if kind is RowKind.TOTAL or any(is_total(cells.get(key, "")) for key in ("id", "name")):
             # An item that has a type is equipment, whatever it is called.
-            return not is_blank(cells.get("type", "")) and not is_total(cells["type"])
+            if not is_blank(cells.get("type", "")) and not is_total(cells["type"]):
+                return True
+            self.totals.append(row)
+            return False
         return kind is RowKind.RECORD
 
     def _put(self, row: Row, at: tuple[int, int], heading: FieldHeading, commas: bool = False) -> None:

@@ -8,6 +8,7 @@ from pathlib import Path
 from risklib.core.errors import Notice, RisklibError, quote, refuse, suggest
 from risklib.core.wording import OnTerminal, msg, sentences
 from risklib.sheets.detect import read_sheets
+from risklib.sheets.headed import warn_of_totals
 from risklib.sheets.sheet import Sheet
 from risklib.site.model.site_file import Site
 from risklib.site.workbook.assembly import Assembly, resolve
@@ -63,7 +64,9 @@ def _book(path: Path, problems: list[Notice]) -> Book:
         elif id:
             seen.add(id)
             problems += _struck_out(sheet)
-            book[id] = (CurveReader if id == "curves" else SheetReader)(sheet, layouts()[id], problems).rows()
+            reader = (CurveReader if id == "curves" else SheetReader)(sheet, layouts()[id], problems)
+            book[id] = reader.rows()
+            warn_of_totals(reader.totals, path.name, sheet.name)
         elif _is_unread(sheet):
             aside = msg("If it is not for the calculation, begin its name with “Remarks”.")
             remedies = sentences(suggest(sheet.name, names.offered), aside)

@@ -8,6 +8,8 @@ from openpyxl.styles import Font
 
 from risklib.core.errors import RisklibError
 from risklib.core.language import speaking
+from risklib.core.progress import telling
+from risklib.desk import site_jobs
 from risklib.site.reading import read_site
 from tests.support import cli
 
@@ -234,3 +236,12 @@ def test_a_remedy_spells_scenarios_as_the_workbook_does(write):
     measures = [MEASURES, ["Стенка", 1, "ослабление воздействий", "Насосная", 0.5]]
     said = cli("site", "measures", "--budget", 5, write({"Меры": measures}), "--lang", "ru").err
     assert "Р-1: разрушение" in said and "collapse" not in said
+
+
+def test_a_total_that_is_left_out_is_told_on_the_terminal_and_on_the_desk(write, tmp_path):
+    path = write(touch=lambda book: book["Оборудование"].append(["Итого"]))
+    told = "site.xlsx, sheet Оборудование: the totals in these rows are left out: 3."
+    with telling((said := []).append):
+        page = site_jobs.assess({path.name: path.read_bytes()}, path.name, tmp_path, None)
+    assert f"Warning: {told}" in said
+    assert told in page
