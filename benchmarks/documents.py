@@ -22,7 +22,7 @@ import risklib.sheets.pdf
 from risklib.catalogue.load import load_catalogue
 from risklib.pipeline.ingest.lexicon import lexicon_of
 from risklib.pipeline.ingest.read import read_file
-from risklib.workspace.raw import Reading
+from risklib.workspace.companion import Reading
 lexicon_of(catalogue := load_catalogue()).signatures
 start = time.perf_counter()
 print(len(read_file(pathlib.Path(sys.argv[1]), "report.pdf", Reading(), catalogue).observations))
