@@ -10,10 +10,7 @@ from risklib.core.errors import Notice, RisklibError
 from risklib.desk.page import Said, Workspace, render
 from risklib.pipeline.draft import preview
 from risklib.pipeline.report.gaps import overview_of
-from risklib.pipeline.report.publications import (
-    Publication,
-    publications,
-)
+from risklib.pipeline.report.publications import Publication, publications
 from risklib.release.index import index_of
 from risklib.release.locating import latest_id, open_release, waiting_candidate
 from risklib.release.reader import Release

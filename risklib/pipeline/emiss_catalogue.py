@@ -6,9 +6,7 @@ from typing import TYPE_CHECKING
 from urllib.parse import urljoin, urlsplit
 
 from risklib.core.errors import RisklibError, refuse
-from risklib.core.network import (
-    is_web_address,
-)
+from risklib.core.network import is_web_address
 from risklib.core.safe_xml import parse_xml
 from risklib.core.wording import msg
 

@@ -8,14 +8,7 @@ from pathlib import Path
 from typing import IO
 
 from risklib.core.errors import misuse, refuse
-from risklib.core.files import (
-    file_sha256,
-    sha256,
-    to_json,
-    with_lf,
-    write_atomically,
-    writing_atomically,
-)
+from risklib.core.files import file_sha256, sha256, to_json, with_lf, write_atomically, writing_atomically
 from risklib.core.wording import msg
 from risklib.release.delivery import INDEX, INDEX_FORMAT, MANIFEST, archive_name, check_path, read_index
 from risklib.release.locating import latest_id, list_releases

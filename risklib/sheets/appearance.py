@@ -13,9 +13,8 @@ from typing import NamedTuple
 from risklib.core.errors import Notice, quote
 from risklib.core.language import tr
 from risklib.core.wording import OnTerminal, msg
-from risklib.sheets.accounts import Position, address, doubt, or_confirm, ranges
 from risklib.sheets.cells import is_figure, is_number
-from risklib.sheets.sheet import Sheet, UncomputedFormula, as_text, raised
+from risklib.sheets.sheet import Position, Sheet, UncomputedFormula, address, as_text, doubt, or_confirm, raised, ranges
 
 # Struck-out text stays between these two until its whole cell is known.
 _OPEN, _CLOSE = "\ue001", "\ue002"

@@ -16,8 +16,7 @@ from risklib.core.language import gettext_noop, tr
 from risklib.core.limits import check_cells
 from risklib.core.safe_xml import Element, attribute
 from risklib.core.wording import msg
-from risklib.sheets.accounts import doubt, or_confirm
-from risklib.sheets.sheet import Sheet
+from risklib.sheets.sheet import Sheet, doubt, or_confirm
 
 _UNITS = {
     code: unit

@@ -1,19 +1,21 @@
-"""A grid of cells, whatever file it came from, with its footnotes; and how a format's reader fills one."""
+"""A grid of cells from any file, with its footnotes, doubts and addresses; and how a format's reader fills one."""
 
 import itertools
 import re
 import unicodedata
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 
 from risklib.core.errors import Notice
 from risklib.core.limits import check_cells
 from risklib.core.text import plain
-from risklib.core.wording import Text
-from risklib.sheets.accounts import address as address
+from risklib.core.wording import OnTerminal, Text, msg
 
 # Text is stripped. A number is one that the file itself stores as a number.
 Cell = str | float
+# A cell's row and column, each counted from 0.
+Position = tuple[int, int]
 _NOTE_START = re.compile(r"(?m)^\s*(?:(\d{1,2})(?:\)| (?=[^\W\d]))|(\*+)\)?|(\d)(?=[А-Я]))")
 _MARKS = re.compile(r"((?<![мm])[⁰¹²³⁴-⁹]+)|(\*+)|((?<=[ ,])\d\d|\d)\)|(?<=^\d{4} )(\d)$")
 # Footnotes are sought in this many of a table's last rows.
@@ -199,3 +201,48 @@ def continues(sheet: Sheet, more: Sheet, between: list[str]) -> bool:
     sheet.merged |= {(r + shift, c): (top + shift, left) for (r, c), (top, left) in more.merged.items() if r >= skipped}
     sheet.rows += more.rows[skipped:]
     return True
+
+
+def doubt(type: str, subject: str, message: Text, remedy: Text = "", sheet: str = "", cell: str = "") -> Notice:
+    """A question that the file leaves open. Confirming its `subject` answers it, and that is the default remedy."""
+    remedy = remedy or or_confirm(msg('If it is right, give --confirm "{words}".', words=subject))
+    return Notice(type, message, remedy, sheet=sheet, cell=cell, severity="doubt", values={"subject": subject})
+
+
+def or_confirm(remedy: Text) -> OnTerminal:
+    """A remedy that names --confirm, with its wording for a page."""
+    return OnTerminal(remedy, msg("If the figures are read rightly, confirm this."))
+
+
+def address(row: int, column: int) -> str:
+    """`E12` for row 11 and column 4."""
+    letters = ""
+    column += 1
+    while column:
+        column, digit = divmod(column - 1, 26)
+        letters = chr(65 + digit) + letters
+    return f"{letters}{row + 1}"
+
+
+def ranges(cells: Iterable[Position]) -> list[str]:
+    """The cells as rectangles, such as `B2:D9`."""
+    runs: dict[tuple[int, int], list[int]] = {}
+    by_column: dict[int, list[list[int]]] = {}
+    for row, column in sorted(cells):
+        own = by_column.setdefault(column, [])
+        if own and own[-1][1] == row - 1:
+            own[-1][1] = row
+        else:
+            own.append([row, row])
+    for column in sorted(by_column):
+        for top, bottom in by_column[column]:
+            runs.setdefault((top, bottom), []).append(column)
+    found = []
+    for (top, bottom), columns in runs.items():
+        lefts = [column for column in columns if column - 1 not in columns]
+        rights = [column for column in columns if column + 1 not in columns]
+        found += [(top, left, bottom, right) for left, right in zip(lefts, rights, strict=True)]
+    return [
+        ":".join(dict.fromkeys([address(top, left), address(bottom, right)]))
+        for top, left, bottom, right in sorted(found)
+    ]

@@ -10,9 +10,8 @@ from risklib.core.errors import quote, refuse
 from risklib.core.limits import MAX_XML_DEPTH, past_limit
 from risklib.core.safe_xml import Element
 from risklib.core.wording import msg
-from risklib.sheets.accounts import address
 from risklib.sheets.appearance import Appearance, TextStyle
-from risklib.sheets.sheet import PICTURE, CellBudget, Sheet, merge, put, row_text, span
+from risklib.sheets.sheet import PICTURE, CellBudget, Sheet, address, merge, put, row_text, span
 
 _SIMPLE = re.compile(r"\w*+[.#]?[\w-]*+")
 # The usual meaning of tags, and of classes whose rules are in another file.

@@ -9,9 +9,8 @@ from xlrd import compdoc
 from risklib.core.decoding import detect_encoding
 from risklib.core.errors import refuse
 from risklib.core.wording import msg
-from risklib.sheets.accounts import Position
 from risklib.sheets.appearance import Appearance, TextStyle, never_computed
-from risklib.sheets.sheet import Cell, CellBudget, Sheet, merge, tidy_text
+from risklib.sheets.sheet import Cell, CellBudget, Position, Sheet, merge, tidy_text
 from risklib.sheets.xlsx import as_cell
 
 _SUPERSCRIPT, _SUBSCRIPT = 1, 2

@@ -11,7 +11,6 @@ from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, Shee
 from risklib.core.errors import refuse
 from risklib.core.safe_xml import Element, attribute, inspect_xml, parse_inspected, parse_xml
 from risklib.core.wording import msg
-from risklib.sheets.accounts import Position
 from risklib.sheets.appearance import (
     Appearance,
     TextStyle,
@@ -21,7 +20,7 @@ from risklib.sheets.appearance import (
     never_computed,
     scales,
 )
-from risklib.sheets.sheet import Cell, CellBudget, Sheet, merge, span, tidy_text
+from risklib.sheets.sheet import Cell, CellBudget, Position, Sheet, merge, span, tidy_text
 
 YES = ("1", "true")
 _BUILT_IN = {"9": "0%", "10": "0.00%"}

@@ -7,9 +7,8 @@ from collections.abc import Iterable, Iterator
 from functools import cache
 
 from risklib.core.safe_xml import Element, attribute
-from risklib.sheets.accounts import Position
 from risklib.sheets.appearance import Appearance, TextStyle, cannot_be_zero, never_computed
-from risklib.sheets.sheet import Cell, CellBudget, Sheet, merge, put, span
+from risklib.sheets.sheet import Cell, CellBudget, Position, Sheet, merge, put, span
 
 _MOST_ANCESTORS = 20
 

@@ -4,11 +4,7 @@ import datetime as dt
 from pathlib import Path
 
 from risklib.core.errors import misuse, quote, refuse, suggest
-from risklib.core.files import (
-    file_sha256,
-    has_hash,
-    write_atomically,
-)
+from risklib.core.files import file_sha256, has_hash, write_atomically
 from risklib.core.wording import Text, late, msg
 from risklib.workspace.companion import Reading
 from risklib.workspace.raw import RawFile, companion_path, survey

@@ -12,7 +12,8 @@ from risklib.calculator.justification import Justification
 from risklib.desk import runs as runs_module
 from risklib.desk import site_jobs
 from risklib.desk.runs import Runs
-from risklib.site.study import study_results, workload
+from risklib.site.study import study_results
+from risklib.site.study import study_results as workload
 from tests.support import ROOT, eventually
 
 SITE = (ROOT / "examples/site/before.toml").read_text("utf-8")

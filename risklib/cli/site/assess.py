@@ -185,7 +185,7 @@ def measures(
     from risklib.site.reading import naming_cells, read_site
     from risklib.site.report import measures as report
     from risklib.site.risk.indicators import primaries_of
-    from risklib.site.study.workload import check_workload
+    from risklib.site.study.study_results import check_workload
 
     goal = config.build(Goal, {"indicator": indicator, "budget": budget, "limit": limit})
     site = read_site(existing(file))

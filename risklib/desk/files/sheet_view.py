@@ -21,9 +21,8 @@ from risklib.pipeline.ingest.registers.tally import is_same_value
 from risklib.pipeline.ingest.tables import tidy
 from risklib.pipeline.ingest.tables.labelling import LineMarks, Marked, names_of, shortest_names
 from risklib.pipeline.ingest.tables.structure import WideTable, find_tables
-from risklib.sheets.accounts import Position, address
 from risklib.sheets.cells import is_figure, is_number, year_of_date
-from risklib.sheets.sheet import Sheet
+from risklib.sheets.sheet import Position, Sheet, address
 from risklib.workspace.companion import Mark
 
 _HEADER_WITHIN, _MOST_VALUES = 50, 30

@@ -10,9 +10,8 @@ from risklib.core.wording import OnTerminal, msg, sentences
 from risklib.pipeline.ingest import labels
 from risklib.pipeline.ingest.lexicon import lemmas_of, lexicon_of, meaningful, vocabulary
 from risklib.pipeline.ingest.observation import Collector, Series, answered_by, left_out_notice
-from risklib.sheets.accounts import doubt, or_confirm, ranges
 from risklib.sheets.cells import footnote_marks, is_number
-from risklib.sheets.sheet import Cell, Sheet, as_text
+from risklib.sheets.sheet import Cell, Sheet, as_text, doubt, or_confirm, ranges
 
 # The reason for leaving out the numbers that no reader has accounted for.
 OTHER_NUMBERS = msg("other cells with numbers")

@@ -14,9 +14,8 @@ from risklib.core.errors import Notice, RisklibError, message_of, quote
 from risklib.core.numerals import NumberFormat
 from risklib.core.text import fold, last_digit
 from risklib.core.wording import OnTerminal, Text, late, msg
-from risklib.sheets.accounts import Position
 from risklib.sheets.cells import CellError, Sign, number_format_of, parse_number
-from risklib.sheets.sheet import Cell, Sheet
+from risklib.sheets.sheet import Cell, Position, Sheet
 from risklib.workspace.companion import Mark, Passport, Reading, Source
 
 if TYPE_CHECKING:

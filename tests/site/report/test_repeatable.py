@@ -13,7 +13,6 @@ from risklib.core import progress
 from risklib.core.errors import RisklibError
 from risklib.site.reading import read_site
 from risklib.site.risk.indicators import indicators, model_of, primaries_of
-from risklib.site.study import workload
 from risklib.site.study.study_results import check_study
 
 EFFECTS = {

@@ -14,7 +14,7 @@ from risklib.pipeline.ingest.doubts import words_doubt
 from risklib.pipeline.ingest.emiss.exports import PERIOD, UNIT, EmissIndicator, ExportAxis, KnownSeries, known
 from risklib.pipeline.ingest.observation import Collector, answered_by, refuse_without
 from risklib.pipeline.ingest.tables.labelling import Meaning, meaning_of
-from risklib.sheets.accounts import doubt
+from risklib.sheets.sheet import doubt
 
 _OKATO = re.compile(r"(?i)okato|окато")
 _OKVED = re.compile(r"(?i)okved|оквэд|экономической деятельности")

@@ -28,10 +28,9 @@ from risklib.core.wording import msg
 from risklib.pipeline.ingest import labels
 from risklib.pipeline.ingest.labels import matches
 from risklib.pipeline.ingest.observation import Collector
-from risklib.sheets.accounts import Position
 from risklib.sheets.cells import parse_year
 from risklib.sheets.sdmx import announced, refuse_truncated
-from risklib.sheets.sheet import Cell, Sheet
+from risklib.sheets.sheet import Cell, Position, Sheet
 from risklib.workspace.companion import Passport, Source
 from risklib.workspace.provenance import agency_id
 

@@ -23,9 +23,8 @@ from risklib.pipeline.ingest.tables.extract import Extractor, FigureCells
 from risklib.pipeline.ingest.tables.labelling import Marked, reading_of
 from risklib.pipeline.ingest.tables.structure import WideTable, find_tables
 from risklib.pipeline.ingest.tables.wide import WideReader
-from risklib.sheets.accounts import Position
 from risklib.sheets.cells import CellError, parse_number
-from risklib.sheets.sheet import Sheet
+from risklib.sheets.sheet import Position, Sheet
 
 
 def apply_layout(layout: TableLayout, name: str, sheets: list[Sheet], into: Collector) -> None:

@@ -22,9 +22,8 @@ from risklib.pipeline.ingest.layouts.layout import NO_LAYOUT, AnswersLayout, own
 from risklib.pipeline.ingest.lexicon import meaningful
 from risklib.pipeline.ingest.observation import Collector, Observation
 from risklib.pipeline.ingest.tables.labelling import key_of, lasting
-from risklib.sheets.accounts import doubt
 from risklib.sheets.cells import is_figure, year_of_date
-from risklib.sheets.sheet import Sheet
+from risklib.sheets.sheet import Sheet, doubt
 from risklib.workspace.companion import Reading
 from risklib.workspace.raw import safe_name
 

@@ -23,9 +23,8 @@ from risklib.pipeline.ingest.registers.large import sifted
 from risklib.pipeline.ingest.registers.recognise import Register, covered_years, declares_years, title_of
 from risklib.pipeline.ingest.registers.scrutiny import WordAudit
 from risklib.pipeline.ingest.registers.tally import Scope, is_same_value, tally
-from risklib.sheets.accounts import address
 from risklib.sheets.cells import is_dash, is_number, year_of_date
-from risklib.sheets.sheet import Sheet
+from risklib.sheets.sheet import Sheet, address
 
 
 class SummedColumn(NamedTuple):

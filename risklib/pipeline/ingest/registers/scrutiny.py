@@ -16,8 +16,8 @@ from risklib.pipeline.ingest.observation import AMOUNTS, Collector, EventTable, 
 from risklib.pipeline.ingest.registers import recognise
 from risklib.pipeline.ingest.registers.events import ClassifiedRows, opened, query, unused_values
 from risklib.pipeline.ingest.registers.recognise import Register, lemmas
-from risklib.sheets.accounts import address, doubt, or_confirm
 from risklib.sheets.cells import CellError, Sign, is_figure, parse_number, year_of_date
+from risklib.sheets.sheet import address, doubt, or_confirm
 
 
 def no_rows(sheet: str) -> Notice:

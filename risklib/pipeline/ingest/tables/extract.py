@@ -33,9 +33,8 @@ from risklib.pipeline.ingest.labels import PartOfYear
 from risklib.pipeline.ingest.lexicon import EVENTS, lemmas_of, lexicon_of, meaningful, vocabulary
 from risklib.pipeline.ingest.observation import Collector, Observation, Series
 from risklib.pipeline.ingest.tables.structure import WideTable
-from risklib.sheets.accounts import Position
 from risklib.sheets.cells import is_dash, is_figure
-from risklib.sheets.sheet import as_text
+from risklib.sheets.sheet import Position, as_text
 
 _PRELIMINARY = re.compile(r"(?i)предварительн|оперативн|preliminary|provisional")
 _AVERAGE = re.compile(r"(?i)среднегодов|в среднем за год|mid-?year|average")

@@ -17,8 +17,8 @@ from risklib.pipeline.ingest.lexicon import lemmas_of, lexicon_of, meaningful
 from risklib.pipeline.ingest.observation import Collector
 from risklib.pipeline.ingest.tables.structure import WideTable
 from risklib.pipeline.ingest.tables.tidy import COLUMN_OF
-from risklib.sheets.accounts import Position
 from risklib.sheets.cells import is_figure
+from risklib.sheets.sheet import Position
 from risklib.workspace.companion import Mark
 
 _VALIDITY = re.compile(r"\((по|до|с) (?:\d\d\.\d\d\.)?(\d{4})[^)]*\)")
