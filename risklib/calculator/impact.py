@@ -197,9 +197,7 @@ def _cases(file: Path, items_in: ItemsIn) -> Iterator[tuple[CaseOrigin, Case | R
             yield from ((*_one_case(file, item), item.facts) for item in items_in(file))
         else:
             yield from ((*found, None) for found in _table_of_cases(file))
-    except RisklibError as error:
-        yield CaseOrigin(file), error, None
-    except OSError as error:
+    except (RisklibError, OSError) as error:
         yield CaseOrigin(file), of_system(error), None
 
 

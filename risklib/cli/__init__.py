@@ -74,7 +74,7 @@ def _run(arguments: list[str] | None, until_exit: ExitStack) -> None:
             else:
                 run_translated(command, arguments)
     except (RisklibError, OSError) as failure:
-        error = failure if isinstance(failure, RisklibError) else of_system(failure)
+        error = of_system(failure)
         for line in str(error).splitlines():
             say(tr("Error: {text}", text=line))
         sys.exit(error.exit_status)

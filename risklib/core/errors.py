@@ -130,7 +130,10 @@ def misuse(message: Text, remedy: Text = "", field: str = "") -> UsageError:
     return UsageError(Notice("usage", message, remedy, field=field))
 
 
-def of_system(error: OSError) -> RisklibError:
+def of_system(error: OSError | RisklibError) -> RisklibError:
+    """A fault of the system as one of ours. One that is ours already stays as it is."""
+    if isinstance(error, RisklibError):
+        return error
     is_held = isinstance(error, PermissionError)
     remedy = msg("If it is open in Excel, Word or another program, close it and try again.") if is_held else ""
     return refuse("system", system_cause(error), remedy, file=str(error.filename or ""))

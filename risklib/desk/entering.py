@@ -161,7 +161,7 @@ def submit(workspace: Path, form: Form, entries: dict[str, Entry], document: Pat
         form.acceptable = findings if all(findings) else []
         return []
     except (RisklibError, OSError) as error:
-        form.problems += (of_system(error) if isinstance(error, OSError) else error).notices
+        form.problems += of_system(error).notices
         return []
     if entered.added is None:
         return [tr("These figures are stored already.")]

@@ -68,10 +68,8 @@ def done(request: Request, where: str, *lines: str) -> Response:
 
 def refused(request: Request, error: Exception) -> Response:
     """The page for an error that no form has caught."""
-    if isinstance(error, OSError):
-        error = of_system(error)
-    if isinstance(error, RisklibError):
-        return render(request, "refusal.html", error.notices)
+    if isinstance(error, RisklibError | OSError):
+        return render(request, "refusal.html", of_system(error).notices)
     status = error.status_code if isinstance(error, HTTPException) else 422
     if status == 404:
         problem = Notice("not_found", msg("there is no such page"))

@@ -44,8 +44,7 @@ def run(workspace: Path, lang: str, is_direct: bool, seen: str = "", by: str = "
         try:
             _tell(release=_refresh(workspace, is_direct).release.id)
         except (RisklibError, OSError) as failure:
-            error = failure if isinstance(failure, RisklibError) else of_system(failure)
-            _tell(problems=[problem.to_storage() for problem in error.notices])
+            _tell(problems=[problem.to_storage() for problem in of_system(failure).notices])
 
 
 if __name__ == "__main__":

@@ -134,9 +134,7 @@ def _do_job(folder: Path) -> None:
         outcome: tuple[object, tuple[Notice, ...]]
         try:
             outcome = job(), ()
-        except RisklibError as error:
-            outcome = None, error.notices
-        except OSError as error:
+        except (RisklibError, OSError) as error:
             outcome = None, of_system(error).notices
         with (folder / _OUTCOME).open("wb") as file:
             _Worded(file).dump(outcome)

@@ -52,7 +52,7 @@ class Downloads:
             try:
                 fetch_sources(workspace, sources, lambda progress: None, self.fetched.append)
             except (RisklibError, OSError) as failure:
-                self.problems = (failure if isinstance(failure, RisklibError) else of_system(failure)).notices
+                self.problems = of_system(failure).notices
             finally:
                 self.is_running = False
 

@@ -161,4 +161,4 @@ def _write_reports(workspace: Path, release: Release, say: Say) -> None:
     try:
         write_ready(release, [path for path in ready_paths(workspace, release) if not path.exists()])
     except (RisklibError, OSError) as failure:
-        say(warning(failure if isinstance(failure, RisklibError) else of_system(failure)))
+        say(warning(of_system(failure)))

@@ -33,7 +33,7 @@ MAX_RELEASES = 2000
 _MAX_COMPRESSION = 50
 _DOWNLOAD_SECONDS = 3600
 _INDEX_SECONDS = 30
-_ID = re.compile(r"v[1-9][0-9]{0,8}")
+RELEASE_ID = re.compile(r"v[1-9][0-9]{0,8}")
 _SHA256 = re.compile(r"[0-9a-f]{64}")
 _NOT_IN_A_PATH = re.compile(r"[\\:\x00-\x1f\ud800-\udfff]")
 # What file managers leave in a folder that they have shown or packed.
@@ -86,7 +86,7 @@ def contents_of(manifest: bytes, source: str) -> Contents:
     try:
         document = json.loads(manifest)
         facts = document["risklib"]
-        contents = Contents(_matched(_ID, facts["release"]), list(map(_listed, document["resources"])))
+        contents = Contents(_matched(RELEASE_ID, facts["release"]), list(map(_listed, document["resources"])))
         stated = (facts["fingerprint"], facts["as_of"] or "", document["created"])
         if document.pop("risklib_seal") != digest(document) or not all(isinstance(text, str) for text in stated):
             raise ValueError
@@ -131,7 +131,9 @@ def read_index(index: bytes, source: str) -> tuple[str, list[ListedRelease]]:
             raise refuse("newer_format", message, msg("Upgrade risklib."), source)
         _check_count(len(document["releases"]), MAX_RELEASES, source)
         offers = [
-            ListedRelease(_matched(_ID, row["release"]), _matched(_SHA256, row["manifest_sha256"]), row["record"])
+            ListedRelease(
+                _matched(RELEASE_ID, row["release"]), _matched(_SHA256, row["manifest_sha256"]), row["record"]
+            )
             for row in document["releases"]
         ]
         ids = {offer.release for offer in offers}
@@ -232,7 +234,7 @@ class ArchiveStore:
         names = [check_path(member.filename, self.source) for member in members if not member.is_dir()]
         self.names = {name for name in names if not _LITTER.fullmatch(name)}
         ids = [name.partition("/")[0] for name in self.names if name.partition("/")[2] == MANIFEST]
-        if len(ids) != 1 or not _ID.fullmatch(ids[0]) or len(set(names)) < len(names):
+        if len(ids) != 1 or not RELEASE_ID.fullmatch(ids[0]) or len(set(names)) < len(names):
             raise self._foreign()
         return ids[0]
 

@@ -1,7 +1,6 @@
 """Finding releases in a workspace, an archive or a site: all of them, the latest, or the one that is asked for."""
 
 import os
-import re
 from collections.abc import Callable, Iterator
 from functools import lru_cache
 from pathlib import Path
@@ -10,7 +9,7 @@ from typing import TYPE_CHECKING
 from risklib.core.errors import RisklibError, misuse, quote, refuse
 from risklib.core.files import Stamp, stamp_of, with_retries
 from risklib.core.wording import OnTerminal, msg
-from risklib.release.delivery import MANIFEST
+from risklib.release.delivery import MANIFEST, RELEASE_ID
 from risklib.release.kept_copy import KeptCopy, kept_copy
 from risklib.release.reader import Release
 from risklib.release.record import read_events
@@ -19,7 +18,6 @@ if TYPE_CHECKING:
     pass
 
 _PUBLISH = OnTerminal(msg("Run `risklib refresh`."), msg("Publish a release first."))
-_ID = re.compile(r"v[1-9][0-9]{0,8}")
 
 
 def readable_root(source: str | os.PathLike[str]) -> Path:
@@ -41,7 +39,7 @@ def list_releases(workspace: str | os.PathLike[str] = ".") -> list[str]:
     """The ids of the releases of a workspace, an archive or a site, oldest first."""
     copy = kept_copy(workspace)
     folders = ((copy.root if copy else Path(workspace)) / "curated").glob("v*")
-    return sorted((f.name for f in folders if _ID.fullmatch(f.name) and f.is_dir()), key=lambda id: int(id[1:]))
+    return sorted((f.name for f in folders if RELEASE_ID.fullmatch(f.name) and f.is_dir()), key=lambda id: int(id[1:]))
 
 
 def latest_id(workspace: Path) -> str | None:
@@ -50,7 +48,7 @@ def latest_id(workspace: Path) -> str | None:
     LATEST may name such a one after a kill, or after a refresh by a version of risklib that knows no records.
     """
     named = named_in_latest(workspace)
-    if named is None or not _ID.fullmatch(named):
+    if named is None or not RELEASE_ID.fullmatch(named):
         return named
     try:
         is_published = Release(workspace / "curated" / named).status == "published"

@@ -71,9 +71,7 @@ class Visit:
         """A refusal is shown beside the form, which keeps what was typed."""
         try:
             yield
-        except RisklibError as error:
-            self.problems += error.notices
-        except OSError as error:
+        except (RisklibError, OSError) as error:
             self.problems += of_system(error).notices
 
 

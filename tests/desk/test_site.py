@@ -13,7 +13,6 @@ from risklib.desk import runs as runs_module
 from risklib.desk import site_jobs
 from risklib.desk.runs import Runs
 from risklib.site.study import study_results
-from risklib.site.study import study_results as workload
 from tests.support import ROOT, eventually
 
 SITE = (ROOT / "examples/site/before.toml").read_text("utf-8")
@@ -63,7 +62,7 @@ def pair():
 
 
 def test_a_report_that_is_too_heavy_is_refused_before_any_work(bundled, monkeypatch):
-    monkeypatch.setattr(workload, "MOST_MINUTES", -1)
+    monkeypatch.setattr(study_results, "MOST_MINUTES", -1)
     monkeypatch.setattr(study_results, "findings_of", lambda *_: pytest.fail("the work has started"))
     keys = {"indicator": "death", "release": "v1"}
     with pytest.raises(risklib.RisklibError, match="is not started"):

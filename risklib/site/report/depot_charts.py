@@ -30,13 +30,8 @@ from risklib.site.depot import DepotStudy, ZoneTemplate
 from risklib.site.hazards.ranking import RiskLevel
 from risklib.site.report import base_map
 from risklib.site.report.base_map import background
+from risklib.site.report.ranking import SEVERITY_NAMES
 
-_SEVERITIES = {
-    "catastrophic": gettext_noop("catastrophic"),
-    "critical": gettext_noop("critical"),
-    "non_critical": gettext_noop("non-critical"),
-    "negligible": gettext_noop("of negligible consequence"),
-}
 _BANDS = {
     "frequent": (gettext_noop("frequent"), "> 1"),
     "probable": (gettext_noop("probable"), "1 – 10⁻²"),
@@ -65,7 +60,7 @@ def level_meaning(level: str) -> str:
 
 
 def severity_name(id: str) -> str:
-    return tr(_SEVERITIES[id])
+    return tr(SEVERITY_NAMES[id])
 
 
 def band_name(id: str) -> str:
@@ -84,7 +79,7 @@ def matrix_chart(places: Sequence[tuple[str, RiskLevel]]) -> Chart:
     marks = _headings()
     frames: list[Mark] = []
     for row, band in enumerate(table("ranking")["matrix"]):
-        for column, (severity, level) in enumerate(zip(_SEVERITIES, band["levels"], strict=True)):
+        for column, (severity, level) in enumerate(zip(SEVERITY_NAMES, band["levels"], strict=True)):
             x, y = _SIDE + column * _COLUMN, _HEAD + row * _ROW
             frame = [(x, y), (x + _COLUMN, y), (x + _COLUMN, y + _ROW), (x, y + _ROW), (x, y)]
             marks += [Areas([frame], _COLOURS[level]), Lines([frame], GREY, 0.7)]
@@ -95,7 +90,7 @@ def matrix_chart(places: Sequence[tuple[str, RiskLevel]]) -> Chart:
                     Lines([frame], MAIN, 3),
                     Label((x + _COLUMN / 2, y + 37), text, INK, side="on", is_bold=True),
                 ]
-    width, height = _SIDE + len(_SEVERITIES) * _COLUMN, _HEAD + len(_BANDS) * _ROW
+    width, height = _SIDE + len(SEVERITY_NAMES) * _COLUMN, _HEAD + len(_BANDS) * _ROW
     return Chart(
         tr("The frequency–severity matrix"),
         Axis(0, width),
@@ -112,7 +107,7 @@ def _headings() -> list[Mark]:
         Label((_SIDE + 2 * _COLUMN, 4), tr("Severity of the consequences"), SOFT, side="on"),
         Label((0, _HEAD - 26), _folded(tr("Frequency, a year"), 15), SOFT, "start", "on"),
     ]
-    for column, id in enumerate(_SEVERITIES):
+    for column, id in enumerate(SEVERITY_NAMES):
         marks.append(Label((_SIDE + (column + 0.5) * _COLUMN, _HEAD - 26), _folded(severity_name(id), 18), side="on"))
     for row, (id, (_, limits)) in enumerate(_BANDS.items()):
         text = f"{_folded(band_name(id), 15)}\n{limits}"

@@ -16,7 +16,7 @@ _BANDS = {
     "rare": gettext_noop("rare"),
     "improbable": gettext_noop("improbable"),
 }
-_SEVERITIES = {
+SEVERITY_NAMES = {
     "catastrophic": gettext_noop("catastrophic"),
     "critical": gettext_noop("critical"),
     "non_critical": gettext_noop("non-critical"),
@@ -80,7 +80,7 @@ def level_name(level: str) -> str:
 
 def matrix_words(frequency: float | None, band: str, severity: str) -> str:
     """As much as is known of an event's place in the matrix."""
-    parts = [tr(_BANDS[band]) if band else "", tr(_SEVERITIES[severity]) if severity else ""]
+    parts = [tr(_BANDS[band]) if band else "", tr(SEVERITY_NAMES[severity]) if severity else ""]
     if frequency is not None:
         parts.append(tr("{frequency} a year", frequency=short(frequency, 3)))
     return tr("The event: {words}", words=", ".join(filter(None, parts))) if any(parts) else ""
@@ -96,7 +96,7 @@ def integrity_document(loop: Integrity) -> Document:
 
 def _cells(row: RankedHazard) -> list[Cell]:
     risk, sil = row.risk, sil_name(row.loop) if row.loop else ""
-    words = [_BANDS[risk.band], _SEVERITIES[risk.severity], _LEVELS[risk.level]]
+    words = [_BANDS[risk.band], SEVERITY_NAMES[risk.severity], _LEVELS[risk.level]]
     return [row.hazard, figure(risk.frequency, 6), *map(tr, words), sil]
 
 

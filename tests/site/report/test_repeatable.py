@@ -13,6 +13,7 @@ from risklib.core import progress
 from risklib.core.errors import RisklibError
 from risklib.site.reading import read_site
 from risklib.site.risk.indicators import indicators, model_of, primaries_of
+from risklib.site.study import study_results
 from risklib.site.study.study_results import check_study
 
 EFFECTS = {
@@ -161,6 +162,6 @@ def test_a_heavy_study_says_so_before_it_starts(tmp_path, monkeypatch):
         path.write_text(path.read_text("utf-8") + ranged, "utf-8")
         check_study(read_site(path), path)
     assert "long calculation" in told[0]
-    monkeypatch.setattr(workload, "MOST_MINUTES", 2)
+    monkeypatch.setattr(study_results, "MOST_MINUTES", 2)
     with pytest.raises(RisklibError, match="is not started"):
         check_study(read_site(path), path)
