@@ -2,12 +2,13 @@
 
 import shutil
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 from contextvars import ContextVar
 from dataclasses import replace
 from pathlib import Path
 
+from risklib.core.context import setting
 from risklib.core.errors import Notice, misuse
 from risklib.core.files import to_json, write_atomically
 from risklib.core.language import tr
@@ -23,14 +24,9 @@ _CONTROLS = dict.fromkeys([*range(32), *range(127, 160)], " ")
 _cautions: ContextVar[list[Notice]] = ContextVar("cautions")
 
 
-@contextmanager
-def keeping_cautions() -> Iterator[None]:
+def keeping_cautions() -> AbstractContextManager[None]:
     """Around one command."""
-    token = _cautions.set([])
-    try:
-        yield
-    finally:
-        _cautions.reset(token)
+    return setting(_cautions, [])
 
 
 def caution(notices: list[Notice]) -> None:

@@ -9,11 +9,12 @@ import json
 import os
 import time
 from collections.abc import Callable, Hashable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from contextvars import ContextVar
 from pathlib import Path
 from typing import IO, NamedTuple, TypeVar, cast
 
+from risklib.core.context import setting
 from risklib.core.limits import MAX_FILE_BYTES
 
 _PAUSES = (0.05, 0.2, 0.5, 1.0)
@@ -47,14 +48,9 @@ def to_json(value: object) -> str:
     return json.dumps(value, ensure_ascii=False, indent=2, allow_nan=False, default=str) + "\n"
 
 
-@contextmanager
-def confined_to(folder: Path) -> Iterator[None]:
+def confined_to(folder: Path) -> AbstractContextManager[None]:
     """While files that came from someone else are read: the files that they name must be in this folder."""
-    token = _confinement.set(folder.absolute())
-    try:
-        yield
-    finally:
-        _confinement.reset(token)
+    return setting(_confinement, folder.absolute())
 
 
 def is_in_reach(path: Path) -> bool:

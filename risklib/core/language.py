@@ -8,11 +8,12 @@ import gettext
 import io
 import os
 import zlib
-from collections.abc import Iterator
+from contextlib import AbstractContextManager
 from contextvars import ContextVar
 from functools import cache
 
 from risklib.core import shipped
+from risklib.core.context import setting
 
 LANGUAGES = ("en", "ru")
 _language = ContextVar("language", default="en")
@@ -22,15 +23,10 @@ def language() -> str:
     return _language.get()
 
 
-@contextlib.contextmanager
-def speaking(wanted: str) -> Iterator[None]:
+def speaking(wanted: str) -> AbstractContextManager[None]:
     if wanted not in LANGUAGES:
         raise ValueError(f"there is no catalogue for {wanted!r}")
-    token = _language.set(wanted)
-    try:
-        yield
-    finally:
-        _language.reset(token)
+    return setting(_language, wanted)
 
 
 def tr(message: str, /, **values: object) -> str:

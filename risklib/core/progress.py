@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextvars import ContextVar
 from typing import TypeVar
 
+from risklib.core.context import setting
 from risklib.core.errors import Notice, warning
 from risklib.core.language import tr
 
@@ -18,12 +19,8 @@ _told: ContextVar[set[Notice]] = ContextVar("told")
 
 @contextlib.contextmanager
 def telling(say: Callable[[str], None]) -> Iterator[None]:
-    token, told = _listener.set(say), _told.set(set())
-    try:
+    with setting(_listener, say), setting(_told, set()):
         yield
-    finally:
-        _listener.reset(token)
-        _told.reset(told)
 
 
 def warn(notice: Notice) -> None:

@@ -8,11 +8,12 @@ is called. So one fault can be told in English and in Russian, on a terminal and
         str(fault)
 """
 
-import contextlib
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 
+from risklib.core.context import setting
 from risklib.core.language import LANGUAGES, language, speaking, tr, tr_in, tr_plural
 
 
@@ -33,13 +34,8 @@ def audience() -> Audience:
     return _audience.get()
 
 
-@contextlib.contextmanager
-def addressing(reader: Audience) -> Iterator[None]:
-    token = _audience.set(reader)
-    try:
-        yield
-    finally:
-        _audience.reset(token)
+def addressing(reader: Audience) -> AbstractContextManager[None]:
+    return setting(_audience, reader)
 
 
 class Wording:

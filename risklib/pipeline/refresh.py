@@ -1,12 +1,13 @@
 """The refresh: decides whether there is anything to do, and has the stages run if so."""
 
-import contextlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from contextlib import AbstractContextManager
 from contextvars import ContextVar
 from dataclasses import dataclass
 from pathlib import Path
 
 from risklib.background.report.bulletin.rendering import ready_paths, write_ready
+from risklib.core.context import setting
 from risklib.core.errors import refuse, tell, warning
 from risklib.core.files import shield_from_git
 from risklib.core.wording import msg
@@ -32,14 +33,9 @@ Runner = Callable[[Inputs, Say], Release]
 _seen = ContextVar("seen", default="")
 
 
-@contextlib.contextmanager
-def only_as_seen(fingerprint: str) -> Iterator[None]:
+def only_as_seen(fingerprint: str) -> AbstractContextManager[None]:
     """Within it, a refresh refuses any inputs but those that a person has looked at."""
-    token = _seen.set(fingerprint)
-    try:
-        yield
-    finally:
-        _seen.reset(token)
+    return setting(_seen, fingerprint)
 
 
 def require_as_seen(inputs: Inputs) -> None:

@@ -1,11 +1,11 @@
 """Whose name goes on an entry, an acceptance, a withdrawal or a release. Names are stated, not proved."""
 
-import contextlib
 import getpass
 import os
-from collections.abc import Iterator
+from contextlib import AbstractContextManager
 from contextvars import ContextVar
 
+from risklib.core.context import setting
 from risklib.core.errors import misuse
 from risklib.core.wording import msg
 
@@ -29,13 +29,8 @@ def required_name(text: str, field: str = "") -> str:
     return name
 
 
-@contextlib.contextmanager
-def signing_as(name: str) -> Iterator[None]:
-    token = _stated.set(name)
-    try:
-        yield
-    finally:
-        _stated.reset(token)
+def signing_as(name: str) -> AbstractContextManager[None]:
+    return setting(_stated, name)
 
 
 def stated_name() -> str:
