@@ -12,7 +12,7 @@ from risklib.calculator.solution import Calculator
 from risklib.core.language import tr
 from risklib.core.progress import warnings_told
 from risklib.documents.html import fragment
-from risklib.documents.model import Caution, Paragraph
+from risklib.documents.model import Block, Caution, Paragraph
 from risklib.documents.saving import render
 from risklib.site.attached import fill_case
 
@@ -38,7 +38,7 @@ def assess(files: Files, model: str, workspace: Path, release: str | None) -> st
         title = Paragraph(
             f"{summary.title} ({summary.subtitle})" if summary.subtitle else summary.title, role="caption"
         )
-        opening = [title, *map(Caution, warnings_told())]
+        opening: list[Block] = [title, *map(Caution, warnings_told())]
         return str(fragment([*opening, *maps.potential_risk_maps(found), *summary.blocks, *maps.zone_maps(found)]))
 
 
