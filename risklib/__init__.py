@@ -3,7 +3,7 @@
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
-from risklib.core.full_package import naming_full_package
+from risklib.core.errors import naming_full_package
 from risklib.core.shipped import VERSION
 
 if TYPE_CHECKING:

@@ -11,8 +11,7 @@ from risklib.cli import analysis, archives, calculator, intake, releases, signof
 from risklib.cli.options import WORKSPACE_HELP, command_language, with_language
 from risklib.cli.output import keeping_cautions, say
 from risklib.cli.typer_words import run_translated
-from risklib.core.errors import RisklibError, of_system
-from risklib.core.full_package import naming_full_package
+from risklib.core.errors import RisklibError, naming_full_package, of_system
 from risklib.core.interruption import noticing_ctrl_c
 from risklib.core.language import gettext_noop, speaking, tr
 from risklib.core.progress import telling

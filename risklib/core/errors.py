@@ -3,10 +3,12 @@
 import dataclasses
 import difflib
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence, Sized
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Sized
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from risklib.core import shipped
 from risklib.core.language import gettext_noop, language, speaking, tr
 from risklib.core.library_errors import system_cause
 from risklib.core.wording import OnTerminal, Stored, Text, Wording, audience, late, msg, stored
@@ -207,3 +209,21 @@ def tell(warnings: list[Notice], say: Callable[[str], None], most: int = 20) -> 
     if len(warnings) > most:
         full_list = msg("… and {count} more. After a refresh, see `risklib show findings`.", count=len(warnings) - most)
         say(warning(OnTerminal(full_list, msg("… and {count} more.", count=len(warnings) - most))))
+
+
+def require_full_package() -> None:
+    """`risklib-client` is this same code without the pipeline and the heavy libraries."""
+    if shipped.IS_CLIENT:
+        message = msg("this needs the full package, risklib; risklib-client only reads releases and answers cases")
+        remedy = msg("Run `pip uninstall risklib-client`, and then install risklib.")
+        raise UsageError(Notice("needs_full_package", message, remedy)) from None
+
+
+@contextmanager
+def naming_full_package() -> Iterator[None]:
+    """In the client, a module that is absent belongs to the full package. There, its absence is a broken install."""
+    try:
+        yield
+    except ImportError:
+        require_full_package()
+        raise

@@ -1,6 +1,6 @@
 """The formats in which a document can be saved. Each renderer is loaded only when it is wanted."""
 
-from risklib.core.full_package import naming_full_package
+from risklib.core.errors import naming_full_package
 from risklib.documents.model import Document
 
 FORMATS = ("html", "xlsx", "docx")

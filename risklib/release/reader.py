@@ -9,9 +9,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from risklib.core.errors import Notice, RisklibError, misuse, quote, suggest
+from risklib.core.errors import Notice, RisklibError, misuse, naming_full_package, quote, suggest
 from risklib.core.files import as_recorded, has_hash, while_unchanged
-from risklib.core.full_package import naming_full_package
 from risklib.core.paths import composed, conflicted_copy, is_clutter, is_conflicted_copy, stored_path
 from risklib.core.text import restore
 from risklib.core.wording import OnTerminal, msg

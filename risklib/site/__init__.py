@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from risklib.core.full_package import naming_full_package
+from risklib.core.errors import naming_full_package
 
 if TYPE_CHECKING:
     from risklib.site import harm

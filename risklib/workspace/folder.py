@@ -13,9 +13,8 @@ from contextvars import ContextVar
 from pathlib import Path
 
 from risklib.core import shipped
-from risklib.core.errors import misuse, refuse
+from risklib.core.errors import misuse, refuse, require_full_package
 from risklib.core.files import errors_named_after, move, shield_from_git, write_atomically
-from risklib.core.full_package import require_full_package
 from risklib.core.language import tr
 from risklib.core.paths import require_room
 from risklib.core.wording import OnTerminal, msg, msg_plural
