@@ -6,7 +6,6 @@ the user's terminal, and leaves the server running if the refresh is killed. So 
 
 import asyncio
 import contextlib
-import gc
 import os
 import shutil
 import socket
@@ -17,7 +16,7 @@ from typing import Any
 
 import filelock
 
-from risklib.core.interruption import end_with_parent
+from risklib.core.interruption import end_with_parent, spare_the_collector
 
 _SETTINGS = {
     "PREFECT_UI_ENABLED": "0",
@@ -128,6 +127,5 @@ def serve(is_ephemeral: bool) -> None:
 
 
 if __name__ == "__main__":
-    # As in risklib.cli: it shortens the imports.
-    gc.set_threshold(100_000, 20, 100)
+    spare_the_collector()
     serve(sys.argv[1] == "ephemeral")

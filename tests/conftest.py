@@ -1,4 +1,3 @@
-import gc
 import os
 import shutil
 import zlib
@@ -7,6 +6,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from risklib.core.interruption import spare_the_collector
 from tests import made_up
 from tests.agency import Agency
 from tests.support import ROOT, Workspace, cli
@@ -20,7 +20,7 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
-gc.set_threshold(100_000, 20, 100)
+spare_the_collector()
 os.environ.pop("RISKLIB_LANG", None)
 # The tests run on every core already, and the libraries' idle threads would spin.
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")

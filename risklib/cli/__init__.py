@@ -12,7 +12,7 @@ from risklib.cli.options import WORKSPACE_HELP, command_language, with_language
 from risklib.cli.output import keeping_cautions, say
 from risklib.cli.typer_words import run_translated
 from risklib.core.errors import RisklibError, naming_full_package, of_system
-from risklib.core.interruption import noticing_ctrl_c
+from risklib.core.interruption import noticing_ctrl_c, spare_the_collector
 from risklib.core.language import gettext_noop, speaking, tr
 from risklib.core.progress import telling
 from risklib.core.shipped import VERSION
@@ -49,8 +49,7 @@ def _options(
 
 
 def main(arguments: list[str] | None = None) -> None:
-    # Our libraries make millions of lasting objects as they load, which the collector would keep rechecking.
-    gc.set_threshold(100_000, 20, 100)
+    spare_the_collector()
     for stream in (sys.stdout, sys.stderr):
         # On Windows a redirected stream would otherwise take the ANSI code page.
         if reconfigure := getattr(stream, "reconfigure", None):

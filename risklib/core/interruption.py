@@ -1,5 +1,11 @@
-"""Ctrl+C. DuckDB and compiled imports turn it into errors of their own, which must not pass for faults of the data."""
+"""The start and the end of a process: quick ones, an end by Ctrl+C, and a child's end with its parent.
 
+DuckDB and compiled imports turn Ctrl+C into errors of their own, which must not pass for faults of the data.
+"""
+
+import atexit
+import functools
+import gc
 import os
 import signal
 import threading
@@ -8,6 +14,15 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 _pressed = threading.Event()
+
+
+@functools.cache
+def spare_the_collector() -> None:
+    """Our libraries make millions of lasting objects. The garbage collector would keep rechecking them as they load,
+    and would spend over a second on them as the process exits.
+    """
+    gc.set_threshold(100_000, 20, 100)
+    atexit.register(gc.freeze)
 
 
 @contextmanager

@@ -4,13 +4,12 @@ Prefect keeps its settings in the process, and the desk must stay responsive, so
 """
 
 import functools
-import gc
 import json
 import sys
 from pathlib import Path
 
 from risklib.core.errors import RisklibError, of_system
-from risklib.core.interruption import end_with_parent
+from risklib.core.interruption import end_with_parent, spare_the_collector
 from risklib.core.language import speaking
 from risklib.pipeline import Stage
 from risklib.pipeline import refresh as job
@@ -49,6 +48,5 @@ def run(workspace: Path, lang: str, is_direct: bool, seen: str = "", by: str = "
 
 if __name__ == "__main__":
     end_with_parent()
-    # As in risklib.cli: it shortens the imports.
-    gc.set_threshold(100_000, 20, 100)
+    spare_the_collector()
     run(Path(sys.argv[1]), sys.argv[2], sys.argv[3] == "direct", sys.argv[4], sys.argv[5])

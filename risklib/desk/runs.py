@@ -4,7 +4,6 @@ Run as a module, this is that process. It takes its job from a temporary folder,
 its progress on standard output. Only these two processes write what is unpickled.
 """
 
-import gc
 import os
 import pickle
 import subprocess
@@ -18,7 +17,7 @@ from subprocess import PIPE
 from typing import IO, Any, Literal
 
 from risklib.core.errors import Notice, RisklibError, of_system
-from risklib.core.interruption import end_with_parent
+from risklib.core.interruption import end_with_parent, spare_the_collector
 from risklib.core.language import language, speaking
 from risklib.core.progress import telling
 from risklib.core.wording import PAGE, Stored, Wording, addressing, msg, stored
@@ -142,6 +141,5 @@ def _do_job(folder: Path) -> None:
 
 if __name__ == "__main__":
     end_with_parent()
-    # As in risklib.cli: it shortens the imports.
-    gc.set_threshold(100_000, 20, 100)
+    spare_the_collector()
     _do_job(Path(sys.argv[1]))
