@@ -1,9 +1,10 @@
 """The command line. Commands import what they need when they run, so that the quick ones stay quick."""
 
+import functools
 import gc
 import sys
 from contextlib import ExitStack
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -58,6 +59,12 @@ def main(arguments: list[str] | None = None) -> None:
         _run(arguments, until_exit)
 
 
+@functools.cache
+def _command(lang: str) -> Any:
+    """Typer's tree of commands. Each language has its own, since `run_translated` replaces the tree's help."""
+    return with_language(typer.main.get_command(app))
+
+
 def _run(arguments: list[str] | None, until_exit: ExitStack) -> None:
     try:
         with noticing_ctrl_c(), naming_full_package():
@@ -66,11 +73,10 @@ def _run(arguments: list[str] | None, until_exit: ExitStack) -> None:
             until_exit.enter_context(speaking(lang))
             until_exit.enter_context(telling(say))
             until_exit.enter_context(keeping_cautions())
-            command = with_language(typer.main.get_command(app))
             if lang == "en":
-                command(arguments, prog_name="risklib")
+                _command(lang)(arguments, prog_name="risklib")
             else:
-                run_translated(command, arguments)
+                run_translated(_command(lang), arguments)
     except (RisklibError, OSError) as failure:
         error = of_system(failure)
         for line in str(error).splitlines():
