@@ -26,10 +26,18 @@ def _shipped() -> dict[str, Any]:
 
 
 def load_catalogue(workspace: Path | None = None) -> Catalogue:
-    data = _shipped()
-    if workspace and (workspace / OWN_FILE).is_file():
-        own = config.read_toml(workspace / OWN_FILE, OWN_FILE)
-        data = _overlay(_yielding_to(own, data), own)
+    if not workspace or not (workspace / OWN_FILE).is_file():
+        return _shipped_catalogue()
+    own = config.read_toml(workspace / OWN_FILE, OWN_FILE)
+    return _checked(_overlay(_yielding_to(own, _shipped()), own))
+
+
+@cache
+def _shipped_catalogue() -> Catalogue:
+    return _checked(_shipped())
+
+
+def _checked(data: dict[str, Any]) -> Catalogue:
     parsed = config.build(CatalogueFile, data, OWN_FILE)
     if problems := list(_broken_references(parsed)) or list(_broken_printed_rows(parsed)):
         raise RisklibError(*problems)

@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 from risklib.catalogue.activities import activity_name, find_activity
@@ -31,6 +31,8 @@ _USUAL_REMARKS = re.compile(
     r"(?:[- ]+Югр\w| и [\w-]+ автономного округа| \((?:Югра|с [\d.]+)\))*\)?\s*$"
 )
 _CODE = re.compile(r"(\d[\d.]*(?:АГ)?)(?:\s+(.*))?", re.DOTALL)
+# A large file names the same few territories in every row.
+_MOST_REMEMBERED = 20_000
 
 
 def territory_key(name: str) -> str:
@@ -51,12 +53,10 @@ class Gazetteer:
             if name
         } | {territory_key(id): id for id in territories}
         self._codes = {code: id for id, entry in territories.items() for code in entry.okato}
-        self._found: dict[str, str | None] = {}
+        self._remembered = lru_cache(_MOST_REMEMBERED)(self._find)
 
     def find(self, text: str) -> str | None:
-        if text not in self._found:
-            self._found[text] = self._find(text.strip())
-        return self._found[text]
+        return self._remembered(text.strip())
 
     def is_name(self, text: str) -> bool:
         match = _CODE.fullmatch(text.strip())
