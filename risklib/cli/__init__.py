@@ -1,7 +1,6 @@
 """The command line. Commands import what they need when they run, so that the quick ones stay quick."""
 
 import functools
-import gc
 import sys
 from contextlib import ExitStack
 from typing import Annotated, Any
