@@ -352,11 +352,8 @@ def _judged(counts: "ByYear", a: Period, b: Period) -> tuple["RatioInterval | No
 def _constant_roubles(index: Index, first: Row, second: Row) -> ConstantRoubles | None:
     """Each window is in the roubles of its own last year. Bring the earlier up to the later."""
     year = max(first["last_year"], second["last_year"])
-    prices = {
-        row["year"]: row["value"] / 100
-        for row in index.release.rows("observations", "RU")
-        if row["indicator"] == "cpi" and row["is_current"]
-    }
+    russia = index if index.territory == "RU" else Index(index.release, "RU")
+    prices = {key[3]: rows[-1]["value"] / 100 for key, rows in russia.vintages.items() if key[0] == "cpi"}
     values = []
     for window in (first, second):
         since = range(window["last_year"] + 1, year + 1)

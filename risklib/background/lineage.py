@@ -172,7 +172,7 @@ def reliance(index: Index) -> Reliance:
     territory = index.territory or "RU"
     used: set[FigureKey] = set()
     for rate in index.rates:
-        for period in index.windows(rate, territory):
+        for period in _merged(index.windows(rate, territory)):
             used.update(inputs_of(index, rate, territory, period))
     by_indicator = defaultdict(list)
     for key in sorted(used & index.vintages.keys()):
@@ -184,6 +184,17 @@ def reliance(index: Index) -> Reliance:
         {indicator: _share(index, keys) for indicator, keys in by_indicator.items()},
         {rate: _share(index, keys) for rate, keys in behind.items()},
     )
+
+
+def _merged(periods: Iterable[Period]) -> list[Period]:
+    """Periods that share a year become one: 2010–2014, 2012–2018 and 2019–2023 give 2010–2018 and 2019–2023."""
+    runs: list[Period] = []
+    for period in sorted(periods):
+        if runs and period.first_year <= runs[-1].last_year:
+            runs[-1] = Period(runs[-1].first_year, max(runs[-1].last_year, period.last_year))
+        else:
+            runs.append(period)
+    return runs
 
 
 def _share(index: Index, keys: Iterable[FigureKey]) -> SourceCounts:
