@@ -2,16 +2,12 @@
 
 import re
 from pathlib import Path
-from typing import TYPE_CHECKING
 from urllib.parse import urljoin, urlsplit
 
 from risklib.core.errors import RisklibError, refuse
 from risklib.core.network import is_web_address
 from risklib.core.safe_xml import parse_xml
 from risklib.core.wording import msg
-
-if TYPE_CHECKING:
-    pass
 
 _DIGITS = ("zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
 _DIGIT = re.compile("|".join(_DIGITS))

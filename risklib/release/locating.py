@@ -4,7 +4,6 @@ import os
 from collections.abc import Callable, Iterator
 from functools import lru_cache
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from risklib.core.errors import RisklibError, misuse, quote, refuse
 from risklib.core.files import Stamp, stamp_of, with_retries
@@ -13,9 +12,6 @@ from risklib.release.delivery import MANIFEST, RELEASE_ID
 from risklib.release.kept_copy import KeptCopy, kept_copy
 from risklib.release.reader import Release
 from risklib.release.record import read_events
-
-if TYPE_CHECKING:
-    pass
 
 _PUBLISH = OnTerminal(msg("Run `risklib refresh`."), msg("Publish a release first."))
 

@@ -4,16 +4,13 @@ import json
 import re
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from risklib.catalogue.fields import ReleaseTable, tables
 from risklib.core.errors import refuse
 from risklib.core.files import digest
 from risklib.core.wording import OnTerminal, msg
 from risklib.release.delivery import MANIFEST
-
-if TYPE_CHECKING:
-    pass
 
 FORMAT_VERSION = 1
 RESTORE = msg("Restore the release from a copy, or publish a new one.")

@@ -10,7 +10,9 @@ import risklib
 
 WORDED_AT_ONCE = {"tr", "tr_in", "tr_plural"}
 # What makes a notice, or an error that becomes one.
-MAKERS = re.compile(r"Notice|_?refuse|refusal|misuse|doubt|fault|problem|damaged|ValueError|CellError|DownloadError")
+MAKERS = re.compile(
+    r"Notice|_?refuse|refusal|misuse|doubt|fault|problem|damaged|_unusable|ValueError|CellError|DownloadError"
+)
 
 
 def called(node):

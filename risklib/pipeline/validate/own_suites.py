@@ -57,9 +57,11 @@ def _load(path: Path, file: str) -> OwnSuite:
     try:
         data = json.loads(decode(path.read_bytes(), file), parse_constant=functools.partial(_no_infinity, file))
     except (ValueError, RecursionError) as error:
-        raise _unusable("syntax", tr("this is not valid JSON: {cause}", cause=syntax_cause(error)), file=file) from None
+        raise _unusable(
+            "syntax", msg("this is not valid JSON: {cause}", cause=syntax_cause(error)), file=file
+        ) from None
     if not isinstance(data, dict) or not isinstance(data.get("expectations"), list):
-        raise _unusable("bad_suite", tr("this is not a suite: it has no list of expectations"), file=file)
+        raise _unusable("bad_suite", msg("this is not a suite: it has no list of expectations"), file=file)
     expectations = [_expectation(entry, file, number) for number, entry in enumerate(data["expectations"], 1)]
     return OwnSuite(file, gx.ExpectationSuite(name=str(data.get("name") or path.stem), expectations=expectations))
 
@@ -88,7 +90,7 @@ def _expectation(entry: Any, file: str, number: int) -> Any:
     except Exception as error:
         said = quote(" ".join(str(error).split()), 300)
         cause = error.args[0] if isinstance(error, BadConditionError) else translated(said)
-        raise _unusable("bad_suite", tr("the expectation cannot be used: {cause}", cause=cause), **where) from None
+        raise _unusable("bad_suite", msg("the expectation cannot be used: {cause}", cause=cause), **where) from None
     for key in _COLUMN_KEYS:
         named = entry["kwargs"].get(key, [])
         for column in named if isinstance(named, list) else [named]:
