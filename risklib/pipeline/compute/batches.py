@@ -1,4 +1,8 @@
-"""A table that waits between stages, compressed: its few distinct texts would otherwise fill the memory."""
+"""Runs the queries on a few territories at a time, so that the memory they need does not grow with the workspace.
+
+A territory's rows rest only on its own figures, on Russia's (for prices), and on its parts' (for the check of their
+sum). Each batch is given those, and only the rows of its own territories are kept.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -15,28 +19,27 @@ from risklib.pipeline.compute.database import Database, Shape
 from risklib.workspace.declarations import Declarations
 from risklib.workspace.provenance import Provenance
 
-
-class Packed:
-    """An Arrow table kept compressed between stages: its repeated texts would otherwise fill the memory."""
-
-    def __init__(self, table: pa.Table) -> None:
-        sink = pa.BufferOutputStream()
-        pq.write_table(table, sink, compression="snappy", write_statistics=False)
-        self._data = sink.getvalue()
-        self.row_count: int = len(table)
-
-    def unpack(self, columns: list[str] | None = None) -> pa.Table:
-        return pq.ParquetFile(self._data).read(columns, use_threads=False)
-
-
-# Runs the queries on a few territories at a time, so that the memory they need does not grow with the workspace.
-#
-# A territory's rows rest only on its own figures, on Russia's (for prices), and on its parts' (for the check of their
-# sum). Each batch is given those, and only the rows of its own territories are kept.
-
 # Input figures to a batch. Its queries then take about 400 MB.
 BATCH_ROWS = 70_000
+_WORTH_PACKING_BYTES = 2**18
 Records = Sequence[Mapping[str, Any]]
+
+
+class Packed:
+    """An Arrow table that waits between stages. A large one is compressed: its repeated texts would fill the memory."""
+
+    def __init__(self, table: pa.Table) -> None:
+        self.row_count: int = len(table)
+        self._data: pa.Table | pa.Buffer = table
+        if table.nbytes > _WORTH_PACKING_BYTES:
+            sink = pa.BufferOutputStream()
+            pq.write_table(table, sink, compression="snappy", write_statistics=False)
+            self._data = sink.getvalue()
+
+    def unpack(self, columns: list[str] | None = None) -> pa.Table:
+        if isinstance(self._data, pa.Buffer):
+            return pq.ParquetFile(self._data).read(columns, use_threads=False)
+        return self._data.select(list(dict.fromkeys(columns))) if columns else self._data
 
 
 @dataclass(frozen=True)

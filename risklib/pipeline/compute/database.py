@@ -25,6 +25,10 @@ _FIRST_WINDOW_QUERY = "30"
 # Those numbered below this choose among the sources, and may find breaks that nobody declared.
 _FIRST_FIGURE_QUERY = "14"
 _WAY_TO_CURRENT = ("spans", "scatter", "measured", "current")
+# `SHOW TABLES` says the same, and takes ten times as long.
+_TABLE_NAMES = "SELECT table_name FROM duckdb_tables()"
+# On fewer rows than this, threads cost more than they save.
+_WORTH_THREADS = 10_000
 
 
 class Shape(NamedTuple):
@@ -65,6 +69,7 @@ class Database:
 
         A file that is not among `files` counts as the user's own, with no publisher named.
         """
+        self._choose_threads(len(observations))
         self._load("doubted", _schema("indicator sector territory file").append(pa.field("year", pa.int32())), doubted)
         self.connection.from_arrow(observations).create("ingested")
         self._load_provenance(files or {})
@@ -88,12 +93,13 @@ class Database:
 
     def names(self) -> set[str]:
         """The tables so far, but for the rows as they were read."""
-        return {name for (name,) in self.connection.execute("SHOW TABLES").fetchall()} - {"ingested"}
+        return {name for (name,) in self.connection.execute(_TABLE_NAMES).fetchall()} - {"ingested"}
 
     def arrow(self, name: str) -> pa.Table:
         return self.connection.table(name).to_arrow_table()
 
     def start_from(self, exported: dict[str, pa.Table]) -> None:
+        self._choose_threads(max(map(len, exported.values())))
         for name, table in exported.items():
             self.connection.from_arrow(table).create(name)
 
@@ -122,6 +128,10 @@ class Database:
     def load_table(self, name: str, rows: Iterable[Mapping[str, Any]]) -> None:
         """Add a release table that is made outside SQL."""
         self._load(name, release_schema(name), rows)
+
+    def _choose_threads(self, row_count: int) -> None:
+        if row_count < _WORTH_THREADS:
+            self.connection.execute("SET threads = 1")
 
     def _redrawn(self, catalogue: Catalogue) -> list[dict[str, Any]]:
         """A district's series break where its borders do."""

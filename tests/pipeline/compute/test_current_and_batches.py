@@ -85,6 +85,9 @@ def test_batches_change_nothing(monkeypatch):
                 rows += series(indicator, sector, 2014 - number, 2021, value + number, territory)
     whole = prepared(rows)
     monkeypatch.setattr(batches, "BATCH_ROWS", 120)
+    # As in a large workspace, the tables are also compressed between the stages, and computed in threads.
+    monkeypatch.setattr(batches, "_WORTH_PACKING_BYTES", 0)
+    monkeypatch.setattr("risklib.pipeline.compute.database._WORTH_THREADS", 0)
     divided = prepared(rows)
     assert len(divided.batches) > len(whole.batches) == 1
     assert computed(divided) == computed(whole)
