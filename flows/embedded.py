@@ -31,6 +31,8 @@ _SETTINGS = {
 def _take_port() -> socket.socket:
     """The parent learns the port only once it is ours, so no other program can sit there and be sent the key."""
     listener = socket.socket()
+    # Without this, each answer on a kept connection waits 40 ms.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     if sys.platform == "win32":
         listener.setsockopt(socket.SOL_SOCKET, socket.SO_EXCLUSIVEADDRUSE, 1)
     listener.bind(("127.0.0.1", 0))

@@ -107,7 +107,10 @@ def _cause(error: OSError) -> str:
 
 def listen(host: str, port: int) -> socket.socket:
     try:
-        return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+        listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
     except OSError as error:
         message = msg("cannot listen on {host}:{port}: {cause}", host=host, port=port, cause=late(_cause, error))
         raise refuse("port", message, msg("Try another --port.")) from None
+    # asyncio sets this only on sockets of its own. Without it, each answer on a kept connection waits 40 ms.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener

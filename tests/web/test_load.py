@@ -9,6 +9,7 @@ import pytest
 from starlette.exceptions import HTTPException
 
 from risklib.web import middleware
+from risklib.web.server import listen
 from tests.support import Running
 
 HALF_SENT = (b"", b"GET /api/rel", b"POST /api/admissible HTTP/1.1\r\nHost: localhost\r\nContent-Length: 50\r\n\r\n{")
@@ -44,3 +45,12 @@ def test_requests_at_work_are_limited():
             return True
 
     assert asyncio.run(crowd())
+
+
+def test_an_answer_s_body_does_not_wait_for_its_head_to_be_acknowledged():
+    with (
+        listen("127.0.0.1", 0) as listener,
+        socket.create_connection(listener.getsockname()),
+        listener.accept()[0] as accepted,
+    ):
+        assert accepted.getsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY)
