@@ -2,22 +2,19 @@
 
 import pytest
 
-from tests.support import ROOT, Running, Workspace
+from tests.support import ROOT, Workspace
 
 
 @pytest.fixture(scope="module")
-def address(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("grid")
-    workspace = Workspace.create(folder / "w", "--empty")
-    options = ("--workspace", workspace.path, "--lang", "ru", "--port", "0", "--no-browser")
-    with Running(folder / "log", "risklib", "desk", *options) as desk:
-        yield desk.wait_for(r"http://\S+(?=\s)")[0]
+def address(desk_at, tmp_path_factory):
+    with desk_at(Workspace.create(tmp_path_factory.mktemp("grid") / "w", "--empty").path) as address:
+        yield address
 
 
 @pytest.fixture
 def grid(page, address):
     page.context.grant_permissions(["clipboard-read", "clipboard-write"])
-    page.goto(address.replace("/?", "/grid?first=2020&last=2024&"))
+    page.goto(f"{address}/grid?first=2020&last=2024&key=k")
     return page
 
 
@@ -92,7 +89,7 @@ def test_two_tabs_keep_their_own_documents_and_a_closed_one_loses_nothing(page, 
     with page.context.browser.new_context() as context:
         tabs = {"deaths": context.new_page(), "workers": context.new_page()}
         for indicator, tab in tabs.items():
-            tab.goto(address.replace("/?", f"/grid?indicator={indicator}&first=2020&last=2024&"))
+            tab.goto(f"{address}/grid?indicator={indicator}&first=2020&last=2024&key=k")
         for indicator, tab in tabs.items():
             cell(tab, "document").fill(f"About {indicator}")
             cell(tab, f"{indicator}.refining.2020").fill("4")
@@ -102,7 +99,7 @@ def test_two_tabs_keep_their_own_documents_and_a_closed_one_loses_nothing(page, 
             assert typed(tab) == {f"{indicator}.refining.2020": "4"}
             tab.close()
         tab = context.new_page()
-        tab.goto(address.replace("/?", "/grid?first=2020&last=2024&"))
+        tab.goto(f"{address}/grid?first=2020&last=2024&key=k")
         assert typed(tab) == {"workers.refining.2020": "4"}
 
 

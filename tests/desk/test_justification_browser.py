@@ -1,36 +1,16 @@
 """A justification with site files, from one workspace's desk to another's, in a real browser. The site is made up."""
 
-import contextlib
 import shutil
-import threading
 
 import docx
 import pytest
-import uvicorn
 from playwright.sync_api import expect
 
 import risklib
-from risklib.desk.server import create_desk
-from risklib.web.server import listen
-from tests.support import ROOT, cli, eventually
+from tests.support import ROOT, cli
 
 MEASURES = "\n".join(f"{n}. Мера «{n}»: стена, датчики и останов насосов." for n in range(1, 70))
 WAIT = {"timeout": 120_000}
-
-
-@contextlib.contextmanager
-def desk_at(path):
-    listener = listen("127.0.0.1", 0)
-    port = listener.getsockname()[1]
-    server = uvicorn.Server(uvicorn.Config(create_desk(path, "k", port, "ru"), log_level="warning", ws="none"))
-    thread = threading.Thread(target=server.run, args=[[listener]])
-    thread.start()
-    try:
-        eventually(lambda: server.started, 30)
-        yield f"http://127.0.0.1:{port}"
-    finally:
-        server.should_exit = True
-        thread.join()
 
 
 def settled(page):
@@ -59,7 +39,7 @@ def text_of(path):
     )
 
 
-def test_built_saved_opened_elsewhere_edited_and_downloaded(workspace, page, tmp_path):
+def test_built_saved_opened_elsewhere_edited_and_downloaded(desk_at, workspace, page, tmp_path):
     own, other = shutil.copytree(ROOT / "examples/study", tmp_path / "own"), tmp_path / "other"
     shutil.copytree(workspace.path / "curated", other / "curated")
     cli("site", "template", own / "до.xlsx", "--from", own / "before.toml").ok()
@@ -122,7 +102,7 @@ def test_built_saved_opened_elsewhere_edited_and_downloaded(workspace, page, tmp
     assert len(cli("impact", edited, "-w", other, "--json").json["rows"]) == 2
 
 
-def test_no_button_or_tab_loses_text(workspace, page, browser):
+def test_no_button_or_tab_loses_text(desk_at, workspace, page, browser):
     with desk_at(workspace.path) as address:
         page.goto(f"{address}/calculator?key=k")
         page.fill("[name=measures]", "Стена")

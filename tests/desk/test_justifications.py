@@ -8,7 +8,7 @@ from urllib.parse import quote
 import docx
 import pytest
 
-from tests.support import ROOT, Running, eventually, snapshot
+from tests.support import snapshot
 
 CASE = {"indicator": "death", "sector": "refining", "hazard_degree": "medium", "r_ob": "4e-7"}
 
@@ -60,7 +60,7 @@ def test_a_bad_case_or_list_is_refused_and_the_form_is_kept(desk, bundled):
         assert "<b>стена" not in page.text
 
 
-def test_a_joint_section_by_keyboard_alone(workspace, page, tmp_path):
+def test_a_joint_section_by_keyboard_alone(desk_at, workspace, page):
     def reach(selector):
         for _ in range(80):
             page.keyboard.press("Tab")
@@ -81,10 +81,8 @@ def test_a_joint_section_by_keyboard_alone(workspace, page, tmp_path):
     def sectors():
         return page.locator("select[name=sector] option").evaluate_all("all => all.map(option => option.value)")
 
-    arguments = ["risklib", "desk", "--port", "0", "--no-browser", "--workspace", workspace.path]
-    with Running(tmp_path / "log", *arguments, cwd=ROOT) as running:
-        address = eventually(lambda: re.search(r"http://\S+key=[\w-]+", running.log.read_text("utf-8")), 60)[0]
-        page.goto(address.replace("/?", f"/calculator?name={quote('Парк')}&sector=refining&indicator=death&"))
+    with desk_at(workspace.path) as address:
+        page.goto(f"{address}/calculator?name={quote('Парк')}&sector=refining&indicator=death&key=k")
         type_in(deviation="Разрыв сокращён", measures="Стена\nДатчики", r_ob="1e-9")
         press("button[value=calculate]")
         assert "достаточны" in page.inner_text("#verdict")

@@ -3,21 +3,18 @@
 import io
 import re
 import shutil
-import threading
 
 import docx
 import openpyxl
 import pytest
-import uvicorn
 from lxml import html
 from starlette.testclient import TestClient
 
 from risklib.background.decisions import read_decisions
 from risklib.calculator.justification import Justification
-from risklib.desk.server import create_desk
-from risklib.web.server import create_app, listen
+from risklib.web.server import create_app
 from tests.desk.test_no_terminal import terminal_words
-from tests.support import ROOT, Workspace, eventually, snapshot
+from tests.support import ROOT, Workspace, snapshot
 
 CASES = ROOT / "tests/cases/releases"
 RATE = "r_ng.petrochemical"
@@ -189,16 +186,9 @@ def test_what_is_saved_and_downloaded_is_what_was_seen(desk, own):
 
 
 @pytest.fixture
-def address(own):
-    listener = listen("127.0.0.1", 0)
-    port = listener.getsockname()[1]
-    server = uvicorn.Server(uvicorn.Config(create_desk(own, "k", port, "ru"), log_level="warning", ws="none"))
-    thread = threading.Thread(target=server.run, args=([listener],))
-    thread.start()
-    eventually(lambda: server.started, 30)
-    yield f"http://127.0.0.1:{port}"
-    server.should_exit = True
-    thread.join()
+def address(desk_at, own):
+    with desk_at(own) as address:
+        yield address
 
 
 def test_from_a_fragile_figure_to_the_draft_that_records_the_decision(address, own, page):

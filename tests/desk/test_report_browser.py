@@ -8,7 +8,6 @@ from risklib.workspace.inputs import take_inputs
 from risklib.workspace.provenance import citation_of
 from tests.desk.test_year import picture, upload
 from tests.desk.yearly_report import section_pages, write_report
-from tests.support import Running
 
 PAGES = 60
 PROSE, TABLE, CHART, SCAN = section_pages(PAGES)
@@ -46,11 +45,10 @@ def store(page, count):
     expect(page.locator(".said")).to_contain_text(f"Сохранено {count} ", timeout=90_000)
 
 
-def test_all_four_sectors_are_entered_from_prose_a_table_a_chart_and_a_scan(page, empty, font, tmp_path):
-    options = ("--workspace", empty.path, "--lang", "ru", "--port", "0", "--no-browser")
-    with Running(tmp_path / "log", "risklib", "desk", *options) as desk:
+def test_all_four_sectors_are_entered_from_prose_a_table_a_chart_and_a_scan(desk_at, page, empty, font, tmp_path):
+    with desk_at(empty.path) as address:
         page.set_viewport_size({"width": 1366, "height": 900})
-        page.goto(desk.wait_for(r"http://\S+(?=\s)")[0])
+        page.goto(f"{address}/?key=k")
         upload(page, write_report(tmp_path / "отчёт (вымысел).pdf", font, PAGES))
         page.get_by_role("link", name="Открыть документ").click()
 

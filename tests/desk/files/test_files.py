@@ -6,7 +6,7 @@ import pytest
 
 from risklib.core import limits
 from tests.desk.uploading import Visit
-from tests.support import Running, Workspace, snapshot
+from tests.support import Workspace, snapshot
 
 SUMMARY = """Сведения о происшествиях на объектах за 2021-2023 годы
 Наименование;2021;2022;2023
@@ -201,15 +201,14 @@ def test_a_long_sheet_is_windowed_and_a_text_is_offered_for_prose(client):
     assert f'class="button" href="{text.path.replace("files", "prose")}"' in text.page.text
 
 
-def test_a_file_is_dropped_and_answered_by_keyboard(page, empty, tmp_path):
-    options = ("--workspace", empty.path, "--lang", "ru", "--port", "0", "--no-browser")
+def test_a_file_is_dropped_and_answered_by_keyboard(desk_at, page, empty):
     drop = """text => {
         const dataTransfer = new DataTransfer();
         dataTransfer.items.add(new File([text], "сводка.csv"));
         document.body.dispatchEvent(new DragEvent("drop", {dataTransfer, bubbles: true}));
     }"""
-    with Running(tmp_path / "log", "risklib", "desk", *options) as desk:
-        page.goto(desk.wait_for(r"http://\S+(?=\s)")[0].replace("/?", "/files?"))
+    with desk_at(empty.path) as address:
+        page.goto(f"{address}/files?key=k")
         page.evaluate(drop, SUMMARY)
         page.get_by_role("link", name="Строка 1").wait_for()
         page.wait_for_load_state()
