@@ -33,6 +33,8 @@ def served(bundled, tmp_path_factory):
             address = re.search(r"http://127\.0\.0\.1:\d+", server.stderr.readline())[0]
             with httpx.Client(base_url=address, trust_env=False, timeout=60) as client:
                 client.workspace, client.schema = workspace, client.get("/openapi.json").json()
+                # The routes and statuses whose schemas are known to be valid themselves.
+                client.checked = set()
                 yield client
         finally:
             server.terminate()
@@ -45,7 +47,11 @@ def conforms(served, route, response):
     if schema := declared["content"][response.headers["content-type"].partition(";")[0]].get("schema"):
         if schema.get("format") == "binary":
             return response
-        jsonschema.validate(response.json(), schema | {"components": served.schema["components"]})
+        whole = schema | {"components": served.schema["components"]}
+        if (route, response.status_code) not in served.checked:
+            jsonschema.Draft202012Validator.check_schema(whole)
+            served.checked.add((route, response.status_code))
+        jsonschema.Draft202012Validator(whole).validate(response.json())
     return response
 
 
