@@ -19,7 +19,7 @@ BUILD_SCRIPTS = ROOT / ".venv-build" / SCRIPTS.name
 TASKS = {
     "install": ("dev", []),
     "tables": ("", ["risklib refresh"]),
-    "test": ("dev", ["pytest -n auto --maxprocesses 4 --dist loadgroup"]),
+    "test": ("dev", ["pytest -n auto --maxprocesses 4 --dist loadfile --no-loadscope-reorder"]),
     "bench": ("", ["python -m benchmarks"]),
     "lint": ("dev", ["ruff check .", "ruff format --check .", "mypy", "sqlfluff lint sql", "lint-imports"]),
 }

@@ -2,6 +2,7 @@
 
 import contextlib
 import csv
+import importlib
 import io
 import json
 import os
@@ -78,6 +79,27 @@ def process(*arguments, cwd=None, program=(sys.executable, "-m", "risklib"), **e
         timeout=900,
     )
     return Result(done.returncode, done.stdout, done.stderr)
+
+
+def in_one_process(*commands, **environment):
+    """The results of several commands, which pay for a new interpreter's imports only once.
+
+    A dict among them changes the environment, and Prefect's settings with it, for the commands that follow.
+    """
+    code = "import sys; from tests.support import _run_each; _run_each(sys.argv[1])"
+    done = process("-c", code, json.dumps(commands, default=str), cwd=ROOT, program=[sys.executable], **environment)
+    return [Result(**result) for result in done.json]
+
+
+def _run_each(commands):
+    results = []
+    for command in json.loads(commands):
+        if isinstance(command, dict):
+            os.environ.update(command)
+            importlib.import_module("prefect.context").refresh_global_settings_context()
+        else:
+            results.append(vars(cli(*command)))
+    print(json.dumps(results))
 
 
 def eventually(look, seconds=480):

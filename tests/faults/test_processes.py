@@ -37,7 +37,7 @@ def work(pending, tmp_path):
     stop, seen = threading.Event(), []
 
     def read():
-        while not stop.wait(0.05):
+        while not stop.wait(0.1):
             try:
                 release = workspace.release()
                 release.verify()

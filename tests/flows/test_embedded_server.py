@@ -14,8 +14,6 @@ from risklib.flows.servers import server_for
 
 from tests.support import Running, Workspace, eventually, free_port, process, series, snapshot, table_bytes
 
-pytestmark = pytest.mark.xdist_group("embedded-server")
-
 # Records every connection and look-up that leaves loopback, in the refresh and in its server.
 WATCH = """
 import os, sys
@@ -156,7 +154,7 @@ def test_an_interrupted_first_start_costs_the_user_nothing(first, later, tmp_pat
 
 def test_a_schedule_on_the_embedded_server_runs_when_it_is_due(later, tmp_path):
     # A cron's sixth field is the second.
-    schedule = ("risklib", "schedule", "--cron", "* * * * * */10")
+    schedule = ("risklib", "schedule", "--cron", "* * * * * */4")
     quick = {"PREFECT_RUNNER_POLL_FREQUENCY": "1", "PREFECT_SERVER_SERVICES_SCHEDULER_LOOP_SECONDS": "1"}
     with Running(tmp_path / "log", *schedule, cwd=later.path, **quick) as serving:
         serving.wait_for("Completed: Published v2")

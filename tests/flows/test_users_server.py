@@ -10,9 +10,8 @@ import threading
 import httpx
 import pytest
 
-from tests.support import ROOT, Running, eventually, free_port, one, process, series
+from tests.support import ROOT, Running, eventually, free_port, in_one_process, one, process, series
 
-pytestmark = pytest.mark.xdist_group("prefect-server")
 PREFECT = (sys.executable, "-m", "prefect")
 FINAL = ("COMPLETED", "FAILED", "CRASHED")
 
@@ -25,7 +24,8 @@ def api(tmp_path_factory):
     client.event_hooks["response"].append(httpx.Response.raise_for_status)
     client.url = f"http://127.0.0.1:{port}/api"
     client.settings = {"PREFECT_HOME": str(folder / "home"), "PREFECT_API_URL": client.url, "NO_PROXY": "127.0.0.1", "DO_NOT_TRACK": "1",
-                       "PREFECT_SERVER_ANALYTICS_ENABLED": "false", "PREFECT_RUNNER_POLL_FREQUENCY": "1", "PREFECT_SERVER_SERVICES_SCHEDULER_LOOP_SECONDS": "1"}  # fmt: skip
+                       "PREFECT_SERVER_ANALYTICS_ENABLED": "false", "PREFECT_API_BLOCKS_REGISTER_ON_START": "false",
+                       "PREFECT_RUNNER_POLL_FREQUENCY": "1", "PREFECT_SERVER_SERVICES_SCHEDULER_LOOP_SECONDS": "1"}  # fmt: skip
     with Running(
         folder / "log",
         "prefect",
@@ -95,14 +95,14 @@ def test_prefect_yaml_deploys_a_flow_that_a_worker_runs_by_its_parameters(api, w
     assert workspace.window("r_gl", 2013, 2022, "v2")["ppm"] == pytest.approx(195.07, abs=0.005)
 
 
-@pytest.mark.parametrize(
-    ("typed", "inbox"), [(r"D:\Данные\risk", r"D:\Данные\risk\inbox"), ("~/risk2", "~/risk2/inbox")]
-)
-def test_a_worker_s_path_stays_as_typed(api, typed, inbox):
-    process("schedule", "--work-pool", "bare", "--workspace", typed, **api.settings).ok()
-    deployment = deployment_named(api, typed.rpartition("/")[2].rpartition("\\")[2])
-    assert deployment["parameters"] == {"workspace": typed, "inbox": inbox}
-    assert (deployment["path"] or ".", deployment["pull_steps"] or []) == (".", [])
+def test_a_worker_s_path_stays_as_typed(api):
+    inboxes = {r"D:\Данные\risk": r"D:\Данные\risk\inbox", "~/risk2": "~/risk2/inbox"}
+    commands = [("schedule", "--work-pool", "bare", "--workspace", typed) for typed in inboxes]
+    for (typed, inbox), result in zip(inboxes.items(), in_one_process(*commands, **api.settings), strict=True):
+        result.ok()
+        deployment = deployment_named(api, typed.rpartition("/")[2].rpartition("\\")[2])
+        assert deployment["parameters"] == {"workspace": typed, "inbox": inbox}
+        assert (deployment["path"] or ".", deployment["pull_steps"] or []) == (".", [])
 
 
 @pytest.mark.filterwarnings("ignore:Release v")
@@ -111,13 +111,18 @@ def test_an_approval_and_a_retraction_reach_the_server_as_events(api, workspace)
     workspace.add(series("fire_deaths", "", 2025, [7001])).ok()
     workspace.refresh()
     signed = ("--by", "Петров", "-w", workspace.path)
-    process("approve", "v2", *signed, **api.settings).ok()
-    process("retract", "v2", "--reason", "typo", *signed, **api.settings).ok()
+    approved, retracted, untold = in_one_process(
+        ("approve", "v2", *signed),
+        ("retract", "v2", "--reason", "typo", *signed),
+        {"PREFECT_API_URL": f"http://127.0.0.1:{free_port()}/api"},
+        ("retract", "v1", "--reason", "typo", *signed),
+        **api.settings,
+    )
+    assert "Prefect" not in approved.ok().err + retracted.ok().err
     own = {"filter": {"resource": {"labels": {"prefect.resource.name": workspace.release("v2").label}}, "order": "ASC"}}
     events = eventually(lambda: len(found := api.post("/events/filter", json=own).json()["events"]) == 2 and found, 60)
     assert [event["event"] for event in events] == ["risklib.release.published", "risklib.release.retracted"]
-    gone = api.settings | {"PREFECT_API_URL": f"http://127.0.0.1:{free_port()}/api"}
-    assert "Prefect was not told" in process("retract", "v1", "--reason", "typo", *signed, **gone).ok().err
+    assert "Prefect was not told" in untold.ok().err
     assert workspace.release("v1").status == "retracted"
 
 
@@ -160,30 +165,25 @@ def test_a_profile_s_server_is_used_through_a_socks_proxy(api, workspace, tmp_pa
     assert run["state_type"] == "COMPLETED"
 
 
-@pytest.mark.parametrize(("name", "scheme"), [("HTTP_PROXY", "http"), ("ALL_PROXY", "socks5"), ("ALL_PROXY", "socks4")])
-def test_a_proxy_s_failure_is_told_from_the_server_s(tmp_path, name, scheme):
-    closed = f"127.0.0.1:{free_port()}"
-    code = """if True:
-        import os, pathlib, prefect.context, risklib, risklib.flows.servers as servers
-        for url in os.environ["URLS"].split():
-            os.environ["PREFECT_API_URL"] = url
-            prefect.context.refresh_global_settings_context()
-            try:
-                with servers.server_for(pathlib.Path(), str) as server:
-                    server.wait()
-            except risklib.RisklibError as error:
-                print(error)
-    """
-    settings = {"URLS": f"http://prefect.invalid/api http://{closed}/api", name: f"{scheme}://me:secret@{closed}"}
-    result = process("-c", code, program=[sys.executable], PREFECT_HOME=str(tmp_path), **settings).ok()
-    far, near = result.out.splitlines()
-    assert far.startswith(f"the proxy {scheme}://{closed} did not") and "secret" not in far
-    assert near.startswith(f"the Prefect server at PREFECT_API_URL=http://{closed}/api does not answer")
+def test_a_proxy_s_failure_is_told_from_the_server_s(bundled, tmp_path):
+    closed, proxies = f"127.0.0.1:{free_port()}", {"http": "HTTP_PROXY", "socks5": "ALL_PROXY", "socks4": "ALL_PROXY"}
+    commands = []
+    for scheme, name in proxies.items():
+        for url in ("http://prefect.invalid/api", f"http://{closed}/api"):
+            settings = {"HTTP_PROXY": "", "PREFECT_API_URL": url} | {name: f"{scheme}://me:secret@{closed}"}
+            commands += [settings, ("schedule", "--cron", "0 6 1 1 *", "--inbox", tmp_path, "-w", bundled.path)]
+    results = in_one_process(*commands, PREFECT_HOME=str(tmp_path))
+    for scheme, far, near in zip(proxies, results[::2], results[1::2], strict=True):
+        assert "secret" not in far.fails(f"Error: the proxy {scheme}://{closed} did not").err
+        near.fails(f"Error: the Prefect server at PREFECT_API_URL=http://{closed}/api does not answer")
 
 
 def test_a_bad_cron_or_a_worker_s_partial_path_is_refused(bundled, tmp_path):
-    settings = {"PREFECT_API_URL": f"http://127.0.0.1:{free_port()}/api", "PREFECT_HOME": str(tmp_path)}
-    process("schedule", "--cron", "daily", "--inbox", tmp_path, "-w", bundled.path, **settings).fails(
-        "--cron", status=2
+    bad_cron, partial_path = in_one_process(
+        ("schedule", "--cron", "daily", "--inbox", tmp_path, "-w", bundled.path),
+        ("schedule", "--work-pool", "p", "-w", "some/where"),
+        PREFECT_API_URL=f"http://127.0.0.1:{free_port()}/api",
+        PREFECT_HOME=str(tmp_path),
     )
-    process("schedule", "--work-pool", "p", "-w", "some/where", **settings).fails("full path", status=2)
+    bad_cron.fails("--cron", status=2)
+    partial_path.fails("full path", status=2)
