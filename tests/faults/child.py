@@ -12,9 +12,7 @@ from pathlib import Path
 from risklib.cli import main
 
 _PROCESSES = multiprocessing.get_context("forkserver")
-_PROCESSES.set_forkserver_preload(
-    ["risklib.pipeline.stages", "risklib.background.report.bulletin.outline", "risklib.documents.excel"]
-)
+_PROCESSES.set_forkserver_preload(["tests.faults.warmed_up"])
 
 
 def _is_write(event, arguments, workspace):
