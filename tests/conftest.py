@@ -55,7 +55,7 @@ def empty(tmp_path):
 def bundled(tmp_path_factory):
     """The bundled figures, published as v1. Do not change it: take `workspace`."""
     workspace = Workspace.create(tmp_path_factory.mktemp("bundled") / "w")
-    workspace.refresh()
+    workspace.refresh(workbook=True)
     return workspace
 
 

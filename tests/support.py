@@ -14,6 +14,7 @@ import sys
 import time
 from dataclasses import dataclass
 from pathlib import Path
+from unittest import mock
 
 import httpx
 
@@ -197,8 +198,17 @@ class Workspace:
         self.files += 1
         return self.run("add", self.write(f"input{self.files}.csv", "\n".join([header, *lines]) + "\n"), *options)
 
-    def refresh(self, *options):
-        return self.run("refresh", "--direct", "--json", *options).json
+    def put(self, source, *options, header=HEADER):
+        """`add` for a test's set-up, of lines or a file. It leaves the dataset checks to the refresh that follows."""
+        with mock.patch("risklib.pipeline.stages.validate_as_read") as trial:
+            trial.return_value.results.findings = []
+            is_file = isinstance(source, Path)
+            (self.run("add", source, *options) if is_file else self.add(source, *options, header=header)).ok()
+
+    def refresh(self, *options, workbook=False):
+        """The report's workbook is laid out, but is an empty file unless it is asked for: writing it takes long."""
+        with contextlib.nullcontext() if workbook else mock.patch("risklib.documents.excel.render", return_value=b""):
+            return self.run("refresh", "--direct", "--json", *options).json
 
     def release(self, id=None):
         return risklib.open_release(self.path, id)

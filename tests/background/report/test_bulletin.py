@@ -213,7 +213,7 @@ def regional(tmp_path_factory):
         for line in series("deaths", "plant", 2015, deaths) + series("workers", "plant", 2015, [workers] * 5)
     ]
     workspace.add(lines, "--publisher", HOSTILE, header=f"{HEADER},territory").ok()
-    workspace.refresh()
+    workspace.refresh(workbook=True)
     return workspace
 
 
