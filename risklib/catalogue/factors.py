@@ -1,4 +1,7 @@
-"""The regulations' tables of factors and hazard bands. They ship with the software; a release records their hash."""
+"""Loads and hashes `calculator/data/*.toml`, the regulations' tables of factors and hazard bands.
+
+A release records the hash, and the pipeline may not import the calculator. `calculator.rules` looks values up in them.
+"""
 
 import tomllib
 from functools import cache

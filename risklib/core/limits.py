@@ -1,4 +1,4 @@
-"""How large an input may be. Real files are far below these."""
+"""How large a data file may be. Real ones are far below these limits. Requests and archives have their own."""
 
 from pathlib import Path
 

@@ -1,4 +1,6 @@
-"""Text as people type it, and as spreadsheets must not run it."""
+"""Small jobs on text: matching a label however it is typed, keeping a spreadsheet from taking text for a formula, and
+writing numbers and runs of years in a form that no language changes.
+"""
 
 import re
 import unicodedata
