@@ -16,7 +16,7 @@ from typing import Any
 
 import filelock
 
-from risklib.core.interruption import end_with_parent, spare_the_collector
+from risklib.core.process import end_with_parent, spare_the_collector
 
 _SETTINGS = {
     "PREFECT_UI_ENABLED": "0",

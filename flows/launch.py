@@ -9,9 +9,9 @@ from pydantic import ValidationError
 from risklib.flows.servers import WITHOUT_PREFECT, EmbeddedServer, UsersServer, configured_url, server_for
 
 from risklib.core.errors import RisklibError, misuse, refuse, warning
-from risklib.core.interruption import interruptible
 from risklib.core.language import gettext_noop, tr
 from risklib.core.library_errors import translated
+from risklib.core.process import interruptible
 from risklib.core.wording import msg
 from risklib.pipeline import Stage
 from risklib.pipeline.refresh import RefreshOutcome

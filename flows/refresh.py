@@ -11,8 +11,8 @@ from risklib.flows.events import emit_outcome
 from risklib.flows.fetch import run_fetch
 from risklib.flows.speaking import speaking_in_flow, stage_listener
 
-from risklib.core.interruption import interruptible
 from risklib.core.periods import vintage_option
+from risklib.core.process import interruptible
 from risklib.documents.terminal import as_markdown
 from risklib.pipeline import refresh as job
 from risklib.pipeline import stages

@@ -7,8 +7,8 @@ from contextvars import ContextVar
 from prefect import get_run_logger
 
 from risklib.core.errors import WarningLine
-from risklib.core.interruption import interruptible
 from risklib.core.language import language, speaking
+from risklib.core.process import interruptible
 from risklib.pipeline import Stage
 from risklib.workspace.folder import Say
 from risklib.workspace.settings import default_language

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from risklib.core.interruption import spare_the_collector
+from risklib.core.process import spare_the_collector
 from tests import made_up
 from tests.agency import Agency
 from tests.support import ROOT, Workspace, cli

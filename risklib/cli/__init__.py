@@ -12,8 +12,8 @@ from risklib.cli.options import WORKSPACE_HELP, command_language, with_language
 from risklib.cli.output import keeping_cautions, say
 from risklib.cli.typer_words import run_translated
 from risklib.core.errors import RisklibError, naming_full_package, of_system
-from risklib.core.interruption import noticing_ctrl_c, spare_the_collector
 from risklib.core.language import gettext_noop, speaking, tr
+from risklib.core.process import noticing_ctrl_c, spare_the_collector
 from risklib.core.progress import telling
 from risklib.core.shipped import VERSION
 

@@ -9,8 +9,8 @@ import sys
 from pathlib import Path
 
 from risklib.core.errors import RisklibError, of_system
-from risklib.core.interruption import end_with_parent, spare_the_collector
 from risklib.core.language import speaking
+from risklib.core.process import end_with_parent, spare_the_collector
 from risklib.pipeline import Stage
 from risklib.pipeline import refresh as job
 from risklib.workspace.signing import signing_as

@@ -17,8 +17,8 @@ from subprocess import PIPE
 from typing import IO, Any, Literal
 
 from risklib.core.errors import Notice, RisklibError, of_system
-from risklib.core.interruption import end_with_parent, spare_the_collector
 from risklib.core.language import language, speaking
+from risklib.core.process import end_with_parent, spare_the_collector
 from risklib.core.progress import telling
 from risklib.core.wording import PAGE, Stored, Wording, addressing, msg, stored
 

@@ -16,9 +16,9 @@ from typing import TYPE_CHECKING
 
 from risklib.core.errors import Notice, RisklibError, misuse, quote, suggest
 from risklib.core.files import digest, file_sha256, move
-from risklib.core.interruption import interruptible
 from risklib.core.language import tr
 from risklib.core.network import REFUSED, DownloadLimits, Received, Validators, download, without_password
+from risklib.core.process import interruptible
 from risklib.core.wording import OnTerminal, late, msg
 from risklib.pipeline.emiss_catalogue import is_dated, read_links
 from risklib.pipeline.inbox import check_workspace

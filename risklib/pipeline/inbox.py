@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING
 from risklib.core import config
 from risklib.core.errors import RisklibError, misuse, refuse, warning
 from risklib.core.files import move, readable_name, with_retries, write_atomically
-from risklib.core.interruption import interruptible
 from risklib.core.language import tr
 from risklib.core.paths import is_clutter
+from risklib.core.process import interruptible
 from risklib.core.wording import msg
 from risklib.pipeline.cache import Cache
 from risklib.pipeline.validate.findings import doubt_json

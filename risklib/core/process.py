@@ -1,4 +1,4 @@
-"""The start and the end of a process: quick ones, an end by Ctrl+C, and a child's end with its parent.
+"""A process's life: tuning the garbage collector, stopping on Ctrl+C, and ending a child with its parent.
 
 DuckDB and compiled imports turn Ctrl+C into errors of their own, which must not pass for faults of the data.
 """
