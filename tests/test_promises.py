@@ -113,7 +113,7 @@ def test_a_format_1_workspace_opens_whole_and_goes_on(old):
     # The plant's 80 ppm is capped by clause 12. With no sector, that is by the lowest R_NG, 16 ppm.
     assert answer["admissible"] == pytest.approx(0.2 * 16e-6 / 2)
     old.run("report").ok()
-    old.add(series("workers", "plant", 2022, [5100], vintage="2026")).ok()
+    old.put(series("workers", "plant", 2022, [5100], vintage="2026"))
     assert old.refresh()["release"] == "v3"
     old.run("diff", "v1", "v3").ok()
     assert snapshot(old.path / "curated/v1") == before

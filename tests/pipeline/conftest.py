@@ -14,8 +14,13 @@ def unmeasured(monkeypatch):
 
 
 @pytest.fixture
-def publish(empty, monkeypatch):
-    """Refreshes the empty workspace without writing reports, and gives the release."""
+def unreported(monkeypatch):
+    """A refresh writes no ready reports, and misses none. They take a quarter of its time, or more."""
     for module in (refresh, stages):
         monkeypatch.setattr(module, "ready_paths", lambda workspace, release: [])
+
+
+@pytest.fixture
+def publish(empty, unreported):
+    """Refreshes the empty workspace without writing reports, and gives the release."""
     return lambda: refresh.refresh(empty.path, None, lambda message: None).release

@@ -21,9 +21,7 @@ def two_releases(tmp_path_factory):
     workspace = Workspace.create(tmp_path_factory.mktemp("keeping") / "w", "--empty")
     for name, first_year in (("майский.csv", 2015), ("b.csv", 2017)):
         lines = series("road_deaths", "", first_year, [100, 101], vintage="2024")
-        workspace.run(
-            "add", workspace.write(name, "\n".join(["indicator,sector,year,value,unit,vintage,quality", *lines]))
-        ).ok()
+        workspace.put(workspace.write(name, "\n".join(["indicator,sector,year,value,unit,vintage,quality", *lines])))
         workspace.refresh()
     return workspace
 
@@ -118,6 +116,7 @@ def test_verify_all_names_every_fault_and_a_backup_admits_them(kept, tmp_path):
     assert (result.status, "already damaged" in result.out, (tmp_path / "b.zip").is_file()) == (1, True, True)
 
 
+@pytest.mark.usefixtures("unreported")
 def test_strays_and_conflicted_copies_are_named_and_the_diff_is_from_the_right_release(kept):
     conflicts = [
         "raw/accepted (conflicted copy 2026-01-05).toml",
@@ -131,19 +130,21 @@ def test_strays_and_conflicted_copies_are_named_and_the_diff_is_from_the_right_r
     assert "release v2 holds r_gl.xlsx" in told.err
     assert all(f"{name}: this is a conflicted copy" in told.err for name in conflicts)
     kept.run("verify").fails("r_gl.xlsx")
-    kept.add(series("road_deaths", "", 2019, [102])).ok()
+    kept.put(series("road_deaths", "", 2019, [102]))
     kept.refresh()
     assert json.loads(kept.release().read("diff.json"))["from"] == "v2"
     assert earlier_index(Index(kept.release())).release.id == "v2"
 
 
+@pytest.mark.usefixtures("unreported")
 def test_a_damaged_release_is_not_passed_over_in_silence(kept):
     kept.write("curated/v2/r_gl.csv", "changed")
     assert "r_gl.csv does not match its hash. It is passed over" in kept.run("refresh", "--direct").ok().err
 
 
+@pytest.mark.usefixtures("unreported")
 def test_a_vintage_in_the_future_is_a_finding_however_it_got_there(kept):
-    kept.add(series("road_deaths", "", 2019, [102]), "--vintage", "2025").ok()
+    kept.put(series("road_deaths", "", 2019, [102]), "--vintage", "2025")
     companion = kept.path / "raw/other/input1.csv.toml"
     tomorrow = (dt.date.today() + dt.timedelta(1)).isoformat()
     companion.write_text(companion.read_text("utf-8").replace('"2025"', f'"{tomorrow}"'), "utf-8")

@@ -8,6 +8,7 @@ from risklib.core import shipped
 from risklib.pipeline import readings
 from tests.support import process, series, table_bytes
 
+pytestmark = pytest.mark.usefixtures("unreported")
 REGISTER = "id,date,deaths\n{},01.03.{},1\n"
 
 
@@ -29,8 +30,9 @@ def add_register(workspace, id, year):
     return workspace.run("add", file, "--sector", "trunk_pipelines", "--covers", year, "--vintage", "2026")
 
 
+@pytest.mark.usefixtures("unmeasured")
 def test_a_file_is_read_once_and_a_rebuild_reads_all(workspace, reads):
-    workspace.add(series("fire_deaths", "", 2025, [7000])).ok()
+    workspace.put(series("fire_deaths", "", 2025, [7000]))
     workspace.refresh()
     assert reads == []
     workspace.run("verify", "--rebuild").ok()
@@ -49,8 +51,9 @@ def test_a_lost_or_damaged_cache_changes_nothing(workspace, reads, harm):
     assert table_bytes(workspace.path / "curated/v2") == table_bytes(workspace.path / "curated/v1")
 
 
+@pytest.mark.usefixtures("unmeasured")
 def test_other_options_or_another_catalogue_mean_another_reading(empty, reads):
-    empty.add(["2020,5"], "--indicator", "deaths", "--sector", "refining", header="year,value").ok()
+    empty.put(["2020,5"], "--indicator", "deaths", "--sector", "refining", header="year,value")
     about = empty.path / "raw/other/input1.csv.toml"
     about.write_text(about.read_text("utf-8").replace("refining", "petrochemical"), "utf-8")
     empty.refresh()
@@ -61,6 +64,7 @@ def test_other_options_or_another_catalogue_mean_another_reading(empty, reads):
     assert len(list((empty.path / ".risklib-cache").glob("[!.]*"))) == 1
 
 
+@pytest.mark.usefixtures("unmeasured")
 def test_an_id_in_two_registers_is_caught_though_neither_is_read_at_a_refresh(empty, reads):
     add_register(empty, "A1", 2020).ok()
     add_register(empty, "A2", 2021).ok()
@@ -89,6 +93,7 @@ def test_a_change_to_our_code_makes_the_next_refresh_read_and_compute_again(work
     assert risklib.diff(workspace.release("v1"), workspace.release("v2"))["method"] == ["software: its code changed"]
 
 
+@pytest.mark.usefixtures("unmeasured")
 def test_a_file_whose_sector_comes_from_its_name_is_cached_as_a_rebuild_reads_it(empty):
     layout = empty.write(
         "layout.toml", 'recognise = "Аварийность"\n[[figures]]\nindicator = "accidents"\nrow = "Число аварий"'

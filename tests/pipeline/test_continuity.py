@@ -18,8 +18,8 @@ FILE = "raw/other/input2.csv"
 @pytest.fixture
 def upgrade(empty, monkeypatch):
     """Call it with what the new reader does to the second file's collector."""
-    empty.add(series("workers", "refining", 2020, [90_000] * 3)).ok()
-    empty.add(series("deaths", "refining", 2020, [5, 6, 7])).ok()
+    empty.put(series("workers", "refining", 2020, [90_000] * 3))
+    empty.put(series("deaths", "refining", 2020, [5, 6, 7]))
     read_file = readings.read_file
 
     def install(change):
@@ -92,7 +92,7 @@ def test_another_reading_that_blocks_gives_way_to_the_old(empty, upgrade, publis
 
 
 def test_a_bad_file_put_in_by_hand_still_blocks(empty, publish):
-    empty.add(series("deaths", "refining", 2020, [5])).ok()
+    empty.put(series("deaths", "refining", 2020, [5]))
     file, companion = empty.path / "raw/other/input1.csv", empty.path / "raw/other/input1.csv.toml"
     recorded = file_sha256(file)
     file.write_text("indicator,year,value\nfire_deaths,2020,many\n", "utf-8")

@@ -22,7 +22,7 @@ def flagged(rows, column="flags"):
 
 def test_a_doubt_flags_its_rows_until_it_is_accepted_or_answered(empty, publish):
     known = series("road_deaths", "", 2021, [14000] * 2) + series("population", "", 2021, [146e6] * 2)
-    empty.add(known + series("fire_deaths", "", 2021, [7100])).ok()
+    empty.put(known + series("fire_deaths", "", 2021, [7100]))
     add = ("add", empty.write("rural.csv", RURAL), "--indicator", "fire_deaths", "--json")
     added = empty.run(*add, "--vintage", "2023", "--lang", "ru")
     (doubt,) = added.json["doubts"]
@@ -61,7 +61,7 @@ def test_the_inbox_tells_doubts_and_takes_the_answer(empty, tmp_path, monkeypatc
 
 def test_another_part_of_the_same_file_is_kept_beside_the_first(empty):
     file = empty.write("two.csv", "Погибло\n;2020\nНефтепереработка;5\nНефтехимия;6\n")
-    empty.run("add", file, "--indicator", "deaths", "--sector", "refining").ok()
+    empty.put(file, "--indicator", "deaths", "--sector", "refining")
     assert not empty.run("add", file, "--indicator", "deaths", "--sector", "petrochemical", "--json").json["replaced"]
 
 

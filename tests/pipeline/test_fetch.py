@@ -16,6 +16,7 @@ from tests.agency import Answer
 from tests.emiss_exports import sdmx, yearly
 from tests.support import one, series, snapshot
 
+pytestmark = pytest.mark.usefixtures("unmeasured", "unreported")
 PAGE = "<!DOCTYPE html><html><body><table><tr><td>год<td>2020<td>2021<tr><td>погибло в ДТП<td>404<td>404</table></html>"
 
 
@@ -242,7 +243,7 @@ def test_gaps_gives_the_link_and_what_is_withheld(bundled):
 def test_refresh_publishes_what_came_and_tells_what_did_not(agency, empty):
     agency.name_in(empty)
     agency.publish(36233, roads(100, 110))
-    empty.add(series("fire_deaths", "", 2020, [10, 11])).ok()
+    empty.put(series("fire_deaths", "", 2020, [10, 11]))
     result = empty.run("refresh", "--direct", "--fetch", "--json")
     answer = json.loads(result.out)
     assert (result.status, answer["release"]) == (1, "v1")

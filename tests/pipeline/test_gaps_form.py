@@ -1,8 +1,10 @@
 import openpyxl
+import pytest
 
 from tests import made_up
 
 
+@pytest.mark.usefixtures("unreported")
 def test_the_filled_form_gives_r_ng_for_all_five_sectors(workspace):
     path = workspace.path / "форма.xlsx"
     workspace.run("gaps", "--form", path).ok()

@@ -6,6 +6,8 @@ import pytest
 
 from risklib.pipeline import add, inbox
 
+pytestmark = pytest.mark.usefixtures("unreported")
+
 
 @pytest.fixture
 def folder(workspace, monkeypatch):
@@ -43,6 +45,7 @@ def test_good_files_go_in_and_bad_ones_aside(workspace, folder):
     }
 
 
+@pytest.mark.usefixtures("unmeasured")
 def test_a_file_that_is_still_growing_waits(workspace, folder, monkeypatch):
     file = workspace.write("inbox/slow.csv", "indicator,year,value\nroad_deaths,2025,1")
     monkeypatch.setattr(inbox.time, "sleep", lambda seconds: file.write_text(file.read_text() + "4000"))
@@ -65,6 +68,7 @@ GOOD = "indicator,sector,year,value\nworkers,refining,{},90000\n"
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems do not allow these names")
+@pytest.mark.usefixtures("unmeasured")
 def test_no_name_blocks_the_inbox_or_is_passed_over(workspace, folder):
     names = [os.fsdecode("пожары.csv".encode("cp1251")), "ф" * 124 + ".csv", "rejected", "readme.2024.csv", "y.csv"]
     for year, name in enumerate(names, 2020):
@@ -82,6 +86,7 @@ def test_no_name_blocks_the_inbox_or_is_passed_over(workspace, folder):
     ]
 
 
+@pytest.mark.usefixtures("unmeasured")
 def test_a_file_replaced_after_it_was_read_is_neither_stored_nor_put_away(workspace, folder, monkeypatch):
     file, read_checked = workspace.write("inbox/x.csv", GOOD.format(2020)), add.read_checked
 

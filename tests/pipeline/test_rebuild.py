@@ -6,7 +6,7 @@ from tests.support import series
 
 
 def test_an_old_release_is_rebuilt_from_its_own_method(workspace, tmp_path, monkeypatch):
-    workspace.add(series("workers", "refining", 2024, [90_000])).ok()
+    workspace.put(series("workers", "refining", 2024, [90_000]))
     workspace.run("withdraw", "fire_deaths.csv").ok()
     workspace.write("raw/estimates.toml", "")
     workspace.write("raw/catalogue.toml", "[sectors.coal]")

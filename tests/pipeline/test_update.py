@@ -94,6 +94,7 @@ def test_nothing_of_the_users_is_lost_or_overridden(earlier):
     assert earlier.run("update-data", "--json").json["changed"] is False
 
 
+@pytest.mark.usefixtures("unreported")
 def test_headcounts_and_the_break_of_2021_come_without_a_warning(earlier):
     for path in earlier.path.glob("raw/rosstat/headcount_*"):
         path.unlink()

@@ -19,8 +19,9 @@ def test_frictionless_accepts_the_release(bundled):
     assert report.valid, report.flatten(["type", "message"])
 
 
+@pytest.mark.usefixtures("unreported")
 def test_the_manifest_meets_the_official_profile_and_keeps_its_keys(workspace, shared):
-    workspace.run("add", workspace.write("two..dots.csv", "indicator,year,value\nfire_deaths,2025,7000")).ok()
+    workspace.put(workspace.write("two..dots.csv", "indicator,year,value\nfire_deaths,2025,7000"))
     workspace.refresh()
     manifest = json.loads((workspace.release().path / "datapackage.json").read_bytes())
     profile = json.loads((shared / "answers/datapackage-1.0.schema.json").read_bytes())
@@ -48,10 +49,11 @@ def test_nothing_changed_writes_nothing(workspace):
 
 
 @pytest.mark.parametrize("what", ["input", "estimate", "catalogue", "query"])
+@pytest.mark.usefixtures("unreported")
 def test_any_change_gives_a_new_version_and_keeps_the_old(workspace, what, monkeypatch, tmp_path):
     old = snapshot(workspace.path / "curated/v1")
     if what == "input":
-        workspace.add(["fire_deaths,,2025,7000,,,"]).ok()
+        workspace.put(["fire_deaths,,2025,7000,,,"])
     elif what == "estimate":
         workspace.write("raw/estimates.toml", "")
     elif what == "catalogue":
@@ -89,6 +91,7 @@ def test_verify_names_the_damaged_file(workspace, file, damage):
     workspace.run("verify").fails("v1", file)
 
 
+@pytest.mark.usefixtures("unreported")
 def test_a_damaged_release_is_not_shown_and_a_refresh_replaces_it(workspace):
     path = workspace.path / "curated/v1/r_gl.csv"
     path.write_bytes(path.read_bytes().replace(b"193.9", b"195.0"))
@@ -107,7 +110,7 @@ def test_a_newer_format_is_refused_by_name(workspace):
 
 def test_a_users_text_stays_text(empty):
     note = "=HYPERLINK(1)'); DROP TABLE ingested; --"
-    empty.add([f"cpi,2020,105,{note}"], header="indicator,year,value,note").ok()
+    empty.put([f"cpi,2020,105,{note}"], header="indicator,year,value,note")
     empty.refresh()
     assert f'"\'{note}"' in empty.release().read("observations.csv").decode()
     assert one(empty.rows("observations"))["note"] == empty.release().table("observations").note[0] == note

@@ -23,7 +23,7 @@ def with_candidate(bundled, tmp_path_factory):
     """v1 is published, and v2, which has a typo, waits for approval."""
     workspace = Workspace(shutil.copytree(bundled.path, tmp_path_factory.mktemp("signoff") / "w"))
     (workspace.path / "risklib.toml").write_bytes('approval = true\r\nissuer = "НТЦ «Риск»"\r\n'.encode("cp1251"))
-    workspace.add(series("deaths", "trunk_pipelines", 2025, [70], vintage="2026-09-01"), "--by", "Иванова А. А.").ok()
+    workspace.put(series("deaths", "trunk_pipelines", 2025, [70], vintage="2026-09-01"), "--by", "Иванова А. А.")
     assert workspace.refresh("--by", "Иванова А. А.")["status"] == "candidate"
     return workspace
 
@@ -96,7 +96,7 @@ def test_a_typo_is_approved_retracted_and_corrected(waiting):
     waiting.run(*APPROVE).fails("cannot be approved")
 
     waiting.run("withdraw", "input1.csv", "--reason", "опечатка в письме", "--by", "Сидоров").ok()
-    waiting.add(series("deaths", "trunk_pipelines", 2025, [1], vintage="2026-09-01")).ok()
+    waiting.put(series("deaths", "trunk_pipelines", 2025, [1], vintage="2026-09-01"))
     waiting.refresh()
     assert v2.record.replacement.replacement == "v1"
     waiting.run("approve", "v3", "--by", "Петров П. П.").ok()
@@ -132,6 +132,7 @@ def test_an_acceptance_is_no_change_of_method(waiting, no_reports):
     assert "сверено с письмом" in report(waiting, "v3")
 
 
+@pytest.mark.usefixtures("unreported")
 def test_new_software_does_not_publish_retracted_data_unasked(workspace, monkeypatch, no_reports):
     workspace.run("retract", "v1", *RETRACT[2:]).ok()
     monkeypatch.setattr(inputs, "VERSION", "99")

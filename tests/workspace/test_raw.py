@@ -28,6 +28,7 @@ def test_add_says_what_is_new_and_what_is_revised(workspace):
     assert "road_deaths 2017: 19000 → 19088" in out
 
 
+@pytest.mark.usefixtures("unmeasured")
 def test_the_same_file_twice_changes_nothing_and_new_bytes_keep_both(empty):
     path = empty.write("a.csv", "indicator,year,value\ncpi,2020,105\n")
     empty.run("add", path).ok()
@@ -69,9 +70,7 @@ def test_a_workspace_adds_a_sector_an_indicator_and_a_rate(empty):
         """,
     )
     values = {"deaths": 20, "workers": 100_000, "accidents": 8, "coal_mined": 400}
-    empty.add(
-        [line for name, v in values.items() for line in series(name, "Угольная промышленность", 2015, [v] * 5)]
-    ).ok()
+    empty.put([line for name, v in values.items() for line in series(name, "Угольная промышленность", 2015, [v] * 5)])
     empty.refresh()
     assert empty.window("r_ng", 2015, 2019, sector="coal")["ppm"] == pytest.approx(200)
     assert empty.window("accident_rates", 2015, 2019, sector="coal")["value"] == pytest.approx(2)
@@ -108,8 +107,9 @@ def test_a_faulty_declaration_is_named(workspace, file, text, words):
     workspace.run("refresh", "--direct").fails(f"raw/{file}.toml", *words)
 
 
+@pytest.mark.usefixtures("unreported")
 def test_a_wrong_file_can_be_withdrawn_and_old_releases_still_verify(workspace):
-    workspace.add(["road_deaths,,2018,19000,,,"]).ok()
+    workspace.put(["road_deaths,,2018,19000,,,"])
     workspace.refresh()
     workspace.run("withdraw", "input1.csv", "--reason", "mistyped").ok()
     workspace.run("withdraw", "input1.csv").fails("not among", status=2)

@@ -20,6 +20,7 @@ def test_r_gl(bundled, first, last, ppm, estimated):
     assert ("estimated" in row["flags"]) == estimated
 
 
+@pytest.mark.usefixtures("unreported")
 def test_as_of_2023_gives_the_printed_r_gl_and_leaves_latest_alone(workspace):
     assert workspace.refresh("--as-of", "2023")["release"] == "v2"
     assert round(workspace.window("r_gl", 2013, 2022, "v2")["ppm"], 2) == 195.07
@@ -55,16 +56,18 @@ def test_only_single_missing_years_are_estimated(bundled):
     assert min(row["first_year"] for row in bundled.rows("r_gl")) == 2008
 
 
+@pytest.mark.usefixtures("unreported")
 def test_a_reported_figure_displaces_the_estimate(workspace):
-    workspace.add(
+    workspace.put(
         ["fire_deaths,,2023,7800,,,"] + [f"workers,oil_gas_production,{y},200000,,," for y in range(2009, 2014)]
-    ).ok()
+    )
     workspace.refresh()
     assert "estimated" not in workspace.window("r_gl", 2015, 2024)["flags"]
     row = workspace.window("r_ng", 2009, 2013)
     assert (row["ppm"], row["ppm_flags"]) == (pytest.approx(79), "inferred")
 
 
+@pytest.mark.usefixtures("unreported")
 def test_estimates_are_off_unless_declared(workspace):
     (workspace.path / "raw/estimates.toml").unlink()
     workspace.refresh()

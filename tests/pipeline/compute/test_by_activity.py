@@ -31,7 +31,7 @@ def made_up(tmp_path_factory):
         *series("headcount", "okved2:35.22", 2017, [170_000] * 6),
         *series("workers", GAS, 2022, [140_000]),
     ]
-    workspace.add(lines, "--vintage", "2024").ok()
+    workspace.put(lines, "--vintage", "2024")
     workspace.write("raw/estimates.toml", DECLARED.format("narrow_headcount", GAS))
     workspace.refresh()
     return workspace

@@ -87,9 +87,10 @@ def test_nothing_is_missing_or_surprising(complete):
     assert complete.rows("gaps") == complete.rows("findings") == []
 
 
+@pytest.mark.usefixtures("unreported")
 def test_a_missing_price_index_blocks_only_constant_roubles(empty):
     lines = series("accidents", "trunk_pipelines", 2015, [2] * 6) + series("damage", "trunk_pipelines", 2015, [10] * 6)
-    empty.add(lines + series("cpi", "", 2017, [110] * 4, quality="preliminary")).ok()
+    empty.put(lines + series("cpi", "", 2017, [110] * 4, quality="preliminary"))
     empty.refresh()
     early, late = empty.window("damage", 2015, 2019), empty.window("damage", 2016, 2020)
     assert (early["nominal_per_accident"], early["constant_per_accident"]) == (5, None)

@@ -19,6 +19,7 @@ def test_against_r(shared):
         assert ours == pytest.approx(float(case["expected"]), rel=float(case["rel_tol"]))
 
 
+@pytest.mark.usefixtures("unreported")
 def test_against_ukhsa_through_the_pipeline(shared, empty):
     """Each of their areas becomes a territory whose five years add up to their count."""
     cases = [row for row in answers(shared, "phe-rates.csv") if row["multiplier"] == "100"]
@@ -31,7 +32,7 @@ def test_against_ukhsa_through_the_pipeline(shared, empty):
         case["workers"] = round(count * 2000 * min(scale, 2))
         rows = series("deaths", "refining", 2015, deaths) + series("workers", "refining", 2015, [case["workers"]] * 5)
         lines += [f"{case['Area']},{row}" for row in rows]
-    empty.add(lines, header="territory,indicator,sector,year,value,unit,vintage,quality").ok()
+    empty.put(lines, header="territory,indicator,sector,year,value,unit,vintage,quality")
     empty.refresh()
     for case in cases:
         row = empty.window("r_ng", 2015, 2019, territory=case["Area"])

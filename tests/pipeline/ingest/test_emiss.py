@@ -233,6 +233,7 @@ def test_the_real_samples(shared, reading):
     assert sample("57824").passport.next_release == "2021-05-16"
 
 
+@pytest.mark.usefixtures("unmeasured")
 def test_the_passport_dates_a_file_and_names_its_source(empty, tmp_path):
     def add(name, values, **passport):
         (tmp_path / name).write_bytes(sdmx(36233, yearly(values), **passport))

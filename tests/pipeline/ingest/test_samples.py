@@ -1,6 +1,7 @@
 """The agencies' real files, and the readings that are known to be right."""
 
 import csv
+import functools
 import shutil
 
 import pytest
@@ -54,6 +55,11 @@ def test_must_read(shared, command):
         assert [figures["population", "", id, 2022] for id in ("RU-71", "RU-SIBERIA")] == [3_806_505, 16_889_404]
 
 
+@functools.cache
+def figures_in(path):
+    return cli("read", path).figures
+
+
 @pytest.mark.parametrize("file", [name for name in MUST_READ if name.startswith("rosstat_demo")])
 @pytest.mark.parametrize("saver", [savers.as_csv, savers.as_html, savers.as_ods])
 def test_the_same_table_saved_another_way_with_its_merging_lost(shared, read, file, saver):
@@ -62,7 +68,7 @@ def test_the_same_table_saved_another_way_with_its_merging_lost(shared, read, fi
     rows = [[sheet.cell(r, c) for c in range(width)] for r in range(len(sheet.rows))]
     plain = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁽⁾", "0123456789()")
     rows = [[c.translate(plain) if isinstance(c, str) else f"{c:.10g}".replace(".", ",") for c in row] for row in rows]
-    assert read(saver(rows, "")).figures == cli("read", shared / "samples" / file).figures
+    assert read(saver(rows, "")).figures == figures_in(shared / "samples" / file)
 
 
 def test_the_layouts_agree_with_the_figures_compiled_from_the_same_workbooks(shared):
@@ -78,7 +84,7 @@ def test_the_layouts_agree_with_the_figures_compiled_from_the_same_workbooks(sha
             for s in seeds
             if s["source"] == source
         }
-        assert theirs and theirs.items() <= cli("read", shared / "samples" / file).figures.items()
+        assert theirs and theirs.items() <= figures_in(shared / "samples" / file).items()
 
 
 def test_a_missing_unit_and_a_row_that_does_not_add_up_are_both_reported(shared):
@@ -102,7 +108,7 @@ def test_every_recognised_sample_goes_through_a_refresh(shared, empty):
     # These repeat other samples' figures, rounded, and one vintage cannot hold both.
     repeats = ("rosstat_komp_chisl.xls", "rosstat_demo11.xls", "rosstat_regional_cpi_2016.xls")
     for file in [name for name in MUST_READ if " " not in name and name not in repeats]:
-        empty.run("add", shared / "samples" / file).ok()
+        empty.put(shared / "samples" / file)
     empty.refresh()
     deaths = one(empty.rows("observations"), indicator="deaths", year=2023)
     assert (deaths["file"].split("/")[1], deaths["cell"]) == ("rostekhnadzor", "B5+B7")
@@ -112,7 +118,7 @@ def test_phmsa_through_layouts_and_a_catalogue_alone(shared, empty):
     shutil.copytree(ROOT / "examples/phmsa", empty.path / "layouts")
     shutil.move(empty.path / "layouts/catalogue.toml", empty.path / "raw")
     assert "'2022'" in empty.run("add", shared / "samples/phmsa_gd2010toPresent.slim.csv").ok().err
-    empty.run("add", shared / "samples/phmsa_GD_miles.slim.csv").ok()
+    empty.put(shared / "samples/phmsa_GD_miles.slim.csv")
     shutil.rmtree(empty.path / "layouts")
     empty.refresh()
     row = empty.window("accident_rates", 2012, 2021)

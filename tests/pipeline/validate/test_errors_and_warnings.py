@@ -9,6 +9,7 @@ from risklib.pipeline.validate.checks import CHECKS
 from risklib.pipeline.validate.contracts import check_table
 from tests.support import one, series, snapshot
 
+pytestmark = pytest.mark.usefixtures("unreported")
 GOOD = series("deaths", "refining", 2015, [3, 5, 4, 6, 3]) + series("workers", "refining", 2015, [90_000] * 5)
 
 
@@ -51,7 +52,7 @@ def test_all_of_a_files_errors_come_at_once(empty):
 
 
 def test_deaths_above_workers_names_both_files_and_cannot_be_accepted(empty):
-    empty.add(["workers,refining,2020,4,,,"]).ok()
+    empty.put(["workers,refining,2020,4,,,"])
     empty.add(["deaths,refining,2020,5,,,"]).fails("input2.csv, row 2", "is 5", "workers = 4", "input1.csv, row 2")
     empty.run("accept", "deaths_above_exposure-00000000", "--reason", "r").fails("can be accepted", status=2)
 
@@ -144,9 +145,10 @@ def test_an_accepted_error_passes_with_its_reason_for_that_value_only(empty):
     assert one(empty.rows("findings"), finding=finding)["accepted_because"] == "A made-up disaster"
 
 
-def test_an_acceptance_that_matches_nothing_is_pointed_out(workspace):
-    workspace.run("accept", "jump-0123abcd", "--reason", "r").ok()
-    assert "jump-0123abcd is accepted but not found" in workspace.run("refresh", "--direct").ok().err
+def test_an_acceptance_that_matches_nothing_is_pointed_out(empty):
+    empty.put(GOOD)
+    empty.run("accept", "jump-0123abcd", "--reason", "r").ok()
+    assert "jump-0123abcd is accepted but not found" in empty.run("refresh", "--direct").ok().err
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ ROADS = {"row_condition": 'indicator == "road_deaths"', "condition_parser": "pan
 
 @pytest.fixture
 def small(empty):
-    empty.add(series("road_deaths", "", 2020, [160, 150, 140]) + series("fire_deaths", "", 2020, [800])).ok()
+    empty.put(series("road_deaths", "", 2020, [160, 150, 140]) + series("fire_deaths", "", 2020, [800]))
     (empty.path / "gx/expectations").mkdir(parents=True)
     return empty
 
@@ -25,6 +25,7 @@ def between(meta=None, **kwargs):
     return {"type": "expect_column_values_to_be_between", "kwargs": {"column": "value"} | kwargs, "meta": meta}
 
 
+@pytest.mark.usefixtures("unreported")
 def test_a_suite_saved_by_the_library_gives_findings_that_can_be_accepted(small):
     roads = Column("indicator") == "road_deaths"
     expectations = [
@@ -46,6 +47,7 @@ def test_a_suite_saved_by_the_library_gives_findings_that_can_be_accepted(small)
     assert small.rows("findings") == []
 
 
+@pytest.mark.usefixtures("unmeasured")
 def test_a_blocking_expectation_stops_add_and_refresh(small):
     give(small, between({"blocks": True}, min_value=130, **ROADS))
     small.add(series("road_deaths", "", 2023, [120])).fails("road_deaths 2023 is 120", "risklib accept expectation-")
@@ -57,6 +59,7 @@ def test_a_blocking_expectation_stops_add_and_refresh(small):
     ("kind", "condition", "parser"),
     [("values", 'indicator == "road"', "pandas"), ("mean", 'col("indicator")=="road"', "great_expectations")],
 )
+@pytest.mark.usefixtures("unmeasured", "unreported")
 def test_an_expectation_that_judges_no_row_is_no_pass(small, kind, condition, parser):
     give(
         small,
@@ -66,6 +69,7 @@ def test_an_expectation_that_judges_no_row_is_no_pass(small, kind, condition, pa
     assert "applies to no row" in small.run("refresh", "--direct").ok().err
 
 
+@pytest.mark.usefixtures("unreported")
 def test_a_blank_is_null_and_a_hidden_copy_is_no_suite(small):
     give(small, {"type": "expect_column_values_to_not_be_null", "kwargs": {"column": "note"}})
     (small.path / "gx/expectations/.ipynb_checkpoints").mkdir()
@@ -74,6 +78,7 @@ def test_a_blank_is_null_and_a_hidden_copy_is_no_suite(small):
     assert len(small.rows("findings")) == 4
 
 
+@pytest.mark.usefixtures("unmeasured")
 def test_an_acceptance_does_not_cover_a_later_failure_of_a_whole_column(small):
     years = {"column": "year", "value_set": [2020, 2021]}
     give(small, {"type": "expect_column_distinct_values_to_be_in_set", "kwargs": years, "meta": {"blocks": True}})
@@ -97,6 +102,7 @@ def test_an_acceptance_does_not_cover_a_later_failure_of_a_whole_column(small):
         ("text", "expectations[1]"),
     ],
 )
+@pytest.mark.usefixtures("unmeasured")
 def test_a_suite_that_cannot_be_judged_is_refused_by_name(small, expectation, words):
     give(small, expectation)
     small.run("refresh", "--direct").fails("gx/expectations/ours.json", words)
@@ -104,7 +110,7 @@ def test_a_suite_that_cannot_be_judged_is_refused_by_name(small, expectation, wo
 
 def test_data_docs_show_every_suite_and_keep_text_as_text(small):
     markup = "<script>alert(1)</script>"
-    small.add([f"cpi,2020,105,{markup}"], header="indicator,year,value,note").ok()
+    small.put([f"cpi,2020,105,{markup}"], header="indicator,year,value,note")
     notes = {
         "type": "expect_column_values_to_be_in_set",
         "kwargs": {"column": "note", "value_set": ["", "<img src=x>"]},

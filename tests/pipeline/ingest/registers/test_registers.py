@@ -108,6 +108,7 @@ def test_the_years_must_be_declared_and_the_running_year_is_never_whole(read):
     assert max(key[3] for key in read(as_csv(EVENTS), "--covers", f"2015-{now}").figures) == now - 1
 
 
+@pytest.mark.usefixtures("unmeasured", "unreported")
 def test_repeated_ids_across_files(empty):
     def add(name, events, covers, vintage):
         (empty.path / name).write_bytes(as_csv(events))
@@ -120,11 +121,12 @@ def test_repeated_ids_across_files(empty):
     assert empty.refresh()["changed"]
 
 
+@pytest.mark.usefixtures("unreported")
 def test_one_plants_log_gives_its_background_risk(empty):
     example = ROOT / "examples/plant"
     shutil.copy(example / "catalogue.toml", empty.path / "raw")
     for file in ("log.csv", "workers.csv"):
-        empty.run("add", example / file, "--sector", "our_plant").ok()
+        empty.put(example / file, "--sector", "our_plant")
     empty.refresh()
     assert empty.window("r_ng", 2016, 2025)["ppm"] == pytest.approx(2 / 25_000 * 1e6)
     assert empty.window("damage", 2016, 2025)["nominal_per_accident"] == pytest.approx(73 / 4)

@@ -147,7 +147,7 @@ def test_parts_are_checked_against_totals_with_okrugs_counted_once(read):
 def test_r_gl_for_any_territory_and_a_break_where_a_district_was_redrawn(empty):
     values = URALS | {"Сибирский ФО": 50}
     for indicator, times in (("road_deaths", 3), ("fire_deaths", 1), ("population", 20_000)):
-        empty.run("add", empty.write(f"{indicator}.csv", by_region(values, times)), "--indicator", indicator).ok()
+        empty.put(empty.write(f"{indicator}.csv", by_region(values, times)), "--indicator", indicator)
     empty.refresh()
     rows = empty.rows("r_gl")
     assert [row["ppm"] for row in rows] == pytest.approx([200] * 9)

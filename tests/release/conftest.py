@@ -1,0 +1,3 @@
+from tests.pipeline.conftest import unmeasured, unreported
+
+__all__ = ["unmeasured", "unreported"]
