@@ -73,6 +73,21 @@ def complete(tmp_path_factory):
     return workspace
 
 
+@pytest.fixture
+def unmeasured(monkeypatch):
+    """Leaves out the dataset checks and the tables' contracts, which take most of a small refresh's time."""
+    monkeypatch.setattr("risklib.pipeline.validate.datasets.CHECKS", ())
+    monkeypatch.setattr("risklib.pipeline.compute.database.Database.measure", lambda database: None)
+    monkeypatch.setattr("risklib.pipeline.stages.check_table", lambda name, frame: [])
+
+
+@pytest.fixture
+def unreported(monkeypatch):
+    """A refresh writes no ready reports, and misses none. Not for a test whose data a report might trip over."""
+    for module in ("refresh", "stages"):
+        monkeypatch.setattr(f"risklib.pipeline.{module}.ready_paths", lambda workspace, release: [])
+
+
 @pytest.fixture(scope="session")
 def font():
     """Any font with Cyrillic letters, for making PDFs."""

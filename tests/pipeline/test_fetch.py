@@ -16,7 +16,7 @@ from tests.agency import Answer
 from tests.emiss_exports import sdmx, yearly
 from tests.support import one, series, snapshot
 
-pytestmark = pytest.mark.usefixtures("unmeasured", "unreported")
+pytestmark = pytest.mark.usefixtures("unreported")
 PAGE = "<!DOCTYPE html><html><body><table><tr><td>год<td>2020<td>2021<tr><td>погибло в ДТП<td>404<td>404</table></html>"
 
 

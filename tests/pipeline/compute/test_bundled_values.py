@@ -20,7 +20,6 @@ def test_r_gl(bundled, first, last, ppm, estimated):
     assert ("estimated" in row["flags"]) == estimated
 
 
-@pytest.mark.usefixtures("unreported")
 def test_as_of_2023_gives_the_printed_r_gl_and_leaves_latest_alone(workspace):
     assert workspace.refresh("--as-of", "2023")["release"] == "v2"
     assert round(workspace.window("r_gl", 2013, 2022, "v2")["ppm"], 2) == 195.07
@@ -56,7 +55,6 @@ def test_only_single_missing_years_are_estimated(bundled):
     assert min(row["first_year"] for row in bundled.rows("r_gl")) == 2008
 
 
-@pytest.mark.usefixtures("unreported")
 def test_a_reported_figure_displaces_the_estimate(workspace):
     workspace.put(
         ["fire_deaths,,2023,7800,,,"] + [f"workers,oil_gas_production,{y},200000,,," for y in range(2009, 2014)]
@@ -67,7 +65,6 @@ def test_a_reported_figure_displaces_the_estimate(workspace):
     assert (row["ppm"], row["ppm_flags"]) == (pytest.approx(79), "inferred")
 
 
-@pytest.mark.usefixtures("unreported")
 def test_estimates_are_off_unless_declared(workspace):
     (workspace.path / "raw/estimates.toml").unlink()
     workspace.refresh()

@@ -9,7 +9,6 @@ from risklib.pipeline.validate.checks import CHECKS
 from risklib.pipeline.validate.contracts import check_table
 from tests.support import one, series, snapshot
 
-pytestmark = pytest.mark.usefixtures("unreported")
 GOOD = series("deaths", "refining", 2015, [3, 5, 4, 6, 3]) + series("workers", "refining", 2015, [90_000] * 5)
 
 

@@ -109,7 +109,6 @@ def test_a_declared_break_settles_a_seam():
     assert prepared(*two_sources(SEAMS["no overlap"], ""), "seams", (declared,)) == []
 
 
-@pytest.mark.usefixtures("unreported")
 def test_rosstats_gas_is_not_spliced_in_silence(workspace, shared):
     sample = shared / "samples/rosstat_production_year_2017-2024.xlsx"
     added = workspace.run("add", sample, "--vintage", "2025", "--json")
@@ -152,7 +151,6 @@ def test_an_older_edition_stays_out_and_a_year_of_another_publisher_is_a_seam(wo
     assert "stay, because the file is of an older edition: 1." in " ".join(added.out.split())
 
 
-@pytest.mark.usefixtures("unreported")
 def test_an_emiss_export_is_first_hand_and_continues_the_copies_of_its_agency(workspace):
     export = workspace.path / "export.xml"
     export.write_bytes(sdmx("36233", yearly({2024: 14403, 2025: 14000}), last_update="2026-03-01T10:00:00"))

@@ -1,3 +1,0 @@
-from tests.pipeline.conftest import unmeasured, unreported
-
-__all__ = ["unmeasured", "unreported"]
