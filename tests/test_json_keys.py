@@ -14,6 +14,7 @@ from pathlib import Path
 
 import risklib
 import risklib.site
+from tests.shortcuts import with_a_rough_search
 from tests.support import ROOT, Workspace, cli
 
 KEYS = ROOT / "tests/frozen/json_keys.txt"
@@ -37,7 +38,8 @@ COMMANDS = {
     "diff": ["v1 v2"],
     "edition": ["--period 2015-2024"],
     "impact": ["examples/portfolio.csv --period 2015-2024"],
-    **{name: [""] for name in ("audit", "gaps", "report", "releases", "verify", "layouts", "sources", "update-data")},
+    "report": ["--format html --lang en"],
+    **{name: [""] for name in ("audit", "gaps", "releases", "verify", "layouts", "sources", "update-data")},
     "admissible": [
         "examples/order-331/example-1.toml",
         "examples/joint/tank-farm.toml",
@@ -116,6 +118,7 @@ def promised():
     return set(KEYS.read_text("utf-8").splitlines())
 
 
+@with_a_rough_search
 def test_no_key_goes(workspace):
     assert sorted(promised() - keys_in(workspace)) == [], "this breaks programs that read these keys"
 

@@ -61,7 +61,7 @@ def test_reported_figures_do(workspace):
     lines = series("deaths", "refining", 2013, [5] * 8 + [6] * 2, vintage="2023") + series(
         "workers", "refining", 2013, [100_000] * 10, vintage="2023"
     )
-    workspace.add(lines).ok()
+    workspace.put(lines)
     rows = risklib.audit(workspace.release(workspace.refresh("--as-of", "2023")["release"]))["rows"]
     assert [
         one(rows, edition="order-331", rate=rate, quantity="rate")["status"] for rate in ("r_gl", "r_ng.refining")

@@ -116,13 +116,13 @@ def test_every_table_of_a_complete_workspace(complete):
 def test_verdicts(empty):
     deaths = {"refining": [0] * 5 + [3] * 5, "petrochemical": [3] * 5 + [2] * 5, "trunk_pipelines": [0] * 10,
               "gas_distribution": [5, 60, 5, 60, 5, 5, 90, 5, 90, 5]}  # fmt: skip
-    empty.add(
+    empty.put(
         [
             line
             for s, d in deaths.items()
             for line in series("deaths", s, 2010, d) + series("workers", s, 2010, [10**5] * 10)
         ]
-    ).ok()
+    )
     empty.refresh()
     rows = {
         r["sector"]: r
@@ -139,9 +139,7 @@ def test_verdicts(empty):
 
 def test_damage_with_no_accident_cannot_be_compared(empty):
     counts = [0] * 5 + [1] * 5
-    empty.add(
-        [line for name in ("accidents", "damage") for line in series(name, "oil_gas_production", 2010, counts)]
-    ).ok()
+    empty.put([line for name in ("accidents", "damage") for line in series(name, "oil_gas_production", 2010, counts)])
     empty.refresh()
     found = empty.run("compare", "2010-2014", "2015-2019", "--json").json
     assert not [row for row in found["rows"] if row["table"] == "damage" and row["basis"] == "recomputed"]

@@ -10,11 +10,13 @@ from risklib.background.report.changes import carried
 from risklib.core.language import speaking
 from risklib.documents.model import Document
 from risklib.documents.terminal import as_text
+from tests.shortcuts import without_workbooks
 from tests.support import one, without_fingerprints
 
 
+@without_workbooks
 def test_a_revision_is_traced_to_exactly_the_rows_it_moves(workspace):
-    workspace.add(["accidents,oil_gas_production,2008,11,,,", "fire_deaths,,2007,16000,,,"]).ok()
+    workspace.put(["accidents,oil_gas_production,2008,11,,,", "fire_deaths,,2007,16000,,,"])
     out = workspace.run("refresh", "--direct").ok().out
     assert "Changes from v1 to v2" in out
     assert "2008: 10 (vintage 2018" in out
@@ -65,9 +67,10 @@ def test_no_change(bundled):
     assert json.loads(bundled.release().read("diff.json"))["from"] is None
 
 
+@without_workbooks
 def test_a_diff_is_told_in_russian_and_stored_in_english(workspace, monkeypatch):
     monkeypatch.setenv("RISKLIB_USER", "Аналитик")
-    workspace.add(["accidents,oil_gas_production,2008,11,,,"]).ok()
+    workspace.put(["accidents,oil_gas_production,2008,11,,,"])
     workspace.write("raw/estimates.toml", "")
     workspace.run("refresh", "--direct", "--lang", "ru").ok()
     old, new = workspace.release("v1"), workspace.release("v2")

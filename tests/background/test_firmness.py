@@ -7,6 +7,7 @@ from dataclasses import replace
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from lxml import html
 
 import risklib
 from risklib.background.compare import compare_rate
@@ -22,9 +23,10 @@ from risklib.calculator.report.phrasing import Phrasing
 from risklib.core import config, formats
 from risklib.core.errors import RisklibError
 from risklib.core.periods import Period
-from risklib.documents.model import Document
+from risklib.documents.model import Document, Table
 from risklib.documents.terminal import as_text
-from risklib.release.index import Index, period_of
+from risklib.release.index import Index, index_of, period_of
+from tests.background.first_page import first_page
 from tests.support import ROOT, Workspace, one
 
 CASES = ROOT / "tests/cases/releases"
@@ -52,7 +54,7 @@ reason = "A made-up change of definition."
 def copied(bundled, tmp_path_factory, *files):
     workspace = Workspace(shutil.copytree(bundled.path, tmp_path_factory.mktemp("firm") / "w"))
     for name in files:
-        workspace.run("add", CASES / name).ok()
+        workspace.put(CASES / name)
     return workspace
 
 
@@ -61,7 +63,7 @@ def year(bundled, tmp_path_factory):
     """v2 has a provisional 2025. v3 has refining's final 2025, a decision and a linked break."""
     workspace = copied(bundled, tmp_path_factory, "sectors.csv", "y2025.csv")
     workspace.refresh()
-    workspace.run("add", CASES / "final2025.csv").ok()
+    workspace.put(CASES / "final2025.csv")
     workspace.write("raw/decisions.toml", DECIDED)
     workspace.write("raw/breaks.toml", (workspace.path / "raw/breaks.toml").read_text("utf-8") + LINKED)
     workspace.refresh()
@@ -79,7 +81,7 @@ def slips(bundled, tmp_path_factory):
     names = ("tenfold-fires.csv", "tenfold-workers.csv", "no-deaths.csv", "yearly-deaths.csv")
     lines = [line for name in names for line in (CASES / name).read_text("utf-8").splitlines()[1:]]
     lines += [f"headcount,okved2:35.22,{year},220000,2026-07-01" for year in range(2021, 2026)]
-    workspace.add(lines, header="indicator,sector,year,value,vintage").ok()
+    workspace.put(lines, header="indicator,sector,year,value,vintage")
     workspace.doubts = workspace.run("add", CASES / "register.csv", "--covers", "2016-2025").ok().err
     workspace.refresh()
     return workspace
@@ -144,6 +146,26 @@ def test_a_changed_verdict_is_told_with_its_cause(year):
         assert told in text and "2025: 2 → 4" in text
     figures = current_firmness(Index(year.release(), "RU"))
     assert [rate for rate, each in figures.items() if each.verdict_change] == [REFINING]
+
+
+def test_the_bulletin_tells_a_fragile_figure_a_provisional_year_and_then_a_changed_verdict(year):
+    text = first_page(year, release="v2")
+    assert "The data for 2025 are provisional, and 15 figures rest on them." in text
+    assert "it is 4.04 a year per 100 000 workers, but 1.98 without 2023" in text
+    assert re.search(r"R_NG, petrochemicals.* 4\.0\* .*\| 2\.4 \| 4\.0 \| fragile through 2023", text)
+    text = first_page(year)
+    assert re.search(r"R_NG, oil refining\. The verdict has changed since release v2.*2025: \d → 4", text)
+    index = index_of(year.release())
+    revised = next(block for block in history.revisions(index) if isinstance(block, Table))
+    assert [row[-1][:42] for row in revised.rows] == ["A final figure replaces a provisional one."]
+    (deaths,) = history.deaths_by_year(index)
+    last = dict(zip((column.heading for column in deaths.columns[1:]), deaths.rows[-1][1:], strict=True))
+    assert (last["Oil refining"].text, last["Oil and gas production"].text) == ("4", "5*")
+    # One unit for R_NG, the Order's.
+    page = html.fromstring((year.path / "reports/v3/report_en.html").read_text("utf-8"))
+    about_workers = [row.text_content() for row in page.xpath("//tr|//li|//figcaption")]
+    about_workers = [line for line in about_workers if line.startswith(("RNG", "Workers' risk"))]
+    assert about_workers and not [line for line in about_workers if re.search("ppm|million", line)]
 
 
 def test_the_calculator_cautions_only_where_the_limit_rests_on_a_fragile_figure(year):

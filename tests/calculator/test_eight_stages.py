@@ -192,13 +192,13 @@ def test_a_pinned_case_keeps_its_answer_and_a_plant_takes_its_own_statistics(wor
     case = BASE | {"basis": "recomputed", "period": "2013-2022", "background": "r_gl"}
     before = risklib.admissible(case, workspace.path)
     workspace.write("raw/catalogue.toml", "[sectors.plant]")
-    workspace.add(
+    workspace.put(
         [
             "road_deaths,,2017,19088,,,",
             *series("deaths", "plant", 2020, [0, 0, 1, 0, 0]),
             *series("workers", "plant", 2020, [5000] * 5),
         ]
-    ).ok()
+    )
     workspace.refresh()
     assert risklib.admissible(case | {"release": "v1", "fingerprint": before["fingerprint"]}, workspace.path) == before
     assert risklib.admissible(case, workspace.path)["admissible"] > before["admissible"]

@@ -11,9 +11,24 @@ import pytest
 
 from risklib.core import files
 from risklib.pipeline import inbox
+from tests.shortcuts import without_workbooks
 from tests.support import Workspace, process, series, snapshot
 
 GOOD = "indicator,sector,year,value\nworkers,refining,{},90000\n"
+
+
+@pytest.fixture(scope="module")
+def published(tmp_path_factory):
+    workspace = Workspace.create(tmp_path_factory.mktemp("published") / "w", "--empty")
+    workspace.put(series("deaths", "refining", 2015, [3] * 5) + series("workers", "refining", 2015, [60_000] * 5))
+    workspace.refresh()
+    return workspace
+
+
+@pytest.fixture
+def workspace(published, tmp_path):
+    """A small one: the figures do not matter here."""
+    return Workspace(shutil.copytree(published.path, tmp_path / "w"))
 
 
 @pytest.fixture
@@ -49,21 +64,22 @@ def held(monkeypatch):
 
 
 @pytest.mark.parametrize("name", ["a.csv", "a.csv.toml"])
-def test_an_open_file_waits_in_the_inbox_while_the_others_go_on(workspace, held, monkeypatch, name):
+@without_workbooks
+def test_an_open_file_waits_in_the_inbox_while_the_others_go_on(empty, held, monkeypatch, name):
     monkeypatch.setattr(inbox, "SETTLE_SECONDS", 0)
-    folder = workspace.path / "inbox"
+    folder = empty.path / "inbox"
     folder.mkdir()
     for file, text in {"a.csv": GOOD.format(2020), "a.csv.toml": "vintage = 2025", "b.csv": GOOD.format(2021)}.items():
-        workspace.write(f"inbox/{file}", text)
+        empty.write(f"inbox/{file}", text)
 
     def years():
-        return [row["year"] for row in workspace.rows("observations") if row["value"] == 90000]
+        return [row["year"] for row in empty.rows("observations") if row["value"] == 90000]
 
     with held(folder / name):
-        result = workspace.run("refresh", "--direct", "--inbox", folder).ok()
+        result = empty.run("refresh", "--direct", "--inbox", folder).ok()
     assert (f"{name} is open in another program" in result.err, years()) == (True, [2021])
     assert sorted(snapshot(folder / "accepted")) == ["b.csv", "b.csv.reason.txt"]
-    workspace.refresh("--inbox", folder)
+    empty.refresh("--inbox", folder)
     assert years() == [2020, 2021]
 
 
@@ -75,7 +91,7 @@ def test_an_error_names_the_user_s_file(workspace, held):
         workspace.refresh()
     assert "partial" not in result.err
     assert not list(book.parent.glob(".*"))
-    workspace.add(series("fire_deaths", "", 2025, [7000])).ok()
+    workspace.put(series("fire_deaths", "", 2025, [7000]))
     with held(workspace.path / "curated/LATEST"):
         assert "partial" not in workspace.run("refresh", "--direct").fails("LATEST", "close it").err
     assert (workspace.refresh()["release"], workspace.release().id) == ("v2", "v2")
@@ -114,15 +130,22 @@ def test_threads_that_write_one_file_do_not_meet(tmp_path):
     assert (faults, len(set((tmp_path / "f").read_bytes()))) == ([], 1)
 
 
-@pytest.mark.skipif(not shutil.which("git"), reason="needs git")
-@pytest.mark.parametrize("is_shielded", [True, False])
-def test_a_workspace_survives_autocrlf(workspace, tmp_path, is_shielded):
-    """One that was committed before it had `.gitattributes` is rewritten by git, and opens all the same."""
+@pytest.fixture(scope="module")
+def mixed_line_ends(bundled, tmp_path_factory):
+    workspace = Workspace(shutil.copytree(bundled.path, tmp_path_factory.mktemp("mixed") / "w"))
     workspace.path.joinpath("unix.csv").write_bytes(b'indicator,year,value,note\nfire_deaths,2025,7000,"two\nlines"\n')
     workspace.path.joinpath("dos.csv").write_bytes(GOOD.format(2020).replace("\n", "\r\n").encode())
     for name in ("unix.csv", "dos.csv"):
-        workspace.run("add", workspace.path / name).ok()
+        workspace.put(workspace.path / name)
     workspace.refresh()
+    return workspace
+
+
+@pytest.mark.skipif(not shutil.which("git"), reason="needs git")
+@pytest.mark.parametrize("is_shielded", [True, False])
+def test_a_workspace_survives_autocrlf(mixed_line_ends, tmp_path, is_shielded):
+    """One that was committed before it had `.gitattributes` is rewritten by git, and opens all the same."""
+    workspace = Workspace(shutil.copytree(mixed_line_ends.path, tmp_path / "w"))
     if not is_shielded:
         (workspace.path / ".gitattributes").unlink()
 

@@ -10,6 +10,7 @@ import pytest
 
 from risklib.pipeline import Stage
 from risklib.release.locating import open_release
+from tests.shortcuts import without_workbooks
 from tests.support import Workspace, cli, series, snapshot, table_bytes
 
 pytest.importorskip("resource", reason="these faults need a POSIX system")
@@ -22,9 +23,9 @@ REFRESH = ("refresh", "--direct")
 def pending(tmp_path_factory):
     """A small workspace with v1 and a change to publish, and the tables that v2 must have."""
     workspace = Workspace.create(tmp_path_factory.mktemp("pending") / "w", "--empty")
-    workspace.add(series("deaths", "refining", 2015, [3] * 6) + series("workers", "refining", 2015, [60_000] * 7)).ok()
+    workspace.put(series("deaths", "refining", 2015, [3] * 6) + series("workers", "refining", 2015, [60_000] * 7))
     workspace.refresh()
-    workspace.add(series("deaths", "refining", 2021, [4])).ok()
+    workspace.put(series("deaths", "refining", 2021, [4]))
     done = Workspace(shutil.copytree(workspace.path, workspace.path.with_name("done")))
     done.refresh()
     return workspace, table_bytes(done.path / "curated/v2")
@@ -54,6 +55,7 @@ def work(pending, tmp_path):
     assert snapshot(workspace.path / "curated/v1") == snapshot(pending[0].path / "curated/v1")
 
 
+@without_workbooks
 def assert_recovers(work, pending):
     work.release().verify()
     result = work.run(*REFRESH, "--json")

@@ -6,7 +6,5 @@ from tests.support import Workspace, series
 
 with tempfile.TemporaryDirectory() as folder:
     workspace = Workspace.create(folder, "--empty")
-    workspace.add(
-        series("deaths", "refining", 2015, [3] * 6 + [4]) + series("workers", "refining", 2015, [60_000] * 7)
-    ).ok()
+    workspace.put(series("deaths", "refining", 2015, [3] * 6 + [4]) + series("workers", "refining", 2015, [60_000] * 7))
     workspace.refresh()

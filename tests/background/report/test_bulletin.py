@@ -6,20 +6,18 @@ import docx
 import openpyxl
 import pdfplumber
 import pytest
-from lxml import html
 
 from risklib.background.regions import funnels
-from risklib.background.report.bulletin import history, order_tables
-from risklib.background.report.bulletin.first_page import blocks as first_page_blocks
-from risklib.background.report.bulletin.subject import Subject
+from risklib.background.report.bulletin import order_tables
 from risklib.background.report.data_tables import data_table, finding_text
 from risklib.core.formats import number, short
 from risklib.core.language import speaking
 from risklib.core.periods import Period
 from risklib.core.wording import PAGE, addressing
 from risklib.documents.charts import AMBER, GREY, RED
-from risklib.documents.model import Table, sentences_of, text_of
 from risklib.release.index import index_of
+from tests.background.first_page import first_page
+from tests.shortcuts import without_painting
 from tests.support import HEADER, ROOT, Workspace, series
 
 HOSTILE = '=1+1<img src=x onerror=alert(1)>&"{{7*7}}'
@@ -39,13 +37,6 @@ def test_a_refresh_says_where_the_report_is_and_remakes_a_lost_one(workspace):
     for name in ("report_ru.html", "report_en.html", "report_ru.xlsx"):
         assert str(ready(workspace, name)) in out
         assert ready(workspace, name).stat().st_size > 10_000
-
-
-def first_page(workspace, *periods, release=None):
-    """Its sentences, then its table's rows."""
-    blocks = first_page_blocks(Subject(index_of(workspace.release(release)), *periods))
-    rows = [" | ".join(map(text_of, row)) for block in blocks if isinstance(block, Table) for row in block.rows]
-    return "\n".join([*(line for block in blocks for line in sentences_of(block)), *rows])
 
 
 @pytest.mark.parametrize(("language", "estimated"), [("ru", "оценка"), ("en", "estimated")])
@@ -104,36 +95,12 @@ def test_the_first_page_is_about_the_periods_asked(bundled):
     assert "for both 1990–1994 and 1995–1999" in first_page(bundled, (Period(1990, 1994), Period(1995, 1999)))
 
 
-def after(workspace, *names):
-    for name in names:
-        workspace.run("add", ROOT / "tests/cases/releases" / name).ok()
-    workspace.refresh()
-    return first_page(workspace)
-
-
-def test_a_fragile_figure_a_provisional_year_and_then_a_changed_verdict(workspace):
-    text = after(workspace, "sectors.csv", "y2025.csv")
-    assert "The data for 2025 are provisional, and 15 figures rest on them." in text
-    assert "it is 4.04 a year per 100 000 workers, but 1.98 without 2023" in text
-    assert re.search(r"R_NG, petrochemicals.* 4\.0\* .*\| 2\.4 \| 4\.0 \| fragile through 2023", text)
-    text = after(workspace, "final2025.csv")
-    assert re.search(r"R_NG, oil refining\. The verdict has changed since release v2.*2025: \d → 4", text)
-    index = index_of(workspace.release())
-    revised = next(block for block in history.revisions(index) if isinstance(block, Table))
-    assert [row[-1][:42] for row in revised.rows] == ["A final figure replaces a provisional one."]
-    (deaths,) = history.deaths_by_year(index)
-    last = dict(zip((column.heading for column in deaths.columns[1:]), deaths.rows[-1][1:], strict=True))
-    assert (last["Oil refining"].text, last["Oil and gas production"].text) == ("4", "5*")
-    # One unit for R_NG, the Order's.
-    page = html.fromstring((workspace.path / "reports/v3/report_en.html").read_text("utf-8"))
-    about_workers = [row.text_content() for row in page.xpath("//tr|//li|//figcaption")]
-    about_workers = [line for line in about_workers if line.startswith(("RNG", "Workers' risk"))]
-    assert about_workers and not [line for line in about_workers if re.search("ppm|million", line)]
-
-
 def test_the_first_page_keeps_the_drafts_digits_and_zeros_and_names_open_findings(workspace):
     """The three cases touch different figures, so they share one release."""
-    text = after(workspace, "one-bad-year.csv", "tenfold-fires.csv", "no-deaths.csv")
+    for name in ("one-bad-year.csv", "tenfold-fires.csv", "no-deaths.csv"):
+        workspace.put(ROOT / "tests/cases/releases" / name)
+    workspace.refresh()
+    text = first_page(workspace)
     assert re.search(r"R_NG, oil refining.*\| 5\.2 \| 5\.4 \|", text)
     assert "R_NG, oil refining: 5.2 → 5.4" in text and "R_GL: 172 → 22" in text
     assert re.search(r"R_GL, a year.*open finding", text) and re.search(r"R_GL\..*An open finding", text)
@@ -181,6 +148,7 @@ def test_the_russian_workbook_has_names_for_its_ids_and_units(bundled):
                 assert not re.findall("[a-z]{3,}", text), (sheet.title, column[0])
 
 
+@without_painting
 def test_a_comparison_and_a_complete_workspace_in_every_format(complete, tmp_path):
     files = complete.run("report", "2010-2014", "2015-2024", "--out", tmp_path, "--json").json["files"]
     assert len(files) == 6
@@ -212,7 +180,7 @@ def regional(tmp_path_factory):
         for place, (workers, deaths) in places.items()
         for line in series("deaths", "plant", 2015, deaths) + series("workers", "plant", 2015, [workers] * 5)
     ]
-    workspace.add(lines, "--publisher", HOSTILE, header=f"{HEADER},territory").ok()
+    workspace.put(lines, "--publisher", HOSTILE, header=f"{HEADER},territory")
     workspace.refresh(workbook=True)
     return workspace
 

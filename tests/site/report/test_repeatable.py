@@ -15,6 +15,7 @@ from risklib.site.reading import read_site
 from risklib.site.risk.indicators import indicators, model_of, primaries_of
 from risklib.site.study import study_results
 from risklib.site.study.study_results import check_study
+from tests.shortcuts import without_painting
 
 EFFECTS = {
     "пожар": {"kind": "pool_fire", "radius": 10, "distance": [10, 30, 50], "heat": [40, 10, 2]},
@@ -24,6 +25,7 @@ COUNT = 210
 
 
 @pytest.fixture(scope="module")
+@without_painting
 def report(bundled, tmp_path_factory):
     """More scenarios than a table of the text holds, the most frequent last."""
     folder = tmp_path_factory.mktemp("long")

@@ -11,6 +11,8 @@ from risklib.core.wording import PAGE, addressing
 from risklib.site import cautions
 from risklib.site.cautions import texts
 from risklib.site.measures.deviation import fill_case
+from risklib.site.reading import read_site
+from risklib.site.risk.indicators import indicators, model_of, primaries_of
 from tests.support import cli
 
 EFFECTS = {
@@ -100,7 +102,8 @@ def test_escalation_that_is_not_modelled(write, effect, category, x, is_told):
 def test_a_namesake_of_the_source_is_spared_only_in_its_place(write, name, x, y, is_spared):
     target = {"name": name, "x": x, "y": y, "category": "tank", "volume": 100}
     path = write(scenarios=[FIRE | {"effects": "pool"}], targets=[target], equipment="e.csv", leaks=[PIPE])
-    own = [row["escalation"] for row in site.assess(path)["scenarios"] if row["parts"][0] == name]
+    scenarios = indicators(model_of(primaries_of(read_site(path), path))).scenarios
+    own = [row.escalation for row in scenarios if row.parts[0] == name]
     assert (max(own) == 0) is is_spared
 
 

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from risklib import RisklibError, site
 from risklib.site.risk.casualties import FnCurves
+from tests.shortcuts import with_a_rough_search
 from tests.support import ROOT, cli
 
 EXAMPLE = ROOT / "examples/site"
@@ -159,11 +160,13 @@ def test_a_cloud_kills_those_on_the_area_that_it_covers(tmp_path, place, share):
 
 
 @pytest.mark.parametrize("x", [2500, 2550, 1234.5])
+@with_a_rough_search
 def test_a_long_route_leaks_everywhere(tmp_path, x):
     (tmp_path / "e.csv").write_text("id,type,diameter,length,x,y,x2,y2\nT,pipe,100,5000,0,0,5000,0")
     outcomes = "{ immediate_fire.effects = 'e', explosion = {}, flash_fire = {} }"
     rule = f"[[leaks]]\nequipment = 'T'\nleak = ['hole', 'rupture']\nflow = 'rupture'\nphase = 'gas'\noutcomes = {outcomes}"
-    found = assess(tmp_path, f"equipment = 'e.csv'\n{cloud(30, [('staff', 1, f'x = {x}, y = 0')])}\n{rule}")
+    keys = "equipment = 'e.csv'\ngrid = { x = [0, 5000], y = [-50, 50], step = 50 }"
+    found = assess(tmp_path, f"{keys}\n{cloud(30, [('staff', 1, f'x = {x}, y = 0')])}\n{rule}")
     assert found["staff"]["individual_risk"] == pytest.approx(60 * 2.3e-6 * 0.2, rel=0.03)
 
 
