@@ -14,7 +14,7 @@ from pathlib import Path
 
 import risklib
 import risklib.site
-from tests.shortcuts import with_a_rough_search
+from tests.shortcuts import with_a_rough_search, without_workbooks
 from tests.support import ROOT, Workspace, cli
 
 KEYS = ROOT / "tests/frozen/json_keys.txt"
@@ -119,7 +119,9 @@ def promised():
 
 
 @with_a_rough_search
-def test_no_key_goes(workspace):
+@without_workbooks
+def test_no_key_goes(workspace, monkeypatch):
+    monkeypatch.setattr("risklib.pipeline.inbox.SETTLE_SECONDS", 0)
     assert sorted(promised() - keys_in(workspace)) == [], "this breaks programs that read these keys"
 
 
