@@ -155,6 +155,26 @@ def test_a_bad_portfolio_is_refused_on_the_page(served, name, data, said):
     assert (page.status_code, said in text(page), "risklib-portfolios" in page.text) == (422, True, False)
 
 
+@pytest.mark.filterwarnings("error:.*totals.csv")
+def test_a_portfolio_s_totals_row_is_named_wherever_results_rest_on_it(desk, own, served):
+    data = "name;indicator;sector;r_ob\nНХ-1;death;petrochemical;1,5 ppm\nИтого;;;1,5 ppm\n".encode()
+
+    def told(page):
+        cautions = html.fromstring(page.text).find_class("caution")
+        return [" ".join(each.text_content().split()) for each in cautions if "totals.csv" in each.text_content()]
+
+    client = desk(own)
+    impact = upload(client, data, "totals.csv")
+    (russian,) = told(impact)
+    assert "итоги в следующих строках пропущены: 3" in russian and "risklib-portfolios" not in russian
+    assert told(client.get("/decision", params=KEEP)) == [russian]
+    word = next(link for link in links(impact) if link.startswith("/impact.docx"))
+    assert "totals.csv: " in words_of(client.get(word).content)
+    (english,) = told(upload(served, data, "totals.csv", lang="en"))
+    assert "the totals in these rows are left out: 3" in english
+    assert told(client.get("/edition")) == []
+
+
 def test_a_justification_is_a_portfolio_too_but_its_sites_are_not_opened(served):
     sites = {side: str(ROOT / f"examples/site/{side}.toml") for side in ("before", "after")}
     case = {"indicator": "death", "sector": "refining"}

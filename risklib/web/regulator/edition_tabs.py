@@ -26,6 +26,7 @@ from risklib.core import config
 from risklib.core.errors import Notice, RisklibError, message_of, misuse, refuse
 from risklib.core.language import tr
 from risklib.core.periods import parse_period
+from risklib.core.progress import telling, warnings_told
 from risklib.core.quantities import split_number
 from risklib.core.wording import msg
 from risklib.documents.model import Block, Caution, Document, Paragraph
@@ -95,7 +96,7 @@ def unpublished_note(visit: TabRequest) -> list[Caution]:
 
 
 def _noted(visit: TabRequest, document: Document) -> Document:
-    return replace(document, blocks=[*unpublished_note(visit), *document.blocks])
+    return replace(document, blocks=[*unpublished_note(visit), *map(Caution, visit.warnings), *document.blocks])
 
 
 def _edition(visit: TabRequest) -> Document:
@@ -125,7 +126,9 @@ def _items_in(file: Path) -> list[Item]:
 
 def _impact_on(visit: TabRequest, portfolio: Path, decisions: Sequence[Decision]) -> Impact:
     cases = Portfolio([portfolio], [])
-    impact = impact_of(cases, visit.workspace, visit.index.release.id, visit.period(), _items_in, decisions)
+    with telling(lambda line: None):
+        impact = impact_of(cases, visit.workspace, visit.index.release.id, visit.period(), _items_in, decisions)
+        visit.warnings = warnings_told()
     # Where the upload is kept is no business of the reader's.
     failures = [
         replace(failure, error=RisklibError(*(replace(each, file=portfolio.name) for each in failure.error.notices)))

@@ -77,6 +77,8 @@ class TabRequest:
     index: Index
     # For the tab's template. Whatever is set before a refusal is still shown.
     values: dict[str, Any] = field(default_factory=dict)
+    # From the reading of the portfolio, worded. They head the document that rests on it.
+    warnings: list[str] = field(default_factory=list)
 
     @property
     def fields(self) -> Fields:
