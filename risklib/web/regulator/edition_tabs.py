@@ -5,6 +5,7 @@ All three follow the same decisions, and then the trial one that the address des
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cache, partial
 from pathlib import Path
 
 from fastapi import APIRouter, Request, Response
@@ -154,7 +155,9 @@ def _portfolio_line(portfolio: Path) -> str:
 
 def _decision(visit: TabRequest) -> Document | None:
     index, period = visit.index, visit.period()
-    rows = draft_edition(index, period, visit.decisions)
+    # Of the three sets of decisions below, two are usually the same.
+    draft = cache(partial(draft_edition, index, period))
+    rows = draft(visit.decisions)
     visit.values["choices"] = {row.rate: figures.listed_name(index, row.rate) for row in rows.figures}
     visit.values["saved"] = {row.rate: _saved_line(index, row) for row in rows.decided}
     rate = visit.fields.setdefault("rate", _most_in_need(rows.figures))
@@ -162,10 +165,10 @@ def _decision(visit: TabRequest) -> Document | None:
         raise misuse(msg("a decision is tried here on a figure of the Order's tables 1–3"), field="rate")
     visit.values |= {"kinds": _kinds(index, rate), "unit": figures.unit(index, rate), "suffixes": SUFFIXES}
     portfolio, followed = _portfolio(visit), _followed(visit)
-    others = [each for each in followed if each.rate != rate]
+    others = tuple(each for each in followed if each.rate != rate)
     is_decided = len(others) < len(followed)
-    without = draft_edition(index, period, others)
-    undecided, decided = without.row(rate), draft_edition(index, period, followed).row(rate) if is_decided else None
+    without = draft(others)
+    undecided, decided = without.row(rate), draft(followed).row(rate) if is_decided else None
     assert undecided
     if decided and decided.is_decision_unmet and visit.values["is_trial"]:
         message = msg("the release has no usable figure for this choice, so the printed one would be carried over")
