@@ -2,19 +2,29 @@
 
 import html
 import re
+from functools import cached_property
 
 
 class Visit:
-    """One upload's page."""
+    """One upload's page. It is fetched when it is looked at, since each new state of it costs a validation."""
 
     def __init__(self, client, name, data):
         self.client = client
-        self.page = client.post("/files", files=[("files", (name, data if isinstance(data, bytes) else data.encode()))])
-        self.path = self.page.url.path
+        file = name, data if isinstance(data, bytes) else data.encode()
+        self.path = client.post("/files", files=[("files", file)], follow_redirects=False).headers["location"]
+        self.address = self.path
+
+    @cached_property
+    def page(self):
+        page = self.client.get(self.address)
+        assert page.status_code == 200, page.text.partition("<main")[2]
+        return page
 
     def answer(self, do, **fields):
-        self.page = self.client.post(f"{self.path}/answer", data={"do": do, **fields})
-        assert self.page.status_code == 200, self.text
+        taken = self.client.post(f"{self.path}/answer", data={"do": do, **fields}, follow_redirects=False)
+        assert taken.status_code == 303, taken.text.partition("<main")[2]
+        self.address = taken.headers["location"]
+        vars(self).pop("page", None)
         return self
 
     def confirm_all(self):

@@ -25,6 +25,7 @@ from risklib.desk.files.upload_answers import (
     CheckedUpload,
     answers_of,
     check,
+    check_alone,
     keep_answers,
     may_hold_prose,
     remember,
@@ -315,14 +316,15 @@ def file(request: Request, workspace: Workspace, id: str, spot: Looking) -> Resp
 
 @router.post("/{id}/answer")
 def answer(request: Request, workspace: Workspace, id: str, spot: Looking, form: Fields) -> Response:
-    checked = _checked(workspace, id)
+    upload = find_upload(workspace, id)
+    checked = check_alone(workspace, upload, answers_of(upload))
     try:
         if form.get("do") == "undo":
-            undo_answer(checked.upload, str(form.get("steps", "")))
+            undo_answer(upload, str(form.get("steps", "")))
         else:
-            keep_answers(checked.upload, Reply(workspace, checked, form).answers())
+            keep_answers(upload, Reply(workspace, checked, form).answers())
     except RisklibError as error:
-        return show(request, workspace, checked, spot, error.notices)
+        return show(request, workspace, _checked(workspace, id), spot, error.notices)
     return done(request, f"/files/{id}?{spot.query()}{'#store' if form.get('do') == 'source' else ''}")
 
 

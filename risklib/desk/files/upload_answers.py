@@ -7,7 +7,8 @@ import contextlib
 import datetime as dt
 import hashlib
 import threading
-from dataclasses import dataclass, field
+from collections.abc import Hashable
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any, Self
@@ -199,13 +200,34 @@ class CheckedUpload:
 
 def check(workspace: Path, upload: Upload, answers: Answers) -> CheckedUpload:
     """It is kept until the answers or the workspace change, so moving about the sheet costs nothing."""
-    stamps = stamps_in(workspace / "raw") | stamps_in(workspace / "layouts")
     with _ONE_AT_A_TIME:
-        return _check(workspace, upload, answers.model_dump_json(), (stamps, language()))
+        return _check(workspace, upload, answers.model_dump_json(), _state_of(workspace))
+
+
+def check_alone(workspace: Path, upload: Upload, answers: Answers) -> CheckedUpload:
+    """Without the trial against the workspace's figures, which a page needs and the taking of an answer does not."""
+    with _ONE_AT_A_TIME:
+        return _check_alone(workspace, upload, answers.model_dump_json(), _state_of(workspace))
+
+
+def _state_of(workspace: Path) -> Hashable:
+    return stamps_in(workspace / "raw") | stamps_in(workspace / "layouts"), language()
 
 
 @lru_cache(maxsize=2)
-def _check(workspace: Path, upload: Upload, as_json: str, _: object) -> CheckedUpload:
+def _check(workspace: Path, upload: Upload, as_json: str, state: Hashable) -> CheckedUpload:
+    alone = _check_alone(workspace, upload, as_json, state)
+    if not alone.is_sound:
+        return alone
+    try:
+        outcome, findings = check_file(workspace, upload.path, alone.read, upload.sha256, **alone.answers.source)
+    except RisklibError as error:
+        return replace(alone, errors=list(error.notices))
+    return replace(alone, outcome=outcome, findings=findings)
+
+
+@lru_cache(maxsize=2)
+def _check_alone(workspace: Path, upload: Upload, as_json: str, _: Hashable) -> CheckedUpload:
     answers = Answers.model_validate_json(as_json)
     read = _read(workspace, upload, answers)
     answers = answers.adopting(read)
@@ -213,11 +235,7 @@ def _check(workspace: Path, upload: Upload, as_json: str, _: object) -> CheckedU
         require_sound(read)
     except RisklibError as error:
         return CheckedUpload(upload, answers, read, list(error.notices))
-    try:
-        outcome, findings = check_file(workspace, upload.path, read, upload.sha256, **answers.source)
-    except RisklibError as error:
-        return CheckedUpload(upload, answers, read, list(error.notices), is_sound=True)
-    return CheckedUpload(upload, answers, read, [], True, outcome, findings)
+    return CheckedUpload(upload, answers, read, [], is_sound=True)
 
 
 def _read(workspace: Path, upload: Upload, answers: Answers) -> Collector:
