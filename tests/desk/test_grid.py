@@ -6,6 +6,7 @@ import os
 import re
 import shutil
 from pathlib import Path
+from unittest import mock
 
 import pytest
 
@@ -36,6 +37,18 @@ def errors(answer):
 def send(desk, empty):
     client = desk(empty.path)
     return lambda cells, **fields: client.post(REFINING, data={"document": "Отчёт", **cells, **fields})
+
+
+@pytest.fixture
+def put_typed(send):
+    """`send` for a test's set-up. Like `Workspace.put`, it leaves out the dataset checks."""
+
+    def put(cells, **fields):
+        with mock.patch("risklib.pipeline.stages.validate_as_read") as trial:
+            trial.return_value.results.findings = []
+            assert "Сохранено" in send(cells, **fields).text
+
+    return put
 
 
 def test_deaths_and_workers_come_first_and_a_link_narrows_the_grid(desk, bundled):
@@ -83,15 +96,15 @@ def test_a_running_year_and_a_grid_of_dashes_are_refused(send, empty):
 
 
 @pytest.mark.parametrize("mistaken", [{}, {"published": "2025"}, {"document": "Не тот отчёт"}])
-def test_a_correction_wins_on_the_same_day_and_spares_the_rest(send, empty, mistaken):
-    send(row("deaths", 2022, "4", "7"), **mistaken)
+def test_a_correction_wins_on_the_same_day_and_spares_the_rest(put_typed, send, empty, mistaken):
+    put_typed(row("deaths", 2022, "4", "7"), **mistaken)
     for text in ("5", "7", "5"):
         assert "Исправлено ранее введённых значений: 1" in send(row("deaths", 2023, text), published="2025").text
         assert known(empty) == {("deaths", 2022): 4, ("deaths", 2023): int(text)}
 
 
-def test_a_refused_correction_changes_nothing(send, empty):
-    send(row("workers", 2021, "90000", "91000", "92000"))
+def test_a_refused_correction_changes_nothing(put_typed, send, empty):
+    put_typed(row("workers", 2021, "90000", "91000", "92000"))
     before = snapshot(empty.path / "raw")
     assert errors(send(row("workers", 2022, "91"))).keys() == {"workers.refining.2022"}
     assert "уже сохранены" in send(row("workers", 2022, "91 000")).text
@@ -99,7 +112,7 @@ def test_a_refused_correction_changes_nothing(send, empty):
 
 
 def test_a_figure_of_a_file_is_revised_and_the_batch_can_be_withdrawn(send, empty):
-    empty.add(series("deaths", "refining", 2022, [4, 7]), "--vintage", "2024").ok()
+    empty.put(series("deaths", "refining", 2022, [4, 7]), "--vintage", "2024")
     assert "Пересмотрено известных значений: 1" in send(row("deaths", 2023, "5")).text
     assert known(empty)["deaths", 2023] == 5
     empty.run("withdraw", f"typed-{dt.date.today()}.csv", "--reason", "a mistake").ok()
@@ -107,13 +120,13 @@ def test_a_figure_of_a_file_is_revised_and_the_batch_can_be_withdrawn(send, empt
 
 
 def test_a_file_of_the_same_date_is_not_overruled_in_silence(send, empty):
-    empty.add(series("deaths", "refining", 2023, [7]), "--vintage", "2025").ok()
+    empty.put(series("deaths", "refining", 2023, [7]), "--vintage", "2025")
     assert "отзовите другой файл" in errors(send(row("deaths", 2023, "5"), published="2025"))["deaths.refining.2023"]
 
 
 @pytest.mark.parametrize("published", ["", "2025"])
 def test_typing_over_an_undated_file_asks_for_its_date(send, empty, published):
-    empty.add(series("deaths", "refining", 2022, [4, 7])).ok()
+    empty.put(series("deaths", "refining", 2022, [4, 7]))
     before = snapshot(empty.path / "raw")
     (asked,) = errors(send(row("deaths", 2023, "5"), published=published))
     refused = row("deaths", 2023, "5") | row("workers", 2023, "1")
@@ -123,9 +136,9 @@ def test_typing_over_an_undated_file_asks_for_its_date(send, empty, published):
     assert known(empty) == {("deaths", 2022): 4, ("deaths", 2023): 5}
 
 
-def test_a_kill_at_any_step_of_a_correction_loses_nothing(send, empty, tmp_path_factory, monkeypatch):
+def test_a_kill_at_any_step_of_a_correction_loses_nothing(put_typed, send, empty, tmp_path_factory, monkeypatch):
     """A copy of `raw/` before each file is put in place or removed is what a kill there would leave."""
-    send(row("deaths", 2022, "4", "7"))
+    put_typed(row("deaths", 2022, "4", "7"))
     left = []
 
     def copying(step):
@@ -170,9 +183,9 @@ def test_a_reason_lifts_only_a_finding_that_was_shown_and_still_blocks(send, emp
     assert one(empty.rows("observations"), year=2023)["value"] == 92
 
 
-def test_withdrawing_a_correction_offers_back_the_entries_that_it_had_displaced(desk, send, empty):
-    send(row("deaths", 2022, "4", "7"), document="Верный отчёт")
-    send(row("deaths", 2023, "5", "6"), document="Не та строка")
+def test_withdrawing_a_correction_offers_back_the_entries_that_it_had_displaced(desk, put_typed, empty):
+    put_typed(row("deaths", 2022, "4", "7"), document="Верный отчёт")
+    put_typed(row("deaths", 2023, "5", "6"), document="Не та строка")
     (file,) = (file for file in take_inputs(empty.path).files if file.about.origin == "Не та строка")
     client = desk(empty.path)
     assert "bring-back" not in client.get("/review").text
@@ -187,15 +200,15 @@ def test_withdrawing_a_correction_offers_back_the_entries_that_it_had_displaced(
 
 def test_a_file_of_today_can_be_typed_over_today(send, empty):
     today = dt.date.today()
-    empty.add(series("deaths", "refining", 2022, [4, 7]), "--vintage", today.isoformat()).ok()
+    empty.put(series("deaths", "refining", 2022, [4, 7]), "--vintage", today.isoformat())
     (asked,) = errors(send(row("deaths", 2023, "5")))
     assert f"только год: {today.year}" in errors(send(row("deaths", 2023, "5"), **{asked: today.isoformat()}))[asked]
     send(row("deaths", 2023, "5"), **{asked: str(today.year)})
     assert known(empty) == {("deaths", 2022): 4, ("deaths", 2023): 5}
 
 
-def test_the_grid_reaches_last_year_however_old_the_figures_are(desk, send, empty):
-    send(row("deaths", 2018, "4"))
+def test_the_grid_reaches_last_year_however_old_the_figures_are(desk, put_typed, empty):
+    put_typed(row("deaths", 2018, "4"))
     assert f'name="deaths.refining.{dt.date.today().year - 1}"' in desk(empty.path).get("/grid").text
 
 

@@ -35,7 +35,9 @@ def test_a_double_click_starts_the_desk_on_its_own_folder(tmp_path):
     with started([workspace.path / f"Рабочее место{suffix}", "--no-browser", "--port", "0"], workspace.path) as desk:
         line = desk.stdout.readline().decode(errors="replace")
         assert "http" in line, line
-        page = httpx.get(re.search(r"http\S+", line)[0], trust_env=False, timeout=120).text
+        # Every page names the workspace, and this one does not wait for the checking libraries to load.
+        address = httpx.URL(re.search(r"http\S+", line)[0]).copy_with(path="/files")
+        page = httpx.get(address, trust_env=False, timeout=120).text
     assert "данные &amp; 100 (копия)" in page
 
 

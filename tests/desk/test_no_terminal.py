@@ -37,8 +37,8 @@ def terminal_words(client, addresses):
 
 
 def test_findings_doubts_and_failed_downloads_are_told_without_a_terminal(agency, empty):
-    empty.add(series("road_deaths", "", 2019, [14000, 14100, 42000]) + series("population", "", 2019, [146e6] * 3)).ok()
-    empty.run("add", empty.write("rural.csv", RURAL), "--indicator", "fire_deaths").ok()
+    empty.put(series("road_deaths", "", 2019, [14000, 14100, 42000]) + series("population", "", 2019, [146e6] * 3))
+    empty.put(empty.write("rural.csv", RURAL), "--indicator", "fire_deaths")
     table = agency.serve("/table.csv", Answer(b"2020,2021,2022\n10,11,12\n"))
     agency.name_in(empty, f'[sources.own]\nurl = "{table}"')
     agency.publish(59304, Answer(status=403))

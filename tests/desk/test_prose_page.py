@@ -54,7 +54,7 @@ TICK = {"take": "yes"}
 
 
 def test_offers_are_shown_unticked_beside_what_is_stored(tab, empty):
-    empty.add(series("deaths", "refining", 2022, [5, 4]), "--vintage", "2024").ok()
+    empty.put(series("deaths", "refining", 2022, [5, 4]), "--vintage", "2024")
     text = tab.text
     assert tab.address.endswith("/2?sector=refining")
     assert "погибли <mark>4</mark> работника" in text

@@ -54,7 +54,7 @@ def test_one_run_at_a_time_shows_its_stage_and_a_failure_offers_the_other_way(de
 def test_the_process_tells_each_stage_and_then_the_release(empty, capsys):
     refresher.run(empty.path, "ru", is_direct=True)
     assert json.loads(capsys.readouterr().out.splitlines()[-1])["problems"][0]["type"] == "no_data"
-    empty.add(["road_deaths,,2020,16000,,,"]).ok()
+    empty.put(["road_deaths,,2020,16000,,,"])
     refresher.run(empty.path, "ru", is_direct=True)
     told = list(map(json.loads, capsys.readouterr().out.splitlines()))
     assert told == [*({"stage": number} for number in range(1, len(Stage) + 1)), {"release": "v1"}]

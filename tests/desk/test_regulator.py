@@ -27,7 +27,7 @@ SIGNED = {"by": "Методолог <b>", "reason": "Одна авария"}
 def fragile(bundled, tmp_path_factory):
     workspace = Workspace(shutil.copytree(bundled.path, tmp_path_factory.mktemp("fragile") / "w"))
     for name in ("sectors.csv", "y2025.csv"):
-        workspace.run("add", CASES / name).ok()
+        workspace.put(CASES / name)
     workspace.refresh()
     return workspace
 

@@ -9,7 +9,8 @@ from risklib.workspace.provenance import citation_of
 from tests.desk.test_year import picture, upload
 from tests.desk.yearly_report import section_pages, write_report
 
-PAGES = 60
+# More than are searched at once.
+PAGES = 25
 PROSE, TABLE, CHART, SCAN = section_pages(PAGES)
 ENTERED = {
     ("accidents", "oil_gas_production", 2024): (11, PROSE, "confirmed"),
@@ -48,7 +49,7 @@ def store(page, count):
 def test_all_four_sectors_are_entered_from_prose_a_table_a_chart_and_a_scan(desk_at, page, empty, font, tmp_path):
     with desk_at(empty.path) as address:
         page.set_viewport_size({"width": 1366, "height": 900})
-        page.goto(f"{address}/?key=k")
+        page.goto(f"{address}/files?key=k")
         upload(page, write_report(tmp_path / "отчёт (вымысел).pdf", font, PAGES))
         page.get_by_role("link", name="Открыть документ").click()
 

@@ -42,7 +42,7 @@ def values(page, action, name):
 def drafted(bundled, tmp_path_factory):
     """Do not change it: take `changed`."""
     workspace = Workspace(shutil.copytree(bundled.path, tmp_path_factory.mktemp("drafted") / "w"))
-    workspace.add(LINES, "--origin", HOSTILE).ok()
+    workspace.put(LINES, "--origin", HOSTILE)
     preview(workspace.path, print)
     return workspace
 
@@ -85,12 +85,12 @@ def test_a_changed_figure_leads_to_its_inputs_and_their_file(desk, drafted):
     assert download.headers["content-disposition"].startswith("attachment")
 
 
-def test_a_confirmed_figure_leads_to_its_passage_and_document(desk, changed):
-    document = changed.path / "report.html"
+def test_a_confirmed_figure_leads_to_its_passage_and_document(desk, empty):
+    document = empty.path / "report.html"
     document.write_text(HOSTILE)
     citation = Citation(CONFIRMED, "Доклад", 12, HOSTILE, file_sha256(document))
-    store_entries(changed.path, [Entry("deaths", "refining", 2023, Decimal(3), "", citation)], print, document=document)
-    client = desk(changed.path)
+    store_entries(empty.path, [Entry("deaths", "refining", 2023, Decimal(3), "", citation)], print, document=document)
+    client = desk(empty.path)
     assert "Подтверждённые значения: Доклад" in opened(client, "/review").text_content()
     page = opened(client, "/source/yearly?indicator=deaths&sector=refining&year=2023&release=draft")
     assert "Доклад, с. 12" in page.text_content().replace("\xa0", " ")
@@ -153,7 +153,7 @@ def test_of_two_files_that_disagree_either_can_be_withdrawn(desk, changed):
     client = desk(changed.path)
     withdraw(changed.path, FILE, "wrong")
     changed.write("other.csv", (changed.path / "input1.csv").read_text().replace("160000", "100000"))
-    changed.run("add", changed.path / "other.csv").ok()
+    changed.put(changed.path / "other.csv")
     (error,) = read(client.post("/review/reinstate", data={"file": FILE})).xpath(".//div[contains(@class, 'bad')]")
     assert sorted(values(error, "withdraw", "file")) == [FILE, "raw/other/other.csv"]
 

@@ -75,7 +75,7 @@ def test_publishing_takes_nothing_that_its_page_did_not_show(desk, office, monke
     started = []
     monkeypatch.setattr(publish.Publisher, "start", lambda self, *arguments: started.append(arguments))
     seen = take_inputs(office.path).fingerprint
-    office.add(series("deaths", "refining", 2025, [3], vintage="2026-09-01")).ok()
+    office.put(series("deaths", "refining", 2025, [3], vintage="2026-09-01"))
     client = desk(office.path)
     assert "данные изменились" in client.post("/publish", data={"fingerprint": seen}).text
     assert "ничего не опубликовано" in client.post("/publish").text.lower()

@@ -28,7 +28,7 @@ def test_the_figures_asked_for_are_enough_and_none_is_spare(workspace):
         for year in need.years
     ]
     held_back = next(line for line in lines if line.startswith("workers,refining"))
-    workspace.add([line for line in lines if line != held_back], "--vintage", "2026").ok()
+    workspace.put([line for line in lines if line != held_back], "--vintage", "2026")
     workspace.refresh()
     current = {row["rate"]: row for row in workspace.rows("current") if row["table"] == "r_ng"}
     assert [rate for rate, row in current.items() if row["basis"] == "printed"] == ["r_ng.refining"]
@@ -46,7 +46,7 @@ def test_the_page_tells_printed_from_recomputed_and_links_both(desk, bundled):
 
 
 def test_what_is_stored_and_not_published_is_a_draft(desk, workspace):
-    workspace.add(series("workers", "oil_gas_production", 2020, [400_000] * 5), "--vintage", "2026").ok()
+    workspace.put(series("workers", "oil_gas_production", 2020, [400_000] * 5), "--vintage", "2026")
     text = desk(workspace.path).get("/").text
     assert "Это черновик" in text
     assert text.count('<span class="tag">по приказу</span>') == 4

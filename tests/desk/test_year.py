@@ -4,6 +4,7 @@ Every figure that it enters is made up. `GUIDE_PICTURES=docs/ru/pictures pytest 
 """
 
 import os
+import shutil
 
 import docx
 import openpyxl
@@ -116,9 +117,8 @@ def withdraw(page, document):
     expect(batch.get_by_role("button", name="Вернуть в работу")).to_be_visible(timeout=120_000)
 
 
-def test_from_the_bundled_figures_to_all_five_r_ng(page, tmp_path):
-    workspace = Workspace.create(tmp_path / "данные")
-    workspace.refresh()
+def test_from_the_bundled_figures_to_all_five_r_ng(bundled, page, tmp_path):
+    workspace = Workspace(shutil.copytree(bundled.path, tmp_path / "данные"))
     page.set_viewport_size({"width": 1100, "height": 900})
     page.set_default_timeout(90_000)
     expect.set_options(timeout=90_000)

@@ -116,7 +116,7 @@ def test_a_pin_holds_until_it_is_moved(workspace):
     client = TestClient(create_app(workspace.path, lang="ru"))
     page = client.get("/?indicator=death&basis=recomputed&allow_estimates=true")
     limit, year = text(page, "admissible"), 2022
-    workspace.add([f"fire_deaths,,{year},9000,,,"], "--vintage", "2026").ok()
+    workspace.put([f"fire_deaths,,{year},9000,,,"], "--vintage", "2026")
     workspace.refresh()
     page = press(client, page, "calculate", _move="v2")
     assert text(page, "admissible") == limit and "более новый выпуск v2" in page.text

@@ -151,7 +151,7 @@ def test_any_case_gets_an_answer_or_a_refusal_in_the_declared_shape(served, indi
 
 
 def test_a_new_release_is_seen_without_a_restart(served):
-    served.workspace.add(["fire_deaths,,2025,7000,,,"]).ok()
+    served.workspace.put(["fire_deaths,,2025,7000,,,"])
     served.workspace.refresh()
     assert (
         served.get("/api/releases/latest").json()["release"]
