@@ -9,7 +9,7 @@ import webbrowser
 from pathlib import Path
 
 import uvicorn
-from fastapi import APIRouter, FastAPI
+from fastapi import FastAPI
 from fastapi.exceptions import RequestValidationError
 from fastapi.staticfiles import StaticFiles
 from starlette.exceptions import HTTPException
@@ -60,10 +60,6 @@ ROUTERS = [
         help,
     )
 ]
-# FastAPI analyses every route anew for each router that includes it. So all desks of a process share one inclusion.
-_PAGES = APIRouter()
-for _router in ROUTERS:
-    _PAGES.include_router(_router)
 
 
 def create_desk(workspace: Path, key: str, port: int, lang: str) -> FastAPI:
@@ -76,7 +72,8 @@ def create_desk(workspace: Path, key: str, port: int, lang: str) -> FastAPI:
     app.state.regulator = regulator.host(workspace)
     app.state.runs = Runs()
     app.state.keeper = justifications.Shelf(workspace, app.state.runs)
-    app.router.routes.extend(_PAGES.routes)
+    for router in ROUTERS:
+        app.include_router(router)
     app.mount("/static", StaticFiles(directory=Path(__file__).parent / "static"))
     for kind in (RisklibError, OSError, RequestValidationError, HTTPException):
         app.add_exception_handler(kind, refused)
