@@ -107,6 +107,17 @@ def read(tmp_path):
     return run
 
 
+# Each new window would load the address bar's two pop-ups, for a second of processor time. Chromium heeds only the last
+# such list, so this one goes on with Playwright's own, which keeps the browser predictable and off the network.
+UNWANTED_FEATURES = (
+    "WebUIOmniboxPopup,WebUIOmniboxAimPopup,"
+    "AimEnabled,AvoidCorsURLLoaderRestartOnRedirect,AvoidUnnecessaryBeforeUnloadCheckSync,DestroyProfileOnBrowserClose,"
+    "HttpsFirstBalancedModeAutoEnable,HttpsUpgrades,LensOverlay,MediaRouter,NetworkTimeServiceQuerying,"
+    "OptimizationHints,PaintHolding,PreconnectToSearch,SuppressFullscreenFromUnfocusedView,TcpPortRandomizationWin,"
+    "ThirdPartyStoragePartitioning"
+)
+
+
 # Playwright runs an event loop while it is open, which would disturb other modules' tests.
 @pytest.fixture(scope="module")
 def browser():
@@ -114,7 +125,7 @@ def browser():
 
     path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome", "chrome"))), None)
     with sync_playwright() as playwright:
-        quiet = ["--disable-background-networking", "--disable-quic"]
+        quiet = ["--disable-background-networking", "--disable-quic", f"--disable-features={UNWANTED_FEATURES}"]
         launched = playwright.chromium.launch(executable_path=path or lacking("Chromium is not on PATH"), args=quiet)
         yield launched
         launched.close()
