@@ -1,4 +1,4 @@
-"""How firm a recomputed figure is, and a verdict on its change.
+"""How firm a recomputed figure is, and how firm the verdict that it has or has not changed.
 
 A figure is fragile if leaving out one year moves it by over a quarter. A verdict is fragile if leaving out one year
 alters it. Either may also rest on a provisional year, an open finding or a break.

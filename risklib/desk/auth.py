@@ -1,4 +1,6 @@
-"""Who may use the desk: a browser that has the key, at the desk's own address, on the desk's own pages."""
+"""The gate on every request. It admits a browser that has the key, at the desk's own address, from the desk's own
+pages, and with a form no larger than its page's limit.
+"""
 
 import secrets
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""The grid of gaps: series down, years across."""
+"""The page on which missing figures are typed in: a grid with series down and years across."""
 
 import datetime as dt
 from dataclasses import dataclass

@@ -1,4 +1,6 @@
-"""A workspace's releases: which one its inputs already have, which is the latest, and whether the inputs are intact."""
+"""The bookkeeping of a workspace's releases: the next number, whether the present inputs are published already,
+moving `LATEST`, and whether a release's inputs are still intact.
+"""
 
 import json
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""What an accident's heat, pressure and dose do to people, buildings and equipment: Order 387, appendix 5.
+"""An accident's effects by distance, and all the harm that one exposure does, from the formulas of `site.harm`.
 
 An `Effect` is a curve of exposure by distance. It is the user's input: nothing here models a fire or a blast.
 `to_heat`, `to_blast` and `to_gas` give all that the appendix says of one exposure, by the ids of `data/harm.toml`.

@@ -1,4 +1,4 @@
-"""Harm to people, buildings and equipment: Order 387, appendix 5. Each function takes numbers or arrays.
+"""The probits and thresholds of harm of Order 387, appendix 5. Each function takes numbers or arrays.
 
 Heat is in kW/m², overpressure in kPa, impulse in Pa·s, time in seconds unless it says minutes.
 """

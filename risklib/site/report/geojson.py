@@ -1,4 +1,4 @@
-"""A site's isolines, zones, equipment and people as GeoJSON (RFC 7946), in degrees of WGS 84."""
+"""A site's contours of risk, zones, equipment and people as GeoJSON (RFC 7946), in degrees of WGS 84."""
 
 import math
 from collections.abc import Iterator, Sequence

@@ -1,4 +1,4 @@
-"""A site's maps over its plan: isolines of potential risk (Order 387, clause 36), and zones of harm with radii."""
+"""A site's maps over its plan: contours of potential risk (Order 387, clause 36), and zones of harm with radii."""
 
 import math
 import textwrap
@@ -65,7 +65,7 @@ def potential_risk_maps(findings: Findings) -> Iterator[Chart]:
     for one, title, anchor in zip(maps, titles, ("map", "close-up"), strict=False):
         if one.contours:
             x, y = base_map.metre_axis(one.x[0], one.x[-1]), base_map.metre_axis(one.y[0], one.y[-1])
-            chart = Chart(title, x, y, list(_isolines(one.contours, colours)), notes=[note], anchor=anchor)
+            chart = Chart(title, x, y, list(_contour_marks(one.contours, colours)), notes=[note], anchor=anchor)
             yield _map(findings, chart)
             if one is maps[0]:
                 yield from _within_plan(findings, chart, tr("Potential risk of death within the site plan"))
@@ -181,7 +181,7 @@ def _map(findings: Findings, chart: Chart) -> Chart:
     return replace(chart, marks=[*drawn, *figures, *names], notes=[" ".join(notes)], height="to scale")
 
 
-def _isolines(contours: Sequence[Contour], colours: Mapping[float, str]) -> Iterator[Mark]:
+def _contour_marks(contours: Sequence[Contour], colours: Mapping[float, str]) -> Iterator[Mark]:
     lines = {own.risk: [[(x, y) for x, y in line] for line in own.lines] for own in contours}
     # The highest last, so that it shows where several run together.
     for risk, runs in reversed(lines.items()):

@@ -1,4 +1,4 @@
-"""Runs the site's own checks on a workbook, and says each fault of a cell and in the workbook's words.
+"""Runs the site's own checks on a workbook, and reports each fault at its cell, under the workbook's headings.
 
 A check names keys as `Key`, and has the user's names among its message's values. The values find the cell, and an
 `Audience` gives each key its heading. The sheets of equipment and of event trees are checked here too, with the groups
