@@ -16,7 +16,8 @@ from risklib.core.periods import vintage_option
 from risklib.core.text import defuse, plain
 from risklib.core.wording import msg
 from risklib.workspace.folder import create_workspace, find_workspace, locked
-from risklib.workspace.settings import NAME, environment_language, leave_launchers, set_language
+from risklib.workspace.launchers import NAME, leave_launchers
+from risklib.workspace.settings import environment_language, set_language
 
 if TYPE_CHECKING:
     from risklib.workspace.companion import Reading

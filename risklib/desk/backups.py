@@ -15,7 +15,7 @@ from risklib.core.language import tr
 from risklib.desk.page import Said, Workspace, done, render
 from risklib.pipeline import backups
 from risklib.pipeline.report.backups import check_document, restored_document
-from risklib.workspace.settings import NAME
+from risklib.workspace.launchers import NAME
 
 router = APIRouter(prefix="/keeping")
 

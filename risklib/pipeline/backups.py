@@ -27,8 +27,8 @@ from risklib.release.reader import Release, damage_in
 from risklib.release.standing import standing_notices
 from risklib.release.versions import strays_in_curated, verify_inputs
 from risklib.workspace.folder import Say, locked
+from risklib.workspace.launchers import NAME, leave_launchers
 from risklib.workspace.raw import stray_notice, survey
-from risklib.workspace.settings import NAME, leave_launchers
 
 CONTENTS = "risklib-backup.json"
 FORMAT_VERSION = 1
