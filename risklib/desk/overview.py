@@ -8,7 +8,7 @@ from fastapi import APIRouter, Request, Response
 
 from risklib.core.errors import Notice, RisklibError
 from risklib.desk.page import Said, Workspace, render
-from risklib.pipeline.draft import preview
+from risklib.pipeline.draft_release import preview
 from risklib.pipeline.report.gaps import overview_of
 from risklib.pipeline.report.publications import Publication, publications
 from risklib.release.index import index_of

@@ -22,7 +22,7 @@ from risklib.desk.runs import lines_until_exit, start_child
 from risklib.desk.signoff import remembering
 from risklib.pipeline import Stage
 from risklib.pipeline.cache import FOLDER
-from risklib.pipeline.draft import pending
+from risklib.pipeline.draft_release import pending
 from risklib.pipeline.refresh import only_as_seen, require_as_seen, up_to_date
 from risklib.release.locating import open_release
 from risklib.release.reader import Release, require_whole

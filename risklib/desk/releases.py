@@ -33,7 +33,7 @@ from risklib.desk.page import Said, Workspace, render
 from risklib.documents import html
 from risklib.documents.model import Block
 from risklib.documents.saving import FORMATS
-from risklib.pipeline.draft import preview
+from risklib.pipeline.draft_release import preview
 from risklib.pipeline.entries import kept_document
 from risklib.release.delivery import MANIFEST, archive_name
 from risklib.release.export import write_archive

@@ -17,7 +17,7 @@ from risklib.core.language import tr
 from risklib.core.wording import msg
 from risklib.desk.page import Said, Workspace, done, render
 from risklib.documents.model import Table
-from risklib.pipeline.draft import Pending, figures_of, pending
+from risklib.pipeline.draft_release import Pending, figures_of, pending
 from risklib.pipeline.entries import EntryRow, bring_back, displaced_entries
 from risklib.pipeline.ingest.typed import unit_choices
 from risklib.pipeline.report.entered import figures_table, series_called, unit_called

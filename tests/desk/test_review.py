@@ -7,7 +7,7 @@ import pytest
 from lxml import html
 
 from risklib.core.files import file_sha256
-from risklib.pipeline.draft import preview
+from risklib.pipeline.draft_release import preview
 from risklib.pipeline.entries import Entry, store_entries
 from risklib.release.versions import is_draft
 from risklib.workspace.provenance import CONFIRMED, Citation
