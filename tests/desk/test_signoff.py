@@ -12,7 +12,7 @@ from risklib.web.server import create_app
 from risklib.workspace.inputs import take_inputs
 from risklib.workspace.raw import survey
 from tests.desk.test_review import opened
-from tests.release.test_signoff import APPROVE, RETRACT, statuses, waiting, with_candidate  # noqa: F401
+from tests.pipeline.test_signoff import APPROVE, RETRACT, statuses, waiting, with_candidate  # noqa: F401
 from tests.support import series
 
 pytestmark = pytest.mark.usefixtures("no_reports")
