@@ -103,13 +103,13 @@ def _run_each(commands):
     print(json.dumps(results))
 
 
-def eventually(look, seconds=480):
+def eventually(look, seconds=480, pause=0.1):
     deadline = time.monotonic() + seconds
     while time.monotonic() < deadline:
         with contextlib.suppress(httpx.HTTPError):
             if found := look():
                 return found
-        time.sleep(0.1)
+        time.sleep(pause)
     raise AssertionError("waited in vain")
 
 

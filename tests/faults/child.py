@@ -62,7 +62,7 @@ class Child:
 
     def wait_for(self, text):
         while text not in self.output:
-            self.process.join(0.002)
+            self.process.join(0.005)
             assert self.process.is_alive() or text in self.output, self.output
 
     def kill(self):

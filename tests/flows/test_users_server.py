@@ -44,7 +44,7 @@ def api(tmp_path_factory):
 
 
 def deployment_named(api, name):
-    return eventually(lambda: [d for d in api.post("/deployments/filter").json() if d["name"] == name])[0]
+    return eventually(lambda: [d for d in api.post("/deployments/filter").json() if d["name"] == name], pause=0.4)[0]
 
 
 def start_run(api, deployment):
@@ -53,7 +53,9 @@ def start_run(api, deployment):
 
 
 def final_state(api, run):
-    return eventually(lambda: (state := api.get(f"/flow_runs/{run['id']}").json()["state"])["type"] in FINAL and state)
+    return eventually(
+        lambda: (state := api.get(f"/flow_runs/{run['id']}").json()["state"])["type"] in FINAL and state, pause=0.4
+    )
 
 
 def test_a_served_deployment_takes_in_its_inbox(api, workspace, tmp_path):
