@@ -143,7 +143,11 @@ def may_be_total(label: str) -> bool:
 def warn_of_totals(rows: Sequence[int], file: str, sheet: str) -> None:
     """Says that these rows, counted from 0, were taken for totals: a record may only be named like one."""
     if rows:
-        message = msg("the totals in these rows are left out: {rows}", rows=", ".join(str(row + 1) for row in rows))
+        numbers = ", ".join(str(row + 1) for row in rows)
+        if len(rows) == 1:
+            message = msg("row {number} is taken for a total, and left out", number=numbers)
+        else:
+            message = msg("rows {numbers} are taken for totals, and left out", numbers=numbers)
         warn(Notice("left_out", message, file=file, sheet=sheet, severity="warning"))
 
 

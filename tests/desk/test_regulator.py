@@ -166,12 +166,12 @@ def test_a_portfolio_s_totals_row_is_named_wherever_results_rest_on_it(desk, own
     client = desk(own)
     impact = upload(client, data, "totals.csv")
     (russian,) = told(impact)
-    assert "итоги в следующих строках пропущены: 3" in russian and "risklib-portfolios" not in russian
+    assert "строка 3 принята за итог и пропущена" in russian and "risklib-portfolios" not in russian
     assert told(client.get("/decision", params=KEEP)) == [russian]
     word = next(link for link in links(impact) if link.startswith("/impact.docx"))
     assert "totals.csv: " in words_of(client.get(word).content)
     (english,) = told(upload(served, data, "totals.csv", lang="en"))
-    assert "the totals in these rows are left out: 3" in english
+    assert "row 3 is taken for a total, and left out" in english
     assert told(client.get("/edition")) == []
 
 

@@ -104,6 +104,6 @@ WITH_TOTALS = [["Позиция", "Тип", "Количество"], ["Р-1", TA
 def test_a_list_says_which_totals_it_leaves_out(tmp_path):
     with telling((said := []).append):
         assert len(listed(tmp_path, WITH_TOTALS)) == 1
-        assert said == ["Warning: f.csv: the totals in these rows are left out: 3, 4."]
+        assert said == ["Warning: f.csv: rows 3, 4 are taken for totals, and left out."]
         listed(tmp_path, WITH_TOTALS[:2])
     assert len(said) == 1

@@ -240,7 +240,7 @@ def test_a_remedy_spells_scenarios_as_the_workbook_does(write):
 
 def test_a_total_that_is_left_out_is_told_on_the_terminal_and_on_the_desk(write, tmp_path):
     path = write(touch=lambda book: book["Оборудование"].append(["Итого"]))
-    told = "site.xlsx, sheet Оборудование: the totals in these rows are left out: 3."
+    told = "site.xlsx, sheet Оборудование: row 3 is taken for a total, and left out."
     with telling((said := []).append):
         page = site_jobs.assess({path.name: path.read_bytes()}, path.name, tmp_path, None)
     assert f"Warning: {told}" in said
