@@ -189,7 +189,7 @@ def test_size_limits(read, monkeypatch):
         monkeypatch.setattr(f"risklib.sheets.{module}.MAX_UNPACKED_BYTES", 10**6)
     read(zipped(**{"xl/workbook.xml": bytes(2 * 10**6)})).fails("unpacked size")
     read(b"%PDF-1.4\n1 0 obj <<>> stream\n" + zlib.compress(bytes(2 * 10**6))).fails("unpacked size")
-    read(("," * 99 + "\n") * (limits.MAX_CELLS // 100) + ",").fails("10 000 000 cells")
+    read("," * (limits.MAX_CELLS + 1)).fails("10 000 000 cells")
     monkeypatch.setattr("risklib.sheets.detect.MAX_FILE_BYTES", 10**6)
     read("a\n" * 10**6).fails("size is over the limit of 1 MB")
 
