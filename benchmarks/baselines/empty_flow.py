@@ -10,4 +10,5 @@ def nothing() -> None:
     pass
 
 
-nothing()
+if __name__ == "__main__":
+    nothing()
