@@ -49,6 +49,9 @@ def quick(folder: Path) -> Iterator[Line]:
 
 def batch(folder: Path) -> Iterator[Line]:
     workspace, rng = _published(folder / "batch"), random.Random(1)
+    # With figures of the user's own, each answer also says how much rests on second-hand ones.
+    risklib("add", ROOT / "tests/cases/releases/sectors.csv", "--workspace", workspace)
+    risklib("refresh", "--direct", "--workspace", workspace)
     cases = [
         {
             "indicator": "death",

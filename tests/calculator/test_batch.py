@@ -3,11 +3,14 @@
 import csv
 import io
 import json
+from unittest import mock
 
 import openpyxl
 import pytest
 
 import risklib
+from risklib.background.report import sources
+from tests.support import ROOT
 
 ROWS = [
     ["Name", "Indicator", "Sector", "hazard.deaths", "r_ob"],
@@ -63,3 +66,14 @@ def test_a_batch_s_csv_is_english_whichever_reader_found_the_fault(bundled, tmp_
     english, russian = (bundled.run("admissible", tmp_path / "c.csv", "--lang", lang) for lang in ("en", "ru"))
     assert english.out.count("c.csv, row") == len(rows)
     assert russian.out == english.out
+
+
+def test_second_hand_figures_are_counted_once_for_a_batch(workspace, tmp_path):
+    workspace.put(ROOT / "tests/cases/releases/sectors.csv")
+    workspace.refresh()
+    cases = workspace.write("c.csv", "indicator,sector,r_ob\n" + "death,refining,1e-6\n" * 5)
+    with mock.patch.object(sources, "reliance", wraps=sources.reliance) as counting:
+        workspace.run("admissible", cases, "--lang", "ru", "--out", tmp_path / "a.html").ok()
+    # Once for the English CSV, and once for the Russian page.
+    assert counting.call_count == 2
+    assert "из вторых рук" in (tmp_path / "a.html").read_text("utf-8")

@@ -138,7 +138,13 @@ class Phrasing:
     def second_hand(self) -> str:
         """The warning that the statistics were not taken from their publisher, if a recomputed figure is shown."""
         is_recomputed = any(not (figure.edition or figure.is_set) for figure in self.solution.taken.values())
-        return second_hand_text(self.index) if is_recomputed or self.solution.latest else ""
+        if not (is_recomputed or self.solution.latest):
+            return ""
+        # It takes a walk over the whole release, and is the same for every case of a batch.
+        known, key = _SOURCES.setdefault(self.solution.figures, {}), (language(), "second_hand")
+        if key not in known:
+            known[key] = second_hand_text(self.index)
+        return known[key]
 
     def reference(self, step: WorkingStep) -> str:
         """The clause or table that a step rests on."""
