@@ -61,13 +61,14 @@ def write_release(
         _keep_method(inputs, staging / "method")
         facts = {"as_of": inputs.as_of, "software": VERSION, "fingerprint": inputs.fingerprint, "hashes": inputs.hashes}
         facts |= {} if draft else _signed(inputs)
+        created = now()
         hash_of = functools.cache(file_sha256)
-        (staging / MANIFEST).write_bytes(to_json(describe(staging, id, now(), facts, hash_of)).encode())
+        (staging / MANIFEST).write_bytes(to_json(describe(staging, id, created, facts, hash_of)).encode())
         # What a release holds is the same in whatever language it was made.
         with speaking("en"):
             (staging / "diff.json").write_bytes(to_json(changes(Release(staging))).encode())
         (staging / MANIFEST).unlink()
-        (staging / MANIFEST).write_bytes(to_json(describe(staging, id, now(), facts, hash_of)).encode())
+        (staging / MANIFEST).write_bytes(to_json(describe(staging, id, created, facts, hash_of)).encode())
     return Release(target)
 
 
