@@ -28,8 +28,8 @@ from risklib.documents.model import (
     pieces_of,
 )
 from risklib.documents.saving import render
+from risklib.documents.table_fitting import PORTRAIT_WIDTH, fit
 from risklib.documents.terminal import as_markdown, as_text
-from risklib.documents.word import PORTRAIT_WIDTH, fit
 
 BAD = '=1+1 <img src=x> "$x^$" \x07'
 MARKS = [
