@@ -14,12 +14,12 @@ import sys
 import time
 from dataclasses import dataclass
 from pathlib import Path
-from unittest import mock
 
 import httpx
 
 import risklib
 from risklib.cli import main
+from tests.shortcuts import without_a_trial, without_workbooks
 
 ROOT = Path(__file__).resolve().parents[1]
 HEADER = "indicator,sector,year,value,unit,vintage,quality"
@@ -200,14 +200,13 @@ class Workspace:
 
     def put(self, source, *options, header=HEADER):
         """`add` for a test's set-up, of lines or a file. It leaves the dataset checks to the refresh that follows."""
-        with mock.patch("risklib.pipeline.stages.validate_as_read") as trial:
-            trial.return_value.results.findings = []
+        with without_a_trial():
             is_file = isinstance(source, Path)
             (self.run("add", source, *options) if is_file else self.add(source, *options, header=header)).ok()
 
     def refresh(self, *options, workbook=False):
         """The report's workbook is laid out, but is an empty file unless it is asked for: writing it takes long."""
-        with contextlib.nullcontext() if workbook else mock.patch("risklib.documents.excel.render", return_value=b""):
+        with contextlib.nullcontext() if workbook else without_workbooks():
             return self.run("refresh", "--direct", "--json", *options).json
 
     def release(self, id=None):

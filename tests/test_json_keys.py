@@ -118,8 +118,8 @@ def promised():
     return set(KEYS.read_text("utf-8").splitlines())
 
 
-@with_a_rough_search
-@without_workbooks
+@with_a_rough_search()
+@without_workbooks()
 def test_no_key_goes(workspace, monkeypatch):
     monkeypatch.setattr("risklib.pipeline.inbox.SETTLE_SECONDS", 0)
     assert sorted(promised() - keys_in(workspace)) == [], "this breaks programs that read these keys"

@@ -14,7 +14,7 @@ from tests.shortcuts import without_workbooks
 from tests.support import one, without_fingerprints
 
 
-@without_workbooks
+@without_workbooks()
 def test_a_revision_is_traced_to_exactly_the_rows_it_moves(workspace):
     workspace.put(["accidents,oil_gas_production,2008,11,,,", "fire_deaths,,2007,16000,,,"])
     out = workspace.run("refresh", "--direct").ok().out
@@ -67,7 +67,7 @@ def test_no_change(bundled):
     assert json.loads(bundled.release().read("diff.json"))["from"] is None
 
 
-@without_workbooks
+@without_workbooks()
 def test_a_diff_is_told_in_russian_and_stored_in_english(workspace, monkeypatch):
     monkeypatch.setenv("RISKLIB_USER", "Аналитик")
     workspace.put(["accidents,oil_gas_production,2008,11,,,"])

@@ -6,7 +6,6 @@ import os
 import re
 import shutil
 from pathlib import Path
-from unittest import mock
 
 import pytest
 
@@ -14,6 +13,7 @@ from risklib.catalogue.load import load_catalogue
 from risklib.pipeline.entries import known_figures
 from risklib.workspace.folder import locked
 from risklib.workspace.inputs import take_inputs
+from tests.shortcuts import without_a_trial
 from tests.support import Workspace, one, series, snapshot
 
 REFINING = "/grid?sector=refining&first=2018&last=2024"
@@ -44,8 +44,7 @@ def put_typed(send):
     """`send` for a test's set-up. Like `Workspace.put`, it leaves out the dataset checks."""
 
     def put(cells, **fields):
-        with mock.patch("risklib.pipeline.stages.validate_as_read") as trial:
-            trial.return_value.results.findings = []
+        with without_a_trial():
             assert "Сохранено" in send(cells, **fields).text
 
     return put

@@ -64,7 +64,7 @@ def held(monkeypatch):
 
 
 @pytest.mark.parametrize("name", ["a.csv", "a.csv.toml"])
-@without_workbooks
+@without_workbooks()
 def test_an_open_file_waits_in_the_inbox_while_the_others_go_on(empty, held, monkeypatch, name):
     monkeypatch.setattr(inbox, "SETTLE_SECONDS", 0)
     folder = empty.path / "inbox"

@@ -55,7 +55,7 @@ def work(pending, tmp_path):
     assert snapshot(workspace.path / "curated/v1") == snapshot(pending[0].path / "curated/v1")
 
 
-@without_workbooks
+@without_workbooks()
 def assert_recovers(work, pending):
     work.release().verify()
     result = work.run(*REFRESH, "--json")

@@ -217,7 +217,7 @@ def test_a_change_in_the_list_of_equipment_shows():
 @pytest.mark.parametrize(
     ("name", "caution"), [("pipe_ok", None), ("pipe_short", "ends are 1000 m apart"), ("pipe_point", "at one point")]
 )
-@with_a_rough_search
+@with_a_rough_search()
 def test_a_pipe_s_length_must_agree_with_its_route(name, caution):
     told = [
         text.replace(",", "").replace("\u00a0", "")
@@ -233,7 +233,7 @@ def test_a_tank_does_not_escalate_to_itself():
 
 
 @pytest.mark.parametrize("suffix", ["toml", "xlsx"])
-@with_a_rough_search
+@with_a_rough_search()
 def test_own_frequencies_and_a_listed_scenario_on_a_route(tmp_path, suffix):
     (tmp_path / "e.csv").write_text(
         "id;type;diameter;length;x;y;x2;y2;Собственные частоты;source\nA;pipe;100;1000;0;900;1000;900;Разрыв: 2,5e-7;журнал",

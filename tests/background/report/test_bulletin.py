@@ -148,7 +148,7 @@ def test_the_russian_workbook_has_names_for_its_ids_and_units(bundled):
                 assert not re.findall("[a-z]{3,}", text), (sheet.title, column[0])
 
 
-@without_painting
+@without_painting()
 def test_a_comparison_and_a_complete_workspace_in_every_format(complete, tmp_path):
     files = complete.run("report", "2010-2014", "2015-2024", "--out", tmp_path, "--json").json["files"]
     assert len(files) == 6

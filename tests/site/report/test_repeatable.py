@@ -25,7 +25,7 @@ COUNT = 210
 
 
 @pytest.fixture(scope="module")
-@without_painting
+@without_painting()
 def report(bundled, tmp_path_factory):
     """More scenarios than a table of the text holds, the most frequent last."""
     folder = tmp_path_factory.mktemp("long")

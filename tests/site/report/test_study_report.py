@@ -33,7 +33,7 @@ def blanks(path):
 
 
 @pytest.fixture(scope="module")
-@without_painting
+@without_painting()
 def study(bundled, tmp_path_factory):
     """As a user of Excel has it: both sites are workbooks."""
     folder = shutil.copytree(EXAMPLE, tmp_path_factory.mktemp("study") / "s")
@@ -113,7 +113,7 @@ def report_of(folder, text, name="r.docx"):
     return folder / name
 
 
-@without_painting
+@without_painting()
 def test_what_is_not_known_is_a_blank_or_a_gap_and_never_a_pass(tmp_path):
     path = report_of(tmp_path, MINIMAL)
     text = text_of(path)
@@ -124,7 +124,7 @@ def test_what_is_not_known_is_a_blank_or_a_gap_and_never_a_pass(tmp_path):
     assert not re.search("не превышает|достаточны", text)
 
 
-@without_painting
+@without_painting()
 def test_the_authors_words_take_the_place_of_the_blanks(tmp_path):
     path = report_of(tmp_path, MINIMAL + SAID)
     assert [blank.split()[0] for blank in blanks(path)] == ["гриф", "порядок", "неопределённость"]
@@ -160,7 +160,7 @@ def test_what_rests_on_no_input_is_not_shown_as_zero(tmp_path):
     assert "Потенциальный риск гибели на объекте" in text
 
 
-@without_painting
+@without_painting()
 def test_the_conclusion_names_the_budget_s_measures_when_none_is_needed(tmp_path):
     measure = """measures = [{ name = "Мера", cost = 1, kind = "incident", scenarios = "s", frequency_factor = 0.5, source = "x" }]
 goal = { budget = 2, limit = 1e-3 }

@@ -168,7 +168,7 @@ def test_pipelines_part_at_a_fork_and_a_ring_is_one():
     assert ["".join(leg.id for leg in line) for line in pipelines(legs)] == ["a", "b", "cd", "xy"]
 
 
-@with_a_rough_search
+@with_a_rough_search()
 def test_wind_roads_and_escalation_add_up_and_stay_where_they_happen(assess, tmp_path):
     """The cloud always drifts 100 m east, so only leaks on 150 to 250 m of the pipe reach the house at 300 m."""
     (tmp_path / "list.csv").write_text("id,type,count,diameter,length,x,y,x2,y2\na,pipe,1,100,400,0,0,400,0")

@@ -160,7 +160,7 @@ def test_a_cloud_kills_those_on_the_area_that_it_covers(tmp_path, place, share):
 
 
 @pytest.mark.parametrize("x", [2500, 2550, 1234.5])
-@with_a_rough_search
+@with_a_rough_search()
 def test_a_long_route_leaks_everywhere(tmp_path, x):
     (tmp_path / "e.csv").write_text("id,type,diameter,length,x,y,x2,y2\nT,pipe,100,5000,0,0,5000,0")
     outcomes = "{ immediate_fire.effects = 'e', explosion = {}, flash_fire = {} }"
